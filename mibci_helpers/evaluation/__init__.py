@@ -1,0 +1,1 @@
+"""Splits, metrics, results files and verdicts."""

@@ -1,0 +1,92 @@
+"""Train and test indices from the metadata of ``load_epochs``."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from sklearn.model_selection import StratifiedKFold, train_test_split
+
+from mibci_helpers.errors import MibciError
+
+Split = tuple[NDArray[np.intp], NDArray[np.intp]]
+
+
+def _split(labels: ArrayLike, is_test: ArrayLike, what: str) -> Split:
+    """Return the indices of both sides, once sure that there is enough to train and test on."""
+    y, test = np.asarray(labels), np.asarray(is_test, dtype=bool)
+    counts = {str(name): int(np.sum(y[~test] == name)) for name in np.unique(y)}
+    if min(counts.values()) < 2 or not test.any():
+        raise MibciError(
+            f"Too few trials for {what}: it leaves {counts} to train on and {test.sum()} to test. "
+            "Every class needs at least 2 training trials. Add runs, or leave out the rare class."
+        )
+    return np.flatnonzero(~test), np.flatnonzero(test)
+
+
+def clean_folds(metadata: pd.DataFrame, max_folds: int = 5) -> list[Split]:
+    """Hold out each ``group`` (session, run or block of time) in turn.
+
+    With more than ``max_folds`` groups, neighbours in time are held out together.
+    """
+    codes, groups = pd.factorize(metadata["group"])
+    if len(groups) < 2:
+        raise MibciError(
+            "All trials are in one group, so none can be held out. Load more runs, or set "
+            "metadata['group'] to blocks of consecutive trials."
+        )
+    fold = codes * min(max_folds, len(groups)) // len(groups)
+    return [_split(metadata["label"], fold == k, "holding out a group") for k in np.unique(fold)]
+
+
+def has_official_split(metadata: pd.DataFrame) -> bool:
+    """Say whether the data set's authors named training and test trials."""
+    return {"train", "test"} <= set(metadata["split"])
+
+
+def official_split(metadata: pd.DataFrame) -> Split:
+    """Return the competition's own training and test trials."""
+    if not has_official_split(metadata):
+        raise MibciError("This data set has no official split. Use clean_folds instead.")
+    return _split(metadata["label"], metadata["split"] == "test", "the official split")
+
+
+def session_split(metadata: pd.DataFrame) -> Split:
+    """Train on the earlier sessions and test on the last."""
+    sessions = pd.unique(metadata["session"])
+    if len(sessions) < 2:
+        raise MibciError(
+            "A session split needs two sessions, but these trials come from one. Use "
+            "clean_folds, which holds out whole runs or blocks of time."
+        )
+    return _split(metadata["label"], metadata["session"] == sessions[-1], "a session split")
+
+
+def chronological_split(labels: ArrayLike, n_train: int) -> Split:
+    """Train on the first ``n_train`` trials and test on the others."""
+    order = np.arange(len(np.asarray(labels)))
+    return _split(labels, order >= n_train, f"training on the first {n_train} of {len(order)}")
+
+
+def stratified_split(labels: ArrayLike, test_size: float = 0.5, random_state: Any = 0) -> Split:
+    """Split at random, keeping the classes' proportions. Ignores time: for tables of samples."""
+    y = np.asarray(labels)
+    order = np.arange(len(y))
+    try:
+        _, test = train_test_split(
+            order, test_size=test_size, stratify=y, random_state=random_state
+        )
+    except ValueError as error:
+        raise MibciError(f"Too few trials for a stratified split; add some. {error}") from error
+    return _split(y, np.isin(order, test), "a stratified split")
+
+
+def stratified_folds(labels: ArrayLike, n_folds: int = 10, random_state: Any = 0) -> list[Split]:
+    """Return shuffled, stratified folds, as papers mean by "ten-fold". Ignores runs."""
+    y = np.asarray(labels)
+    rarest = np.unique(y, return_counts=True)[1].min()
+    if rarest < n_folds:
+        raise MibciError(
+            f"Too few trials for {n_folds} folds: the rarest class has {rarest}. Use fewer folds."
+        )
+    return list(StratifiedKFold(n_folds, shuffle=True, random_state=random_state).split(y, y))

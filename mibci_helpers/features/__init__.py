@@ -1,0 +1,1 @@
+"""Feature extraction. Takes arrays; knows nothing of data sets, files or plots."""

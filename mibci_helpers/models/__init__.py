@@ -1,0 +1,1 @@
+"""Classifiers and learners. Takes arrays; knows nothing of data sets, files or plots."""
