@@ -1,0 +1,317 @@
+"""Train a Keras model as a scikit-learn classifier. The only module that imports Keras."""
+
+import gc
+import os
+import random
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.model_selection import StratifiedGroupKFold, train_test_split
+from sklearn.utils import check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_array, check_is_fitted, check_X_y
+from tqdm.auto import tqdm
+
+from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.models import training
+
+_LOCK = threading.RLock()  # seeds, the image format and shared graphs are global to the process
+
+
+def load_keras() -> Any:
+    """Import Keras on TensorFlow without their start-up messages, and return it.
+
+    The image format is set to ``"channels_last"``, which the book's networks assume.
+
+    Raises
+    ------
+    MibciError
+        If TensorFlow or Keras is missing, or Keras is already running on another backend.
+    """
+    keras, _ = _import_keras()
+    keras.config.set_image_data_format("channels_last")
+    return keras
+
+
+def _import_keras() -> tuple[Any, Any]:
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+    try:
+        with _native_stderr_hidden("tensorflow" not in sys.modules):
+            import keras
+            import tensorflow as tf
+
+            tf.constant(0)  # devices announce themselves when the first tensor is made
+    except ImportError as error:
+        raise MibciError(
+            f"Neural networks need TensorFlow and Keras ({error}). Install them with "
+            "`pip install tensorflow keras`, or install this package with its `book` extra."
+        ) from error
+    if keras.backend.backend() != "tensorflow":
+        raise MibciError(
+            f"Keras is running on {keras.backend.backend()}, but the networks here are trained "
+            "with TensorFlow. Set KERAS_BACKEND=tensorflow and restart Python."
+        )
+    return keras, tf
+
+
+@contextmanager
+def _native_stderr_hidden(hide: bool) -> Iterator[None]:
+    """Discard what C++ code writes to file descriptor 2, which no logging setting reaches."""
+    if not hide or sys.__stderr__ is None:
+        yield
+        return
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("w") as sink:
+            os.dup2(sink.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+class NetworkClassifier(ClassifierMixin, BaseEstimator):
+    """A Keras model, built afresh and trained by each call to :meth:`fit`.
+
+    Parameters
+    ----------
+    build : callable
+        ``build(input_shape, n_classes)`` returns a new Keras model that ends in a softmax over
+        ``n_classes``; ``input_shape`` is ``X.shape[1:]``. To choose the optimiser, call
+        ``model.compile(optimizer=...)`` inside it. The defaults are Adam and cross-entropy.
+        It runs with the image format ``"channels_last"``, whatever Keras is configured to use.
+    epochs : int
+        Passes over the training samples.
+    batch_size : int or None
+        Samples per gradient step, shuffled every epoch. Only one batch at a time is converted
+        to ``float32``, so ``X`` can be ``float16`` or memory-mapped. None takes one step on all.
+    validation_fraction : float
+        Share (at most 0.5) of the samples given to :meth:`fit` to hold out and score every epoch.
+    keep : {"last", "best"}
+        Which epoch's weights to end with. ``"best"`` needs validation data.
+    monitor : {"val_accuracy", "val_loss"}
+        What makes an epoch best. Ties in accuracy go to the lower loss.
+    random_state : int, RandomState or None
+        Seeds the initial weights, dropout, the batches and the validation split.
+    progress : bool
+        Show a progress bar.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+    model_ : keras.Model
+    history_ : pandas.DataFrame
+        Indexed by epoch, from 1. ``loss`` and ``accuracy`` are measured during the epoch, with
+        dropout on; ``val_loss`` (plain cross-entropy) and ``val_accuracy`` after it.
+    best_epoch_ : int or None
+        The best epoch by ``monitor``, whichever was kept. None without validation data.
+    validation_indices_ : ndarray
+        The rows of ``X`` that ``validation_fraction`` held out.
+    """
+
+    def __init__(
+        self,
+        build: Callable[[tuple[int, ...], int], Any],
+        *,
+        epochs: int = 100,
+        batch_size: int | None = None,
+        validation_fraction: float = 0.0,
+        keep: str = "last",
+        monitor: str = "val_accuracy",
+        random_state: int | np.random.RandomState | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.build = build
+        self.epochs = epochs
+        self.batch_size = batch_size
+        self.validation_fraction = validation_fraction
+        self.keep = keep
+        self.monitor = monitor
+        self.random_state = random_state
+        self.progress = progress
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        validation_data: tuple[ArrayLike, ArrayLike] | None = None,
+    ) -> Self:
+        """Build the model and train it.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_samples, ...)
+        y : array-like, shape (n_samples,)
+        groups : array-like, shape (n_samples,), optional
+            Samples of one group (the windows of a trial, say) stay on one side of the split
+            that ``validation_fraction`` makes.
+        validation_data : (X, y), optional
+            Scored after every epoch, in place of ``validation_fraction``. A pipeline does not
+            transform it.
+        """
+        self._check_parameters(validation_data is not None)
+        samples, labels = check_X_y(X, y, allow_nd=True)
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise MibciError("The training labels hold only one class. At least two are needed.")
+        self.input_shape_, self.n_features_in_ = samples.shape[1:], samples.shape[1]
+        rng = check_random_state(self.random_state)
+        seed = int(rng.randint(2**31 - 1))
+
+        held_out = self.validation_indices_ = self._hold_out(codes, groups, rng)
+        rows = np.setdiff1d(np.arange(len(codes)), held_out)
+        validation = (samples[held_out], codes[held_out]) if len(held_out) else None
+        if validation_data is not None:
+            validation = self._encode(*validation_data)
+
+        with _LOCK, tqdm(total=self.epochs, unit="epoch", disable=not self.progress) as bar:
+            self.model_ = self._new_model(seed)
+            trainer = self._trainer(seed)
+            scores, self.best_epoch_ = training.train(
+                trainer,
+                (samples, codes),
+                rows,
+                validation,
+                epochs=self.epochs,
+                batch_size=self.batch_size,
+                keep_best=self.keep == "best",
+                use_accuracy=self.monitor == "val_accuracy",
+                rng=rng,
+                advance=bar.update,
+            )
+            if trainer.model is not self.model_:
+                training.copy_state(trainer.model, self.model_)
+        self.history_ = pd.DataFrame(
+            scores,
+            index=pd.RangeIndex(1, self.epochs + 1, name="epoch"),
+            columns=training.COLUMNS[: scores.shape[1]],
+        )
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Return the softmax output, shape (n_samples, n_classes)."""
+        check_is_fitted(self, "history_")
+        samples, size = self._check_shape(X), self.batch_size or 1024
+        batches = (samples[i : i + size].astype(np.float32) for i in range(0, len(samples), size))
+        proba = np.concatenate([self.model_(x, training=False) for x in batches], dtype=float)
+        if not np.allclose(proba.sum(axis=1), 1, atol=1e-3):
+            raise MibciError("The model's outputs are not probabilities. End it with a softmax.")
+        return proba / proba.sum(axis=1, keepdims=True)  # float32 sums are off by 1e-7
+
+    def predict(self, X: ArrayLike) -> NDArray:
+        """Return the most probable class of each sample."""
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the network to a ``.keras`` file, for ``keras.saving.load_model``.
+
+        Its outputs are in the order of ``classes_``. To keep the labels and the rest of a
+        pipeline as well, use ``joblib.dump`` on the fitted estimator.
+        """
+        check_is_fitted(self, "history_")
+        if Path(path).suffix != ".keras":
+            raise MibciError(f"Cannot save to {str(path)!r}: the name must end in .keras.")
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        self.model_.save(path)
+
+    def _check_parameters(self, has_validation_data: bool) -> None:
+        if not callable(self.build) or hasattr(self.build, "layers"):
+            raise MibciError("build must be a function (input_shape, n_classes) -> Keras model.")
+        batch_size = 1 if self.batch_size is None else self.batch_size
+        for name, value in {"epochs": self.epochs, "batch_size": batch_size}.items():
+            if not isinstance(value, Integral) or value < 1:
+                raise MibciError(f"{name} must be a positive integer, not {value!r}.")
+        if self.keep not in ("last", "best"):
+            raise unknown("value of keep", self.keep, ("last", "best"))
+        if self.monitor not in ("val_accuracy", "val_loss"):
+            raise unknown("monitor", self.monitor, ("val_accuracy", "val_loss"))
+        if not 0 <= self.validation_fraction <= 0.5:
+            raise MibciError(
+                f"validation_fraction must be from 0 to 0.5, not {self.validation_fraction}."
+            )
+        if has_validation_data and self.validation_fraction:
+            raise MibciError("Give validation_fraction or validation_data, not both.")
+        if self.keep == "best" and not (has_validation_data or self.validation_fraction):
+            raise MibciError("keep='best' needs validation_fraction > 0 or validation_data.")
+
+    def _check_shape(self, X: ArrayLike) -> NDArray:
+        samples = check_array(X, allow_nd=True)
+        if samples.shape[1:] != self.input_shape_:
+            raise MibciError(
+                f"Each sample has shape {samples.shape[1:]}, but the network is trained on "
+                f"{self.input_shape_}. Prepare all samples in the same way."
+            )
+        return samples
+
+    def _encode(self, X: ArrayLike, y: ArrayLike) -> tuple[NDArray, NDArray]:
+        samples, labels = self._check_shape(X), np.asarray(y)
+        if labels.shape != (len(samples),) or not np.isin(labels, self.classes_).all():
+            raise MibciError(
+                "validation_data needs one label for each sample, from the training classes "
+                f"{self.classes_.tolist()}."
+            )
+        return samples, np.searchsorted(self.classes_, labels)
+
+    def _hold_out(self, y: NDArray, groups: Any, rng: np.random.RandomState) -> NDArray:
+        rows, n_classes = np.arange(len(y)), len(self.classes_)
+        if not self.validation_fraction:
+            return rows[:0]
+        if groups is None:
+            size = max(round(self.validation_fraction * len(y)), n_classes)
+            return np.sort(train_test_split(rows, test_size=size, stratify=y, random_state=rng)[1])
+        n_splits = min(round(1 / self.validation_fraction), len(np.unique(groups)))
+        if n_splits < 2:
+            raise MibciError("All samples are in one group, so none can be held out. Omit groups.")
+        splitter = StratifiedGroupKFold(n_splits, shuffle=True, random_state=rng)
+        return next(test for _, test in splitter.split(rows, y, groups) if len(test))
+
+    def _new_model(self, seed: int) -> Any:
+        keras, _ = _import_keras()
+        state, image_format = random.getstate(), keras.config.image_data_format()
+        random.seed(seed)  # Keras draws each initialiser's and each dropout layer's seed from here
+        keras.config.set_image_data_format("channels_last")
+        try:
+            model = self.build(self.input_shape_, len(self.classes_))
+            if not isinstance(model, keras.Model):
+                raise MibciError(f"build must return a Keras model, not {type(model).__name__}.")
+            shape = model(keras.Input(self.input_shape_)).shape
+        finally:
+            random.setstate(state)
+            keras.config.set_image_data_format(image_format)
+        if tuple(shape[1:]) != (len(self.classes_),):
+            raise MibciError(
+                f"The model's output has shape {shape}. End it with "
+                f"Dense({len(self.classes_)}, activation='softmax'): one unit for each class."
+            )
+        if getattr(model, "loss", None) is None:
+            optimizer = getattr(model, "optimizer", None) or "adam"
+            model.compile(optimizer=optimizer, loss="categorical_crossentropy")
+        if not model.optimizer.built:
+            model.optimizer.build(model.trainable_weights)
+        return model
+
+    def _trainer(self, seed: int) -> training.Trainer:
+        _, tf = _import_keras()
+        shapes = self.input_shape_, len(self.classes_)
+        key = training.architecture(self.model_)
+        if key is None:
+            gc.collect()  # earlier models and their graphs sit in reference cycles
+            return training.Trainer(tf, self.model_, *shapes)
+        trainer = training.shared_trainer(
+            f"{shapes}{key}", lambda: training.Trainer(tf, self._new_model(seed), *shapes)
+        )
+        training.copy_state(self.model_, trainer.model)
+        return trainer
