@@ -1,7 +1,6 @@
 """Filter-bank CSP: CSP in many bands, then a choice of features by information or by lasso."""
 
 from abc import ABC, abstractmethod
-from itertools import compress
 from numbers import Integral
 from typing import Any, Literal, Self
 
@@ -58,7 +57,7 @@ class _BandwiseCSP(ClassifierMixin, BaseEstimator, ABC):
         chosen = [self._select(f, labels == k) for f, k in zip(by_problem, targets, strict=True)]
         self.scores_ = np.hstack([scores for scores, _ in chosen])
         self.support_ = np.hstack([support for _, support in chosen])
-        self.selected_bands_ = list(compress(self.bands, self.support_.any(axis=1)))
+        self.selected_bands_ = [b for i, b in enumerate(self.bands) if self.support_[i].any()]
         classifier = SVC(kernel="linear") if self.classifier is None else clone(self.classifier)
         self.classifier_ = classifier.fit(features[:, self.support_.ravel()], labels)
         return self
