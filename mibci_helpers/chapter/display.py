@@ -1,0 +1,104 @@
+"""Computed prose, captioned figures and tables, sliders, and the checks under exercises."""
+
+import inspect
+import io
+import os
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from markdown_it import MarkdownIt
+from matplotlib.figure import Figure
+
+from mibci_helpers.evaluation.verdicts import verdict_table
+
+DPI = 160
+# Computed text may quote a user's file or class names, so it can hold no HTML, link or formula.
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable(["link", "image", "autolink"])
+
+
+def _html(html: str, text: str, **metadata: Any) -> None:
+    wrapped = f'<div class="mibci tex2jax_ignore mathjax_ignore">{html}</div>'
+    display({"text/html": wrapped, "text/plain": text}, metadata=metadata, raw=True)
+
+
+def say(text: str) -> None:
+    """Show a paragraph whose numbers were computed. Bold, italics, code and lists work."""
+    _html(_MARKDOWN.render(text), text)
+
+
+def show(figure: Figure, caption: str, alt: str) -> None:
+    """Show a figure with its caption, and close it.
+
+    The caption says what to see and which data it is; ``alt`` describes the picture for someone
+    who cannot see it.
+    """
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+    plt.close(figure)
+    metadata = {"image/png": {"alt": alt, "width": round(100 * figure.get_figwidth())}}
+    image = {"image/png": b64encode(png.getvalue()).decode(), "text/plain": alt}
+    display(image, metadata=metadata, raw=True)
+    _html(f'<p class="caption-text">{_MARKDOWN.renderInline(caption)}</p>', caption, caption=True)
+
+
+def show_table(table: pd.DataFrame, caption: str, digits: int = 1) -> None:
+    """Show a table under its caption. An index that only counts the rows is left out."""
+    if not pd.api.types.is_integer_dtype(table.index) or table.index.name:
+        table = table.rename_axis(index=[name or "" for name in table.index.names]).reset_index()
+    table = table.rename_axis(columns=[None] * table.columns.nlevels)
+    options = {"index": False, "na_rep": "–", "float_format": f"{{:.{digits}f}}".format}
+    with pd.option_context("display.max_colwidth", None):
+        body, text = table.to_html(border=0, **options), table.to_string(**options)
+    for word in ("replicated", "higher", "lower", "not run"):
+        body = body.replace(f"<td>{word}</td>", f'<td class="verdict {word[:3]}">{word}</td>')
+    head = f'<p class="caption-text">{_MARKDOWN.renderInline(caption)}</p>'
+    _html(f'{head}<div class="scroll" tabindex="0">{body}</div>', f"{caption}\n{text}")
+
+
+def show_verdicts(comparison: pd.DataFrame, caption: str) -> None:
+    """Show rows of ``verdicts.compare``, and the commands that would fill those not run."""
+    show_table(verdict_table(comparison), caption)
+    commands = comparison.loc[comparison["verdict"] == "not run", "command"].unique()
+    if len(commands):
+        say("To fill the rows that are not run: " + "; ".join(f"`{c}`" for c in commands) + ".")
+
+
+def explore(draw: Callable[..., Figure], caption: str, alt: str, **options: Sequence[Any]) -> None:
+    """Give each named argument of ``draw`` a slider over its options.
+
+    On the website, where no Python runs, the figure is drawn once with ``draw``'s own defaults.
+    """
+    if os.environ.get("MIBCI_STATIC"):
+        show(draw(), f"{caption} Run the notebook to move the sliders.", alt)
+        return
+    import ipywidgets
+
+    defaults = inspect.signature(draw).parameters
+    sliders = {
+        name: ipywidgets.SelectionSlider(
+            options=list(values),
+            value=defaults[name].default if defaults[name].default in values else values[0],
+            description=name,
+            continuous_update=False,
+            style={"description_width": "initial"},
+        )
+        for name, values in options.items()
+    }
+    picture = ipywidgets.interactive_output(lambda **now: show(draw(**now), caption, alt), sliders)
+    display(ipywidgets.VBox([*sliders.values(), picture]))
+
+
+def check(test: Callable[[], Any], advice: str) -> None:
+    """Tell the student whether ``test()`` is true. Never raises, so a notebook runs to its end."""
+    try:
+        outcome = test()
+        passed, detail = outcome is not Ellipsis and bool(outcome), ""
+    except Exception as error:  # whatever an unfinished answer does
+        passed, detail = False, f" (Checking it raised {type(error).__name__}: {error})"
+    text = "✓ Correct." if passed else f"✗ Not yet. {advice}{detail}"
+    _html(f"<p><strong>{escape(text)}</strong></p>", text, passed=passed)

@@ -1,0 +1,170 @@
+"""One run of a chapter: its data, and the results it records."""
+
+import os
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any, TypeVar
+
+import mne
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mibci_helpers import data
+from mibci_helpers.chapter.display import say, show
+from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.evaluation import results
+from mibci_helpers.evaluation.verdicts import published
+from mibci_helpers.plots import use_style
+
+T = TypeVar("T")
+BUDGETS = ("smoke", "quick", "full")
+CLASS_ORDER = ("left_hand", "right_hand", "hands", "feet", "tongue", "rest")
+
+
+def choose_dataset(chapter: str, dataset: str) -> tuple[str, str]:
+    """Resolve ``auto`` for a chapter, preferring its paper's EEG. Returns a name and a message."""
+    own = [name for name in published(chapter)["dataset"].unique() if name not in data.TABLES]
+    return data.resolve_dataset(dataset, prefer=tuple(own))
+
+
+def check_settings(budget: str, seed: int) -> None:
+    """Refuse an unknown budget, or a seed that is not a whole number."""
+    if budget not in BUDGETS:
+        raise unknown("budget", budget, BUDGETS)
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**31:
+        raise MibciError(f"The seed must be a whole number from 0 to 2**31 - 1; got {seed!r}.")
+
+
+def task_name(classes: Sequence[str]) -> str:
+    """Name a set of classes the same way whatever their order: ``hands/feet``."""
+    names = {str(name) for name in classes}
+    return "/".join([*(c for c in CLASS_ORDER if c in names), *sorted(names - set(CLASS_ORDER))])
+
+
+class Study:
+    """A chapter's parameters, resolved. Creating it says which data the chapter will use.
+
+    Parameters
+    ----------
+    chapter, dataset, subject, budget, seed, classes
+        The chapter's name and parameters.
+    default_classes : mapping, optional
+        The classes to use, by data set, when ``classes`` is None.
+    tables : bool
+        Whether the chapter can run on a benchmark table as well as on EEG.
+
+    Attributes
+    ----------
+    dataset, subject : str
+        What ``auto`` and None came to.
+    is_table, is_simulated, is_papers_own : bool
+    source : str
+        Names the data and says what kind it is, for captions.
+    task : str
+        The classes first loaded, such as ``hands/feet``.
+    """
+
+    def __init__(
+        self,
+        chapter: str,
+        dataset: str = "auto",
+        subject: int | str | None = None,
+        budget: str = "quick",
+        seed: int = 0,
+        *,
+        classes: Any = None,
+        default_classes: Mapping[str, Sequence[str]] | None = None,
+        tables: bool = False,
+    ) -> None:
+        check_settings(budget, seed)
+        self.chapter, self.budget, self.seed = chapter, budget, seed
+        self.dataset, message = choose_dataset(chapter, dataset)
+        self.is_table = self.dataset in data.TABLES
+        if self.is_table and not tables:
+            raise MibciError(
+                f"{dataset} is a table of features, and {chapter} needs EEG. Give a recording's "
+                f"path, or one of: {', '.join(data.DATASETS)}."
+            )
+        self.subject = data.check_subject(self.dataset, subject)
+        self.classes = (default_classes or {}).get(self.dataset) if classes is None else classes
+        self.is_simulated = self.dataset == "simulated"
+        self.is_papers_own = self.dataset in set(published(chapter)["dataset"])
+        self.task = ""
+        self._rows: list[dict[str, Any]] = []
+
+        info = data.dataset_info(self.dataset)
+        self._is_recording = info.kind == "recording"
+        # A recording goes by its file name, and never by one that could pass for a data set's.
+        self._name = info.title if self._is_recording else self.dataset
+        if self._is_recording and self._name in (*data.DATASETS, *data.TABLES):
+            self._name = f"./{self._name}"
+        who = f", subject {self.subject}" if len(info.subjects) > 1 else ""
+        self.source = f"{info.title}{who} ({self._kind()})"
+        use_style()
+        mne.set_log_level("WARNING")
+        advice = "".join(message.partition(" For ")[1:]) if dataset == "auto" else ""
+        say(f"**Data on this page:** {self.source}. Budget `{budget}`, seed {seed}.{advice}")
+
+    def _kind(self) -> str:
+        if self.is_simulated:
+            return "simulated, not recorded from anyone"
+        if self.is_papers_own:
+            return "the paper's own data"
+        kind = "a benchmark table" if self.is_table else "real EEG"
+        kind = "your recording" if self._is_recording else kind
+        return kind if published(self.chapter).empty else f"{kind}, not the paper's data"
+
+    def by_budget(self, smoke: T, quick: T, full: T) -> T:
+        """Return the value that goes with this run's budget."""
+        return {"smoke": smoke, "quick": quick, "full": full}[self.budget]
+
+    def epochs(self, **options: Any) -> mne.Epochs:
+        """Call ``load_epochs`` for this data set, subject and classes."""
+        epochs = data.load_epochs(
+            self.dataset, self.subject, **{"classes": self.classes, **options}
+        )
+        self.task = self.task or task_name(epochs.metadata["label"].unique())
+        return epochs
+
+    def table(self) -> tuple[np.ndarray, np.ndarray]:
+        """Call ``load_table`` for this data set."""
+        return data.load_table(self.dataset)
+
+    def show(self, figure: Figure, caption: str, alt: str) -> None:
+        """Show a figure of this run's data; the caption ends by naming that data."""
+        show(figure, f"{caption} Data: {self.source}.", alt)
+
+    def record(self, method: str, protocol: str, value: float, n_test: int, **columns: Any) -> None:
+        """Add a row to the results.
+
+        ``columns`` may set ``metric`` (default ``accuracy``), ``repeat``, ``fold``, ``task``,
+        ``experiment`` (default ``main``), ``setting``, ``step``, or add text columns. Running a
+        cell again replaces the rows it recorded.
+        """
+        if protocol not in ("paper", "clean"):
+            raise unknown("protocol", protocol, ["paper", "clean"])
+        self._rows.append(
+            {"chapter": self.chapter, "dataset": self._name, "subject": self.subject}
+            | {"method": method, "protocol": protocol, "budget": self.budget, "seed": self.seed}
+            | {"repeat": 0, "fold": 0, "metric": "accuracy", "task": self.task}
+            | {"experiment": "main", "value": float(value), "n_test": n_test}
+            | columns
+        )
+
+    @property
+    def results(self) -> pd.DataFrame:
+        """The rows recorded so far."""
+        table = results.as_table(self._rows)
+        key = table.columns.difference(["value", "n_test"])
+        return table.drop_duplicates(list(key), keep="last", ignore_index=True)
+
+    def all_results(self) -> pd.DataFrame:
+        """Return the chapter's stored results, with this run's if it was a full one."""
+        stored = results.stored_results(self.chapter)
+        return results.overlay(stored, self.results) if self.budget == "full" else stored
+
+    def save(self) -> None:
+        """Hand the results to ``mibci run``. In a notebook opened by hand, does nothing."""
+        if target := os.environ.get("MIBCI_RESULTS_FILE"):
+            results.write_results(self.results, target)

@@ -1,0 +1,49 @@
+"""The ``mibci`` command. Each subcommand is a module with ``add_arguments`` and ``main``."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from mibci_helpers import __version__
+from mibci_helpers.errors import MibciError
+
+COMMANDS = ("build", "run", "reproduce", "fetch", "data", "notebooks")
+BOOK_EXTRA = {"IPython", "filelock", "jupyter_client", "jupytext", "nbformat", "papermill"}
+BOOK_EXTRA |= {"jupyter_book", "markdown_it", "pybtex", "sphinx", "yaml"}
+
+
+def make_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """Return the parser of ``mibci``, and that of each subcommand."""
+    parser = argparse.ArgumentParser(prog="mibci", description="Decoding Motor Imagery from EEG.")
+    parser.add_argument("--version", action="version", version=__version__)
+    group = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name in COMMANDS:
+        module = import_module(f"{__name__}.{name}")
+        summary = (module.__doc__ or "").splitlines()[0]
+        subparser = group.add_parser(name, help=summary, description=summary)
+        module.add_arguments(subparser)
+        subparser.set_defaults(main=module.main)
+    return parser, dict(group.choices)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0, 1 if some work failed, 2 if refused, or 130 if interrupted."""
+    argv = sys.argv[1:] if argv is None else list(argv)
+    args = make_parsers()[0].parse_args(argv)
+    args.argv = argv
+    try:
+        return args.main(args)
+    except MibciError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error}. Check that the path is right, writable and has room."
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] not in BOOK_EXTRA:
+            raise
+        message = f'{error.name} is missing. In the book\'s folder, run: pip install ".[book]"'
+    except KeyboardInterrupt:
+        print("\nStopped. Finished work is kept; the same command goes on.", file=sys.stderr)
+        return 130
+    print(f"mibci {args.command}: {message}", file=sys.stderr)
+    return 2

@@ -1,0 +1,91 @@
+"""Run a chapter once for each subject, keeping the notebooks and a table of results."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from mibci_helpers.cli import options
+from mibci_helpers.errors import MibciError, unknown
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("chapter", metavar="CHAPTER", help="for example active-elm")
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the run folder; resumed if it exists",
+    )
+    add("--dataset", metavar="NAME_OR_PATH", help="a data set, table or recording (default auto)")
+    add("--subjects", metavar="LIST", help="1,5-12 or aa,al or all (default: one subject)")
+    add("--classes", metavar="LIST", help="hands,feet or left_hand=769,right_hand=770")
+    options.add_budget(parser)
+    add(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter of the chapter, such as -p seed 1",
+    )
+    options.add_sweep_options(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    """Run the sweep and print its mean scores."""
+    from mibci_helpers import data
+    from mibci_helpers.chapter.study import choose_dataset
+    from mibci_helpers.evaluation.results import pool, read_results, select
+    from mibci_helpers.sweeps.plans import planned_chapters
+    from mibci_helpers.sweeps.sweep import Workers, report_failures, sweep
+
+    if args.chapter not in (valid := [*planned_chapters(), "template"]):
+        raise unknown("chapter", args.chapter, valid)
+    parameters = {name: options.parse_value(value) for name, value in args.parameter}
+    if args.budget:
+        parameters["budget"] = args.budget
+    if classes := args.classes or parameters.get("classes"):
+        parameters["classes"] = (
+            options.parse_classes(classes) if isinstance(classes, str) else classes
+        )
+    requested = args.dataset or str(parameters.get("dataset", "auto"))
+    dataset, message = choose_dataset(args.chapter, requested)
+    parameters["dataset"] = dataset
+    subject = parameters.pop("subject", None)
+    if args.subjects is None:
+        subjects = [data.check_subject(dataset, subject)]
+    elif (requested, args.subjects) == ("auto", "all"):  # auto never downloads
+        subjects = data.subjects_on_disk(dataset)
+    else:
+        subjects = data.parse_subjects(args.subjects, dataset)
+    if requested == "auto" and (absent := set(subjects) - set(data.subjects_on_disk(dataset))):
+        raise MibciError(
+            f"Subject {', '.join(sorted(absent))} of {dataset} is not on disk, and auto never "
+            f"downloads. Pass --dataset {dataset} to fetch it."
+        )
+    print(message)
+
+    folder, failures = sweep(
+        args.chapter,
+        parameters,
+        subjects,
+        args.out,
+        shlex.join(["mibci", *args.argv]),
+        Workers(args.jobs, args.threads, args.scheduler),
+        overwrite=args.overwrite,
+    )
+    scores = select(read_results(args.out), metric="accuracy", experiment="main")
+    if len(scores):
+        by_subject = pool(scores, ["task", "method", "protocol", "subject"])
+        means = 100 * by_subject.groupby(["task", "method", "protocol"], sort=False).mean()
+        print(f"\nAccuracy (%), mean of {len(folder.finished)} subject(s):")
+        print(means.unstack().round(1).to_string(na_rep="–"))
+    print(
+        f"\n{len(subjects) - len(failures)} of {len(subjects)} finished: {args.out / 'results.csv'}"
+    )
+    report_failures(folder, failures)
+    return 1 if failures else 0

@@ -1,0 +1,1 @@
+"""Chapters as notebooks: reading their sources, deriving copies, and executing them."""

@@ -1,0 +1,98 @@
+"""Executing a notebook with papermill, in this Python, whatever kernels are installed."""
+
+import contextlib
+import logging
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+
+THREAD_VARIABLES = [
+    *["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"],
+    *["NUMBA_NUM_THREADS", "TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"],
+]
+_running: set[int] = set()
+logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are returned, not logged
+
+
+def _kernel_manager(folder: Path, environment: Mapping[str, str], pids: list[int]) -> type:
+    class OwnPython(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            self.log = logging.getLogger("papermill")
+            if os.name == "posix":  # kernels started together can race for TCP ports
+                self.transport, self.ip = "ipc", str(folder / "k")
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            argv = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            return KernelSpec(argv=argv, language="python", display_name="Python 3")
+
+        async def start_kernel(self, **options: Any) -> None:
+            options.update(env={**os.environ, **environment}, stdin=subprocess.DEVNULL)
+            await super().start_kernel(**options)
+            pids.append(getattr(self.provisioner, "pid"))  # noqa: B009
+            _running.update(pids)
+
+    return OwnPython
+
+
+def execute(
+    notebook: NotebookNode,
+    parameters: Mapping[str, Any] | None = None,
+    environment: Mapping[str, str] | None = None,
+    threads: int = 1,
+) -> tuple[NotebookNode, str | None]:
+    """Run a notebook to its end or its first error. Returns it with its outputs, and the error.
+
+    A kernel gets ``threads`` threads however many kernels run beside it, because the order of a
+    parallel sum, and so a network's score, can depend on their number.
+    """
+    variables = dict.fromkeys(THREAD_VARIABLES, str(threads))
+    variables |= {"MIBCI_STATIC": "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    variables |= environment or {}
+    error = None
+    pids: list[int] = []
+    with tempfile.TemporaryDirectory(prefix="mibci-") as scratch:
+        source, output = Path(scratch, "in.ipynb"), Path(scratch, "out.ipynb")
+        nbformat.write(notebook, source)
+        try:
+            papermill.execute_notebook(
+                source,
+                output,
+                dict(parameters or {}),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                autosave_cell_every=0,
+                start_timeout=300,
+                kernel_manager_class=_kernel_manager(Path(scratch), variables, pids),
+            )
+        except papermill.PapermillExecutionError as failure:
+            error = f"{failure.ename}: {failure.evalue}"
+        except RuntimeError as failure:
+            error = (
+                f"The kernel stopped ({failure}). It may have run out of memory: try fewer jobs."
+            )
+        finally:
+            _running.difference_update(pids)
+        executed = nbformat.read(output if output.exists() else source, as_version=4)
+    for key in ("input_path", "output_path"):
+        executed.metadata.get("papermill", {}).pop(key, None)
+    return executed, error
+
+
+def stop_kernels() -> None:
+    """End every kernel that :func:`execute` is waiting on in this process."""
+    for pid in list(_running):
+        with contextlib.suppress(OSError):
+            os.kill(pid, signal.SIGTERM)

@@ -1,0 +1,69 @@
+"""Values per electrode, on the scalp where positions are known and as bars where not."""
+
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from mibci_helpers.plots.style import DIVERGING, WIDTH, literal
+
+
+def _placed(info: mne.Info) -> np.ndarray:
+    xyz = np.array([channel["loc"][:3] for channel in info["chs"]])
+    return np.flatnonzero(np.isfinite(xyz).all(axis=1) & xyz.any(axis=1))
+
+
+def has_positions(info: mne.Info) -> bool:
+    """Say whether enough electrodes have positions for a scalp map."""
+    return len(_placed(info)) >= 5
+
+
+def scalp_maps(
+    values: ArrayLike,
+    info: mne.Info,
+    titles: Sequence[str],
+    *,
+    n_columns: int = 4,
+    unit: str = "Weight (each map scaled to ±1)",
+    shared_scale: bool = False,
+) -> Figure:
+    """Draw one map for each row of ``values``, shape (n_maps, n_channels).
+
+    Each map is scaled to its own largest value, unless ``shared_scale`` keeps the data's unit.
+    """
+    maps = np.atleast_2d(np.asarray(values, dtype=float))
+    if not shared_scale:
+        maps = maps / np.maximum(abs(maps).max(axis=1, keepdims=True), 1e-300)
+    limit = abs(maps).max()
+    n_columns = min(n_columns, len(maps))
+    n_rows = -(-len(maps) // n_columns)
+    size = (min(WIDTH, 2.3 * n_columns + 1), min(2.3, 7.6 / n_columns) * n_rows + 0.3)
+    figure, axes = plt.subplots(n_rows, n_columns, figsize=size, squeeze=False)
+    for ax in axes.flat[len(maps) :]:
+        ax.axis("off")
+    placed = _placed(info)
+    for ax, row, title in zip(axes.flat, maps, titles, strict=False):
+        ax.set_title(literal(title), size=9.5)
+        if has_positions(info):
+            image, _ = mne.viz.plot_topomap(
+                row[placed],
+                mne.pick_info(info, placed),
+                axes=ax,
+                cmap=DIVERGING,
+                vlim=(-limit, limit),
+                extrapolate="head" if len(placed) > 40 else "local",
+                contours=0,
+                show=False,
+            )
+        else:
+            ax.bar([literal(name) for name in info["ch_names"]], row)
+            ax.set_ylim(-limit, limit)
+            ax.tick_params(axis="x", labelrotation=90, labelsize=7)
+    if has_positions(info):
+        figure.colorbar(image, ax=axes, shrink=0.8).set_label(unit, size=8.5)
+    else:
+        figure.supylabel(unit, size=9)
+    return figure

@@ -1,0 +1,1 @@
+"""Running a chapter for many subjects: the plan, the workers and the run folder."""

@@ -1,0 +1,126 @@
+"""One subject's run, and the two places it can happen: here, or on a Dask cluster."""
+
+import tempfile
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+import nbformat
+
+from mibci_helpers import data, paths
+from mibci_helpers.errors import MibciError
+from mibci_helpers.notebooks.execute import execute, stop_kernels
+
+PACKAGES = [
+    *["mibci-helpers", "numpy", "scipy", "scikit-learn", "pandas", "mne", "pyriemann"],
+    *["keras", "tensorflow", "tensorflow-cpu"],
+]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A notebook, as JSON, and the parameters to run it with."""
+
+    notebook: str
+    parameters: dict[str, Any]
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a job sends back. It holds contents, not paths, so it can cross machines."""
+
+    subject: str
+    notebook: str
+    results: bytes = b""
+    error: str | None = None
+    record: dict[str, Any] = field(default_factory=dict)
+
+
+def data_hashes(dataset: str, subject: str) -> dict[str, str]:
+    """Return the SHA-256 of each file that a subject's data comes from."""
+    return {path.name: paths.sha256(path) for path in data.data_files(dataset, subject)}
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of Python and of the installed packages that scores depend on."""
+    found = {"python": python_version()}
+    for name in PACKAGES:
+        found |= {name: package.version for package in metadata.distributions(name=name)}
+    return found
+
+
+def run_job(job: Job) -> Outcome:
+    """Execute one subject's notebook. A failure is returned, not raised."""
+    dataset, subject = job.parameters["dataset"], job.parameters["subject"]
+    start = time.monotonic()
+    with tempfile.TemporaryDirectory(prefix="mibci-") as scratch:
+        target = Path(scratch, "results.csv")
+        notebook, error = execute(
+            nbformat.reads(job.notebook, as_version=4),
+            job.parameters,
+            {"MIBCI_RESULTS_FILE": str(target)},
+            job.threads,
+        )
+        if not error and not target.exists():
+            error = "The chapter ran, but saved no results: it must call study.save()."
+        if error:
+            return Outcome(subject, nbformat.writes(notebook), error=error)
+        record = {
+            "seconds": round(time.monotonic() - start),
+            "threads": job.threads,
+            "versions": versions(),
+            "data": data_hashes(dataset, subject),
+        }
+        return Outcome(subject, nbformat.writes(notebook), target.read_bytes(), None, record)
+
+
+def _failed(job: Job, error: BaseException) -> Outcome:
+    return Outcome(
+        job.parameters["subject"], job.notebook, error=f"{type(error).__name__}: {error}"
+    )
+
+
+def run_here(jobs: Sequence[Job], n_jobs: int) -> Generator[Outcome, None, None]:
+    """Run up to ``n_jobs`` kernels at a time, and yield each outcome as it comes."""
+    pool = ThreadPoolExecutor(n_jobs)
+    futures = {pool.submit(run_job, job): job for job in jobs}
+    try:
+        for future in as_completed(futures):
+            error = future.exception()
+            yield _failed(futures[future], error) if error else future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        while not all(future.done() for future in futures):  # interrupted
+            stop_kernels()
+            time.sleep(0.1)
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Outcome, None, None]:
+    """Run on a Dask cluster, which gives a lost worker's subjects to the others."""
+    try:
+        import distributed
+    except ImportError as error:
+        raise MibciError(
+            '--scheduler needs Dask. In the book\'s folder, run: pip install ".[book,cluster]"'
+        ) from error
+    try:
+        client = distributed.Client(address, timeout=20, direct_to_workers=False)
+    except (OSError, ValueError) as error:
+        raise MibciError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
+            "and pass the address that it prints."
+        ) from error
+    with client:
+        futures = {client.submit(run_job, job, pure=False): job for job in jobs}
+        for future in distributed.as_completed(futures):
+            try:
+                outcome = future.result()
+            except Exception as error:  # whatever went wrong on the worker
+                outcome = _failed(futures[future], error)
+            yield outcome
