@@ -1,0 +1,23 @@
+"""Download a data set or a benchmark table, after showing its terms and citation."""
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("dataset", metavar="DATASET", help="as `mibci data` names it, or moabb:NAME")
+    add("--subjects", metavar="LIST", default="all", help="1,5-12 or aa,al or all (the default)")
+
+
+def main(args: argparse.Namespace) -> int:
+    """Fetch whatever is missing, and say what is now on disk."""
+    from mibci_helpers import data
+    from mibci_helpers.data.registry import summarise
+
+    info = data.dataset_info(args.dataset)
+    subjects = data.parse_subjects(args.subjects, info.name)
+    data.fetch(info.name, subjects)
+    which = "" if len(info.subjects) == 1 else f", subject {summarise(subjects)}"
+    print(f"Ready: {info.title}{which}.")
+    return 0
