@@ -15,8 +15,7 @@ CHECK_EVERY = 50  # steps between its tests of convergence
 
 def soft_threshold(values: Array, threshold: float | Array) -> Array:
     """Move each value towards zero by ``threshold``, and stop at zero."""
-    clipped = np.clip(values, -threshold, threshold)
-    return np.subtract(values, clipped, out=clipped)
+    return values - np.clip(values, -threshold, threshold)
 
 
 def largest_eigenvalue(gram: Array) -> Array:
@@ -38,7 +37,7 @@ def fista(
     Parameters
     ----------
     descend : callable
-        Returns its argument after one gradient step on the smooth function.
+        Returns a new array: its argument after one gradient step on the smooth function.
     start : ndarray
     threshold : float or ndarray
         The step size times the weight of the l1 norm.
@@ -48,11 +47,13 @@ def fista(
     -------
     ndarray, shaped like ``start``
     """
-    current, ahead, t = start, start, 1.0
+    current, ahead, t = start.copy(), start.copy(), 1.0
     for _ in range(n_steps):
-        previous, current = current, soft_threshold(descend(ahead), threshold)
+        previous, current = current, descend(ahead)
+        # Soft thresholding in place: the fewer arrays, the more samples fit in the CPU's cache.
+        current -= np.clip(current, -threshold, threshold, out=ahead)
         t, t_before = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
-        ahead = current - previous
+        np.subtract(current, previous, out=ahead)
         ahead *= (t_before - 1) / t
         ahead += current
     return current

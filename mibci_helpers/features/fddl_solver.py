@@ -233,6 +233,10 @@ def solve(
 ) -> tuple[Array, Array, Array]:
     """Alternate between dictionary and codes until the objective stops falling.
 
+    Plain alternation creeps along shallow valleys, so each one goes a little further in the
+    direction of the last. An alternation that overshoots is undone and the next is a plain one:
+    the objective never rises.
+
     Parameters
     ----------
     problem : Problem
@@ -252,17 +256,28 @@ def solve(
     history : ndarray, shape (n_alternations + 1, ...)
         The objective on the starting dictionary, then after each alternation.
     """
-    n_samples, n_features = problem.samples.shape
-    codes = np.zeros((*dictionary.shape[:-2], n_samples, dictionary.shape[-2]), dictionary.dtype)
-    codes, value = update_codes(problem, dictionary, codes, n_steps)
+    shape = (*dictionary.shape[:-2], len(problem.samples), dictionary.shape[-2])
+    codes, value = update_codes(problem, dictionary, np.zeros(shape, dictionary.dtype), n_steps)
     history = [value]
-    done = np.zeros((*value.shape, 1, 1), dtype=bool)
+    done = np.zeros(np.shape(value), dtype=bool)
+    streak = np.zeros(np.shape(value), dtype=dictionary.dtype)  # alternations since one was undone
+    last_atoms, last_codes = dictionary, codes
     for _ in range(max_iter):
-        dictionary = np.where(done, dictionary, update_dictionary(problem, dictionary, codes))
-        improved, value = update_codes(problem, dictionary, codes, n_steps)
-        codes = np.where(done, codes, improved)
-        history.append(np.where(done[..., 0, 0], history[-1], value))
-        done[..., 0, 0] = history[-2] - history[-1] <= tol * history[-2]
+        momentum = (streak / (streak + 3))[..., None, None]
+        atoms = update_dictionary(problem, dictionary, codes)
+        ahead = atoms + momentum * (atoms - last_atoms)
+        ahead /= np.linalg.norm(ahead, axis=-1, keepdims=True)
+        start = codes + momentum * (codes - last_codes)
+        last_atoms, last_codes = atoms, codes
+        improved, value = update_codes(problem, ahead, start, n_steps)
+
+        gain = history[-1] - value
+        keep = (gain >= 0) & ~done
+        dictionary = np.where(keep[..., None, None], ahead, dictionary)
+        codes = np.where(keep[..., None, None], improved, codes)
+        history.append(np.where(keep, value, history[-1]))
+        done |= (gain <= tol * history[-2]) & (keep | (streak == 0))
+        streak = (streak + 1) * keep
         if done.all():
             break
     return dictionary, codes, np.array(history)
