@@ -3,8 +3,9 @@
 from mibci_helpers.data.catalog import DATASETS, DatasetInfo
 from mibci_helpers.data.channels import match_channels
 from mibci_helpers.data.epochs import cut_epochs
+from mibci_helpers.data.fetching import fetch
 from mibci_helpers.data.files import data_root
-from mibci_helpers.data.load import fetch, load_epochs, load_runs
+from mibci_helpers.data.load import load_epochs, load_runs
 from mibci_helpers.data.registry import (
     check_subject,
     data_files,

@@ -37,6 +37,8 @@ def numbered(count: int) -> tuple[str, ...]:
     return tuple(str(number) for number in range(1, count + 1))
 
 
+#: Every class, named as in MOABB, in the order in which they are listed.
+CLASS_NAMES = ("left_hand", "right_hand", "hands", "feet", "tongue", "rest")
 GRAZ_CLASSES = ("left_hand", "right_hand", "feet", "tongue")
 COMPETITION_TERMS = (
     "Credit the group that made the recordings, cite their paper, and report publications to "

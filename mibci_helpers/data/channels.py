@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from functools import cache
 
 import mne
+import numpy as np
+from numpy.typing import NDArray
 
 from mibci_helpers.errors import MibciError
 
@@ -94,3 +96,11 @@ def _placed_info(names: tuple[str, ...], sfreq: float, sites: tuple[str, ...]) -
 def eeg_info(names: Sequence[str], sfreq: float, sites: Sequence[str] | None = None) -> mne.Info:
     """Describe EEG channels, placed at their 10-05 ``sites`` (by default, their names)."""
     return _placed_info(tuple(names), float(sfreq), tuple(sites or names)).copy()
+
+
+def placed_info(names: Sequence[str], sfreq: float, positions: NDArray[np.float64]) -> mne.Info:
+    """Describe EEG channels at these positions: metres in head coordinates, NaN if unknown."""
+    info = mne.create_info(list(names), sfreq, "eeg")
+    known = {n: xyz for n, xyz in zip(names, positions, strict=True) if np.isfinite(xyz).all()}
+    montage = mne.channels.make_dig_montage(known, coord_frame="head")
+    return info.set_montage(montage, on_missing="ignore", verbose="error")

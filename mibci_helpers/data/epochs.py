@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import signal
 
+from mibci_helpers.data.catalog import CLASS_NAMES
 from mibci_helpers.data.channels import channel_indices
 from mibci_helpers.data.files import check_size, warn
 from mibci_helpers.data.groups import assign_groups
@@ -18,7 +19,6 @@ from mibci_helpers.errors import DataError, MibciError, unknown
 
 Band = Sequence[float | None]
 METADATA = ["label", "group", "session", "run", "split", "rejected"]
-_CLASS_ORDER = ("left_hand", "right_hand", "hands", "feet", "tongue")
 _CHUNK = 2_000_000  # Values filtered at once; this bounds the working memory.
 
 
@@ -55,6 +55,7 @@ def cut_epochs(
     rate = _common_rate(used, sfreq)
     start, n_times = _window_samples(window, rate)
     trials = _inside_recording(trials, used, start / rate, n_times / rate, drop_outside)
+    trials["rejected"] |= _in_bad_spans(trials, used, start / rate, n_times / rate)
 
     first = next(iter(used.values()))
     picks = _pick(first, channels)
@@ -126,13 +127,14 @@ def _list_trials(
         for label, sample, extras in zip(notes.description, samples, notes.extras, strict=True):
             if label != EDGE and not label.lower().startswith("bad"):
                 at = min(int(np.searchsorted(edges, sample, side="right")), len(edges) - 1)
-                place = {"sample": sample, "begin": edges[at - 1], "end": edges[at]}
+                cue = sample + round(extras.get("cue_shift", 0) * raw.info["sfreq"])
+                place = {"sample": cue, "begin": edges[at - 1], "end": edges[at]}
                 rows.append({**defaults, **extras, **place, "label": str(label)})
     if not rows:
         raise MibciError("These runs have no cues. Annotate each cue with the name of its class.")
     trials = pd.DataFrame(rows).astype({"rejected": bool, "between_tasks": bool})
     found = set(trials["label"])
-    available = [name for name in _CLASS_ORDER if name in found]
+    available = [name for name in CLASS_NAMES if name in found - {REST}]
     available += sorted(found - set(available), key=lambda name: (name == REST, name))
     names = default_classes(available) if classes is None else check_classes(classes, available)
     trials = trials[trials["label"].isin(names)]
@@ -212,6 +214,20 @@ def _inside_recording(
         )
     warn(f"{cause} Those trials are left out.")
     return trials[~outside].reset_index(drop=True)
+
+
+def _in_bad_spans(
+    trials: pd.DataFrame, runs: dict[int, mne.io.BaseRaw], start: float, length: float
+) -> NDArray[np.bool_]:
+    """Flag the trials whose window touches a stretch annotated as bad, as MNE would drop them."""
+    flags = np.zeros(len(trials), dtype=bool)
+    begins = (trials["sample"] / trials["rate"]).to_numpy() + start
+    for source, raw in runs.items():
+        notes, rows = raw.annotations, np.flatnonzero(trials["source"] == source)
+        bad = np.array([text.lower().startswith("bad") for text in notes.description])
+        onsets, at = notes.onset[bad] - raw.first_time, begins[rows, None]
+        flags[rows] = ((onsets < at + length) & (onsets + notes.duration[bad] > at)).any(axis=1)
+    return flags
 
 
 def _pick(raw: mne.io.BaseRaw, channels: Sequence[str] | None) -> list[int]:

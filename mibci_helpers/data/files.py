@@ -1,7 +1,8 @@
 """Finding data files by name anywhere below the data folder, zipped or not."""
 
-import hashlib
+import errno
 import os
+import re
 import shutil
 import tempfile
 import warnings
@@ -11,15 +12,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 import mne
 
+from mibci_helpers import paths
 from mibci_helpers.errors import DataError, DataWarning, MibciError
 
 #: The most that is downloaded, unzipped or held as one recording, unless ``MIBCI_MAX_GB`` is set.
 MAX_GB = 8.0
 REPLACE = "Delete it, then fetch or copy it again."
+_WARNED: dict[Any, Any] = {}
 
 
 def data_root() -> Path:
@@ -32,9 +35,12 @@ def size_limit() -> float:
     """Return the size limit in bytes."""
     text = os.environ.get("MIBCI_MAX_GB") or str(MAX_GB)
     try:
-        return float(text) * 1e9
+        limit = float(text) * 1e9
     except ValueError:
-        raise MibciError(f"MIBCI_MAX_GB is {text!r}. Set it to a number of gigabytes.") from None
+        limit = 0.0
+    if not limit > 0:
+        raise MibciError(f"MIBCI_MAX_GB is {text!r}. Set it to a positive number of gigabytes.")
+    return limit
 
 
 def check_size(name: str, n_bytes: float, remedy: str = "Split it into runs") -> None:
@@ -89,47 +95,66 @@ class Found:
             with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as stream:
                 yield stream
 
-    @contextmanager
-    def reading(self, what: str, remedy: str = REPLACE) -> Iterator[Path]:
-        """Give a parser a real path, and turn whatever it raises into one `DataError`.
+    def sha256(self) -> str:
+        """Return the SHA-256 of the file, once unzipped."""
+        with self.unpacked() as path:
+            return paths.sha256(path)
 
-        A zipped file is unpacked into a temporary folder, since the data folder may be read-only.
-        """
+    @contextmanager
+    def unpacked(self) -> Iterator[Path]:
+        """Give a real path. A zipped file goes to a temporary folder: ours may be read-only."""
+        if self.member is None:
+            yield self.path
+            return
+        with tempfile.TemporaryDirectory(prefix="mibci-") as folder:
+            copy = Path(folder, self.name)
+            with self.open() as source, copy.open("wb") as target:
+                shutil.copyfileobj(source, target)
+            yield copy
+
+    @contextmanager
+    def guarded(self, what: str, remedy: str = REPLACE) -> Iterator[None]:
+        """Check the file's size and first bytes, and turn what a parser raises into a DataError."""
         try:
-            check_size(str(self), self.size)
-            with self.open() as stream:
-                start = stream.read(512)
-            if not start or is_web_page(start):
-                cause = "a web page" if start else "empty"
-                raise DataError(f"{self} is {cause}, not {what}. {remedy}")
-            if self.member is None:
-                yield self.path
-                return
-            with tempfile.TemporaryDirectory(prefix="mibci-") as folder:
-                copy = Path(folder, self.name)
-                with self.open() as source, copy.open("wb") as target:
-                    shutil.copyfileobj(source, target)
-                yield copy
+            if not self.path.is_dir():  # Some formats are folders.
+                check_size(str(self), self.size)
+                with self.open() as stream:
+                    start = stream.read(512)
+                if not start or is_web_page(start):
+                    cause = "a web page" if start else "empty"
+                    raise DataError(f"{self} is {cause}, not {what}. {remedy}")
+            yield
         except (MibciError, Warning):
             raise
         except PermissionError as error:
             raise DataError(f"{self} may not be read. Change its permissions.") from error
+        except MemoryError as error:
+            raise DataError(f"{self} does not fit in memory. Choose fewer channels.") from error
         except Exception as error:  # Parsers raise almost anything on a damaged file.
-            cause = " ".join(str(error).split())[:200] or type(error).__name__
-            raise DataError(
-                f"{self} is damaged or is not {what} ({cause.rstrip('.')}). {remedy}"
-            ) from error
+            if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+                raise DataError(
+                    f"There is no room to unzip {self}. Unzip it yourself, or set TMPDIR."
+                ) from error
+            if isinstance(error, ImportError):
+                raise DataError(f"Reading {self} needs another package: {error}") from error
+            cause = f"it has no {error}" if isinstance(error, KeyError) else self._cause(error)
+            raise DataError(f"{self} is damaged or is not {what} ({cause}). {remedy}") from error
 
+    def _cause(self, error: Exception) -> str:
+        text = " ".join(str(error).replace(f"{self.path.parent}{os.sep}", "").split())
+        return text[:200].rstrip(".") or type(error).__name__
 
-def sha256(path: Path) -> str:
-    """Return the SHA-256 of a file as hexadecimal text."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    @contextmanager
+    def reading(self, what: str, remedy: str = REPLACE) -> Iterator[Path]:
+        """Give a parser a real path, `guarded`."""
+        with self.guarded(what, remedy), self.unpacked() as path:
+            yield path
 
 
 def warn(message: str) -> None:
     """Tell the user that data was read only after a correction, or with a doubt."""
-    warnings.warn(message, DataWarning, stacklevel=2)
+    # Naming the package, not a source file, keeps the user's home folder out of the book's pages.
+    warnings.warn_explicit(message, DataWarning, "mibci_helpers", 0, __name__, _WARNED)
 
 
 class FileIndex:
@@ -138,10 +163,10 @@ class FileIndex:
     def __init__(self) -> None:
         self._files: dict[str, list[Found]] = defaultdict(list)
         self._broken: list[Found] = []
-        paths = list(_walk(data_root()))
-        for path in paths:
+        files = list(walk(data_root()))
+        for path in files:
             self._files[path.name.lower()].append(Found(path))
-        for path in paths:
+        for path in files:
             if path.suffix.lower() == ".zip":
                 self._add_archive(path)
 
@@ -165,6 +190,11 @@ class FileIndex:
         """Return the first file that has one of these names, if any."""
         return next(iter(self.all(*names)), None)
 
+    def matching(self, pattern: str) -> list[Found]:
+        """Return every file, hidden ones aside, whose whole name matches a regular expression."""
+        names = (name for name in self._files if re.fullmatch(pattern, name, re.IGNORECASE))
+        return self.all(*(name for name in names if not name.startswith(".")))
+
     def check_archives(self, *names: str) -> None:
         """Raise if an archive with one of these names is there but cannot be opened."""
         for found in self._broken:
@@ -173,7 +203,7 @@ class FileIndex:
                     zipfile.ZipFile(path).close()
 
 
-def _walk(root: Path) -> Iterator[Path]:
+def walk(root: Path) -> Iterator[Path]:
     """List files in a fixed order, following links once and passing over hidden folders."""
     seen = set()
     for folder, folders, names in os.walk(root, followlinks=True):
@@ -183,8 +213,8 @@ def _walk(root: Path) -> Iterator[Path]:
             continue
         seen.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        paths = (Path(folder, name) for name in sorted(names))
-        yield from (path for path in paths if os.path.isfile(path))
+        files = (Path(folder, name) for name in sorted(names))
+        yield from (path for path in files if os.path.isfile(path))
 
 
 class MissingFilesError(DataError):
@@ -202,3 +232,4 @@ class Download:
     url: str
     target: str
     sha256: str | None = None
+    mirrors: tuple[str, ...] = ()

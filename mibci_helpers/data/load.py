@@ -1,29 +1,19 @@
 """One way in to every EEG data set."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
 
 import mne
 
 from mibci_helpers.data.epochs import Band, check_classes, cut_epochs
-from mibci_helpers.data.files import FileIndex
+from mibci_helpers.data.events import Classes
+from mibci_helpers.data.fetching import is_auto, obtain
+from mibci_helpers.data.files import FileIndex, MissingFilesError, check_size
+from mibci_helpers.data.moabb_sets import read_moabb
+from mibci_helpers.data.recording import read_recording
 from mibci_helpers.data.registry import Dataset, check_subject, dataset_info, reader
-
-Classes = Sequence[str] | Mapping[str, str | int]
-
-
-def load_runs(
-    dataset: Dataset = "auto",
-    subject: int | str | None = None,
-    *,
-    classes: Classes | None = None,
-    channels: Sequence[str] | None = None,
-) -> list[mne.io.BaseRaw]:
-    """Load a subject's continuous runs."""
-    info = dataset_info(dataset)
-    subject = check_subject(info.name, subject)
-    names = None if classes is None else check_classes(classes, info.classes)
-    module = reader(info.name)
-    return list(module.read(module.locate(FileIndex(), subject, names), subject, channels))
+from mibci_helpers.errors import DataError, MibciError
 
 
 def load_epochs(
@@ -38,11 +28,72 @@ def load_epochs(
     sfreq: float | None = None,
     drop_outside: bool = False,
 ) -> mne.EpochsArray:
-    """Load a subject's trials."""
-    runs = load_runs(dataset, subject, classes=classes, channels=channels)
+    """Load a subject's trials: filter each continuous run, then cut a window at each cue.
+
+    Parameters
+    ----------
+    dataset : str or path
+        ``simulated``, ``physionet``, ``bci-iv-2a``, ``bci-iii-iva``, ``bci-iii-iiia``,
+        ``finger``, ``moabb:NAME``, or the path of a recording, of saved epochs or of a folder
+        of them. A named data set is downloaded if it is missing. ``auto`` never downloads: it
+        takes PhysioNet if that is on disk, and otherwise the simulator.
+    subject : int or str, optional
+        By default the first one on disk; for PhysioNet, subject 7.
+    classes : sequence of str, or mapping, optional
+        Which of ``left_hand``, ``right_hand``, ``hands``, ``feet``, ``tongue`` and ``rest`` to
+        keep. By default every imagery class, with rest only if there would otherwise be one.
+        For your own recording, map each name to its event code, or to a list of codes.
+    band : (float, float), optional
+        The pass band in Hz of a Butterworth filter, run forwards and backwards. Either edge may
+        be None. By default nothing is filtered.
+    window : (float, float)
+        Start and stop in seconds from the cue. The sample at the stop is not included.
+    channels : sequence of str, optional
+        The channels to keep, in this order, whatever their case, dots or ``EEG`` prefix.
+        By default every EEG channel.
+    order : int
+        The order of the filter, before the backward pass doubles it.
+    sfreq : float, optional
+        Resample to this rate in Hz, after filtering and before cutting.
+    drop_outside : bool
+        Leave out, with a warning, trials whose window reaches outside the recording. By default
+        they are an error.
+
+    Returns
+    -------
+    mne.Epochs
+        Trials in time order and in volts, with time 0 at the cue. ``metadata`` has the columns
+        ``label``; ``group``, which a clean split keeps together; ``session``; ``run``;
+        ``split``, which is ``train`` or ``test`` where there is an official split and empty
+        elsewhere; and ``rejected``. Rejected trials are flagged, not dropped.
+
+    Raises
+    ------
+    DataError
+        If a file is missing and cannot be downloaded, is damaged, or is past the size limit.
+    MibciError
+        If the data cannot meet the request, such as a band above the Nyquist frequency.
+
+    Warns
+    -----
+    DataWarning
+        If the signal was rescaled to volts, or missing samples were interpolated.
+
+    See Also
+    --------
+    load_runs, cut_epochs : The two halves of this function, to cut many bands from one read.
+
+    Examples
+    --------
+    >>> epochs = load_epochs("simulated", 1, classes=["left_hand", "feet"], band=(8, 30))
+    >>> X, y = epochs.get_data(), epochs.metadata["label"]
+    >>> X.shape
+    (80, 38, 320)
+    """
+    runs, names = _read(dataset, subject, classes, channels)
     return cut_epochs(
         runs,
-        classes=classes,
+        classes=names,
         band=band,
         window=window,
         order=order,
@@ -51,8 +102,77 @@ def load_epochs(
     )
 
 
-def fetch(dataset: Dataset, subjects: Sequence[int | str] | str | None = None) -> None:
-    """Check that the subjects' files are on disk."""
+def load_runs(
+    dataset: Dataset = "auto",
+    subject: int | str | None = None,
+    *,
+    classes: Classes | None = None,
+    channels: Sequence[str] | None = None,
+) -> list[mne.io.BaseRaw]:
+    """Load a subject's continuous runs, unfiltered.
+
+    Parameters
+    ----------
+    dataset, subject, channels
+        As in `load_epochs`.
+    classes : sequence of str, or mapping, optional
+        As in `load_epochs`. For a named data set this only spares reading runs that have none of
+        these classes, so pass it to `cut_epochs` as well.
+
+    Returns
+    -------
+    list of mne.io.Raw
+        Runs in time order, in volts and in memory. Each cue is an annotation named by its class,
+        whose ``extras`` hold ``session``, ``run``, ``split`` and ``rejected``. Data that comes as
+        trials (Finger, saved epochs) is one run with an ``EDGE boundary`` between trials.
+
+    Raises
+    ------
+    DataError, MibciError
+        As from `load_epochs`.
+
+    Examples
+    --------
+    >>> runs = load_runs("simulated", 1, channels=["C3", "C4"])
+    >>> mu, beta = (cut_epochs(runs, band=band) for band in [(8, 12), (18, 26)])
+    >>> len(runs), mu.ch_names
+    (8, ['C3', 'C4'])
+    """
+    runs, _ = _read(dataset, subject, classes, channels)
+    n_values = sum(len(run.ch_names) * int(run.n_times) for run in runs)
+    check_size("These runs", 8 * n_values, "Choose fewer channels")
+    return [run.load_data(verbose="error") for run in runs]
+
+
+def _read(
+    dataset: Dataset,
+    subject: int | str | None,
+    classes: Classes | None,
+    channels: Sequence[str] | None,
+) -> tuple[list[mne.io.BaseRaw], list[str] | None]:
+    """Return the runs, and the names of the classes if any were asked for."""
     info = dataset_info(dataset)
-    for subject in subjects or info.subjects:
-        reader(info.name).locate(FileIndex(), check_subject(info.name, subject))
+    if info.kind == "table":
+        raise MibciError(f"{info.name} is a table of features, not EEG. Read it with load_table.")
+    subject = check_subject(info.name, subject)
+    if info.kind == "recording":
+        runs, found = read_recording(Path(info.name), subject, classes, channels)
+        return runs, None if classes is None else found
+    if isinstance(classes, Mapping):
+        raise MibciError(
+            f"Event codes are only for your own recordings. For {info.title}, name the classes "
+            f"alone, from: {', '.join(info.classes)}."
+        )
+    names = None if classes is None else check_classes(classes, info.classes)
+    if info.kind == "moabb":
+        return read_moabb(info.name, subject, channels), names
+    module = reader(info.name)
+    locate = partial(module.locate, subject=subject, classes=names)
+    if not is_auto(dataset):
+        return list(module.read(obtain(info, [locate]), subject, channels)), names
+    try:
+        return list(module.read(locate(FileIndex()), subject, channels)), names
+    except MissingFilesError as error:
+        raise DataError(
+            f"{error} auto never downloads: run `mibci fetch {info.name} --subjects {subject}`."
+        ) from error

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.channels import channel_indices, eeg_info, standard_names
-from mibci_helpers.data.files import REPLACE, Download, FileIndex, Found, MissingFilesError, sha256
+from mibci_helpers.data.files import REPLACE, Download, FileIndex, Found, MissingFilesError
 from mibci_helpers.data.runs import REST, annotation_samples, make_run
 from mibci_helpers.errors import DataError
 
@@ -54,7 +54,7 @@ def read(files: list[Found], subject: str, channels: Sequence[str] | None) -> li
     for found in files:
         run = int(found.name[5:7])
         with found.reading("an EDF recording") as path:
-            if sha256(path) != checksums()[f"S{int(subject):03d}R{run:02d}.edf"]:
+            if found.sha256() != checksums()[f"S{int(subject):03d}R{run:02d}.edf"]:
                 raise DataError(f"{found} is damaged: its checksum is not PhysioNet's. {REPLACE}")
             raw = mne.io.read_raw_edf(path, verbose="error")
             names = standard_names(raw.ch_names)

@@ -9,6 +9,9 @@ from types import ModuleType
 
 from mibci_helpers.data.catalog import DATASETS, EEG_SETS, DatasetInfo
 from mibci_helpers.data.files import FileIndex
+from mibci_helpers.data.folders import find_subjects
+from mibci_helpers.data.moabb_sets import PREFIX, moabb_info
+from mibci_helpers.data.recording import recording_files
 from mibci_helpers.data.tables import SPECS, TABLES, locate_table, table_info
 from mibci_helpers.errors import DataError, MibciError
 
@@ -31,11 +34,15 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
         return EEG_SETS[name]
     if name in TABLES:
         return table_info(name)
-    path = Path(text).expanduser()
+    if name.startswith(PREFIX):
+        return moabb_info(text)
+    path = Path(os.path.expanduser(text))
     if text and os.path.exists(path):
         path = Path(os.path.abspath(path))
-        return DatasetInfo(str(path), path.name, ("1",), (), "Your own.", "", "recording")
-    if Path(text).suffix or len(Path(text).parts) > 1:
+        return DatasetInfo(
+            str(path), path.name, find_subjects(path), (), "Your own.", "", "recording"
+        )
+    if isinstance(dataset, os.PathLike) or Path(text).suffix or len(Path(text).parts) > 1:
         raise DataError(
             f"There is no file or folder {text}. Check the path, or choose a data set: "
             f"{', '.join(DATASETS)}."
@@ -160,18 +167,23 @@ def summarise(subjects: Iterable[str]) -> str:
 
 
 def data_files(dataset: Dataset, subject: int | str | None = None) -> list[Path]:
-    """List the files on disk that loading this subject would read; none if any is missing."""
+    """List the files on disk that loading this subject would read.
+
+    The list is empty if any is missing, and for MOABB, which keeps its files itself.
+    """
     info = dataset_info(dataset)
     return _files(info, check_subject(info.name, subject), FileIndex())
 
 
 def _files(info: DatasetInfo, subject: str, index: FileIndex) -> list[Path]:
-    if info.kind == "recording":
-        return [Path(info.name)]
+    if info.kind == "moabb":
+        return []
     if info.kind == "table":
         found = locate_table(index, info.name)
         return [found.path] if found else []
     try:
+        if info.kind == "recording":
+            return recording_files(Path(info.name), subject)
         return list(dict.fromkeys(f.path for f in reader(info.name).locate(index, subject)))
-    except (DataError, ModuleNotFoundError):
+    except DataError:
         return []

@@ -2,7 +2,8 @@
 
 An annotation's description is the class, and its ``extras`` hold the trial's ``session``,
 ``run``, ``split`` and ``rejected``. Where a run is not continuous it carries MNE's own
-``EDGE boundary`` mark, and nothing is filtered or cut across that.
+``EDGE boundary`` mark, and nothing is filtered or cut across that. Where trials were
+saved without the moment of their cue, the extra ``cue_shift`` gives the seconds from mark to cue.
 """
 
 from typing import Any
@@ -16,9 +17,65 @@ EDGE = "EDGE boundary"
 REST = "rest"
 
 
+class RawCounts(mne.io.BaseRaw):
+    """A run kept as an amplifier's integers, a quarter of the size, and scaled as it is read."""
+
+    def __init__(self, counts: NDArray[Any], info: mne.Info, volts_per_count: float) -> None:
+        super().__init__(
+            info,
+            last_samps=[counts.shape[1] - 1],
+            raw_extras=[{"counts": counts, "scale": volts_per_count}],
+            verbose="error",
+        )
+
+    def _read_segment_file(
+        self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
+    ) -> None:
+        extras = self._raw_extras[fi]
+        counts = extras["counts"][idx, start:stop]
+        if mult is None:
+            np.multiply(counts, extras["scale"] * np.reshape(cals, (-1, 1)), out=data)
+        else:
+            data[:] = mult @ (counts * extras["scale"])
+
+
 def make_run(
     data: NDArray[np.float64],
     info: mne.Info,
+    name: str,
+    cues: ArrayLike,
+    labels: ArrayLike,
+    **options: Any,
+) -> mne.io.RawArray:
+    """Wrap a signal in volts, shape (n_channels, n_times), without a copy, and `mark_cues`."""
+    return mark_cues(mne.io.RawArray(data, info, verbose="error"), name, cues, labels, **options)
+
+
+def join_trials(
+    data: NDArray[np.float64],
+    info: mne.Info,
+    name: str,
+    labels: ArrayLike,
+    tmin: float = 0.0,
+    **columns: Any,
+) -> mne.io.RawArray:
+    """Make a run of equally long trials laid end to end, each starting ``tmin`` after its cue."""
+    n_times = data.shape[1] // np.size(labels)
+    starts = np.arange(0, data.shape[1], n_times)
+    cue = -round(tmin * info["sfreq"])
+    mark = int(np.clip(cue, 0, n_times - 1))  # The cue itself may not have been kept.
+    columns["cue_shift"] = (cue - mark) / info["sfreq"]
+    return make_run(data, info, name, starts + mark, labels, edges=starts[1:], **columns)
+
+
+def check_cues(cues: NDArray[Any], n_times: int) -> None:
+    """Raise unless the cues are in order and inside the signal. For use under `Found.guarded`."""
+    if not (len(cues) and cues[0] >= 0 and cues[-1] < n_times and (np.diff(cues) > 0).all()):
+        raise ValueError("its cues are out of order or outside the signal")
+
+
+def mark_cues(
+    raw: mne.io.BaseRaw,
     name: str,
     cues: ArrayLike,
     labels: ArrayLike,
@@ -26,15 +83,13 @@ def make_run(
     duration: float = 0.0,
     edges: ArrayLike = (),
     **columns: Any,
-) -> mne.io.RawArray:
-    """Wrap a signal and its cues as a run.
+) -> mne.io.BaseRaw:
+    """Make a run of a signal, in place, by annotating its cues.
 
     Parameters
     ----------
-    data : ndarray, shape (n_channels, n_times)
-        The signal in volts. It is not copied.
-    info : mne.Info
-        The channels and the sampling rate.
+    raw : mne.io.Raw
+        The signal, in volts, starting at sample 0.
     name : str
         What messages call this run; usually the name of its file.
     cues, labels : array-like, shape (n_trials,)
@@ -46,9 +101,8 @@ def make_run(
     **columns
         ``session``, ``run``, ``split`` and ``rejected``: one value, or one for each trial.
     """
-    raw = mne.io.RawArray(data, info, verbose="error")
     raw.info["description"] = name
-    cues, edges, sfreq = np.asarray(cues), np.asarray(edges), info["sfreq"]
+    cues, edges, sfreq = np.asarray(cues), np.asarray(edges), raw.info["sfreq"]
     columns = {"session": 1, "run": 1, "split": "", "rejected": False} | columns
     extras = pd.DataFrame(columns, index=range(len(cues))).to_dict("records")
     annotations = mne.Annotations(

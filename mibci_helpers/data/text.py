@@ -1,10 +1,15 @@
 """Reading small text files as editors and spreadsheets save them."""
 
 import codecs
+import csv
 import gzip
+import io
+import re
 from pathlib import Path
 
 from mibci_helpers.data.files import check_size, size_limit
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def read_text(path: Path) -> str:
@@ -19,7 +24,37 @@ def read_text(path: Path) -> str:
         content = bytearray(path.read_bytes())
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")
+    if 0 in content[:2]:  # UTF-16 without a mark: every other byte of plain text is zero.
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
         return content.decode("cp1252", errors="replace")
+
+
+def read_rows(path: Path, comments: str = "#") -> dict[int, list[str]]:
+    """Read a table parted by tabs, semicolons, commas, bars or spaces: each row by line number.
+
+    Cells are trimmed. Empty rows and columns at the edges, and comment lines, are left out.
+    """
+    lines = [
+        "" if line.lstrip().startswith((*comments, "sep=")) else line
+        for line in io.StringIO(read_text(path).rstrip("\x1a"), newline=None)
+    ]
+    sample = [line for line in lines if line.strip()][-20:]
+    common = (mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) > len(sample))
+    delimiter = next(common, " ")
+    if delimiter == " ":
+        lines = [line.strip() for line in lines]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    trimmed = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+    rows = {line: row for line, row in trimmed if any(row)}
+    filled = {at for row in rows.values() for at, cell in enumerate(row) if cell}
+    columns = slice(min(filled, default=0), max(filled, default=0) + 1)
+    return {line: row[columns] for line, row in rows.items()}
+
+
+def to_number(cell: str) -> float:
+    """Read a number written with a decimal point or a decimal comma; NaN if it is not one."""
+    text = cell.replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    return float(text) if _NUMBER.fullmatch(text) else float("nan")
