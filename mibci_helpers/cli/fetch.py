@@ -8,6 +8,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("dataset", metavar="DATASET", help="as `mibci data` names it, or moabb:NAME")
     add("--subjects", metavar="LIST", default="all", help="1,5-12 or aa,al or all (the default)")
+    add("--rate", type=int, choices=[100, 1000], help="in Hz, for bci-iii-iva (default 100)")
 
 
 def main(args: argparse.Namespace) -> int:
@@ -15,9 +16,9 @@ def main(args: argparse.Namespace) -> int:
     from mibci_helpers import data
     from mibci_helpers.data.registry import summarise
 
+    data.fetch(args.dataset, args.subjects, rate=args.rate)
     info = data.dataset_info(args.dataset)
     subjects = data.parse_subjects(args.subjects, info.name)
-    data.fetch(info.name, subjects)
     which = "" if len(info.subjects) == 1 else f", subject {summarise(subjects)}"
     print(f"Ready: {info.title}{which}.")
     return 0

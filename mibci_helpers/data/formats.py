@@ -3,6 +3,7 @@
 import re
 import warnings
 from pathlib import Path
+from typing import TypeAlias
 
 import mne
 import numpy as np
@@ -13,7 +14,7 @@ from mibci_helpers.data.files import Found, walk, warn
 from mibci_helpers.data.folders import sidecar
 from mibci_helpers.errors import DataError
 
-Recording = mne.io.BaseRaw | mne.BaseEpochs
+Recording: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs
 WHAT = "a recording that MNE reads"
 REMEDY = "Copy or export it again, as EDF, BDF, GDF, FIF, BrainVision or EEGLAB."
 

@@ -104,7 +104,7 @@ def split_runs(
     """
     data, cues, sfreq = content.data, content.cues, content.sfreq
     check_cues(cues, data.shape[1])
-    gaps = spans(np.isnan(data).all(axis=0)).ravel()
+    gaps = spans(np.asarray(np.isnan(data).all(axis=0))).ravel()
     breaks = np.unique([0, *content.run_starts, *gaps, data.shape[1]])
     firsts = np.arange(0, len(cues), per_run)
     starts = np.maximum(cues[firsts] - round(lead * sfreq), 0)

@@ -102,7 +102,7 @@ def subjects_on_disk(dataset: Dataset, index: FileIndex | None = None) -> list[s
     ):
         return list(info.subjects)
     index = index or FileIndex()
-    return [subject for subject in info.subjects if _files(info, subject, index)]
+    return [subject for subject in info.subjects if subject_files(info, subject, index)]
 
 
 def default_subject(dataset: Dataset) -> str:
@@ -172,10 +172,11 @@ def data_files(dataset: Dataset, subject: int | str | None = None) -> list[Path]
     The list is empty if any is missing, and for MOABB, which keeps its files itself.
     """
     info = dataset_info(dataset)
-    return _files(info, check_subject(info.name, subject), FileIndex())
+    return subject_files(info, check_subject(info.name, subject), FileIndex())
 
 
-def _files(info: DatasetInfo, subject: str, index: FileIndex) -> list[Path]:
+def subject_files(info: DatasetInfo, subject: str, index: FileIndex) -> list[Path]:
+    """Do what `data_files` does, with an index that many calls can share."""
     if info.kind == "moabb":
         return []
     if info.kind == "table":

@@ -45,6 +45,7 @@ def make_run(
     name: str,
     cues: ArrayLike,
     labels: ArrayLike,
+    /,
     **options: Any,
 ) -> mne.io.RawArray:
     """Wrap a signal in volts, shape (n_channels, n_times), without a copy, and `mark_cues`."""

@@ -1,19 +1,22 @@
 """The benchmark tables of the two ELM papers."""
 
-import csv
+import warnings
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.io import loadmat
 from sklearn import datasets
 
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.files import REPLACE, FileIndex, Found
-from mibci_helpers.data.text import read_text
+from mibci_helpers.data.files import REPLACE, FileIndex, Found, data_root
+from mibci_helpers.data.matlab import read_variables
+from mibci_helpers.data.text import read_rows, to_number
 from mibci_helpers.errors import DataError, unknown
+from mibci_helpers.paths import write_atomically
 
 _UCI = "UCI Machine Learning Repository, https://archive.ics.uci.edu"
 _LETTER = (734, 734, 736, 739, 747, 748, 752, 753, 755, 758, 761, 764, 766)
@@ -31,10 +34,11 @@ class Table:
     openml: int | None = None
     loader: str | None = None
     citation: str = _UCI
+    label: str = "default-target"  # The column of OpenML's copy that the papers predict.
 
 
 SPECS = {
-    "liver": Table("Liver", 6, (145, 200), ("bupa.dat", "bupa.data"), 8),
+    "liver": Table("Liver", 6, (145, 200), ("bupa.dat", "bupa.data"), 8, label="selector"),
     "diabetes": Table("Diabetes", 8, (500, 268), ("pima.dat",), 37),
     "wdbc": Table("Wdbc", 30, (212, 357), loader="load_breast_cancer"),
     "twonorm": Table("Twonorm", 20, (3703, 3697), ("twonorm.dat",), 1507, citation="Breiman 1996"),
@@ -70,43 +74,128 @@ def table_info(name: str) -> DatasetInfo:
 
 def locate_table(index: FileIndex, name: str) -> Found | None:
     """Find a table's file, if it needs one and has one."""
-    return index.first(*SPECS[name].files)
+    return index.first(*SPECS[name].files, _openml_copy(name))
+
+
+def _openml_copy(name: str) -> str:
+    return f"{name}-openml.csv"
 
 
 def load_table(name: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    """Load one of the benchmark tables of the two ELM papers."""
+    """Load one of the benchmark tables of the two ELM papers.
+
+    Wdbc, Wine and Iris come with scikit-learn. The others are read from the data folder, with
+    or without KEEL's header; one that is not there is downloaded from OpenML.
+
+    Parameters
+    ----------
+    name : str
+        ``liver``, ``diabetes``, ``wdbc``, ``twonorm``, ``wine``, ``hayes-roth``, ``iris``,
+        ``segment``, ``letter``, ``waveform`` or ``coil-20``.
+
+    Returns
+    -------
+    X : ndarray, shape (n_samples, n_features)
+        The features, unscaled, in the order of the source. KEEL and OpenML order the rows
+        differently, so a seeded split differs between them.
+    y : ndarray of int, shape (n_samples,)
+        The classes, numbered from 0 in the sorted order of the source's labels.
+
+    Raises
+    ------
+    DataError
+        If the table cannot be had, or its shape or class counts are not the published ones.
+
+    Examples
+    --------
+    >>> X, y = load_table("iris")
+    >>> X.shape, np.bincount(y).tolist()
+    ((150, 4), [50, 50, 50])
+    """
     name = str(name).lower()
     if name not in SPECS:
         raise unknown("table", name, TABLES)
     table = SPECS[name]
     if table.loader:
-        return _checked(name, *getattr(datasets, table.loader)(return_X_y=True), "scikit-learn")
-    found = locate_table(FileIndex(), name)
-    if found is None:
-        raise DataError(f"{table.files[0]} is not in the data folder. Run `mibci fetch {name}`.")
-    with found.reading(f"the {table.title} table") as path:
-        if path.suffix.lower() == ".mat":
-            content = loadmat(path)
-            X, y = content["X"], content["Y"].ravel()
-        else:
-            X, y = _parse(path)
-        return _checked(name, X, y, str(found))
+        X, y = getattr(datasets, table.loader)(return_X_y=True)
+        return _checked(table, X, y, "scikit-learn's copy", "Install scikit-learn again.")
+    found = locate_table(FileIndex(), name) or _download(name)
+    what = f"the {table.title} table"
+    if found.name.lower().endswith(".mat"):
+        X, y = read_variables(found, ["X", "Y"], what)
+        with found.guarded(what):
+            return _checked(table, X, np.ravel(y), str(found), REPLACE)
+    with found.reading(what) as path:
+        return _checked(table, *_parse(read_rows(path, comments="#@%")), str(found), REPLACE)
 
 
-def _parse(path: Path) -> tuple[Any, Any]:
-    lines = [line for line in read_text(path).splitlines() if line.strip() and line[0] != "@"]
-    rows = list(csv.reader(lines, delimiter="\t" if "\t" in lines[-1] else ","))
-    if rows[0][-1] == "target":
-        rows = rows[1:]
-    return np.array([row[:-1] for row in rows], dtype=float), [row[-1].strip() for row in rows]
+def _parse(rows: dict[int, list[str]]) -> tuple[NDArray[np.float64], list[str]]:
+    """Read numbers, with the label last, below any title or header."""
+    numbers = {line: [to_number(cell) for cell in row[:-1]] for line, row in rows.items()}
+    lines = list(dropwhile(lambda line: np.isnan(numbers[line]).all(), rows))
+    if not lines:
+        raise ValueError("it has no row of numbers")
+    width = Counter(len(rows[line]) for line in lines).most_common(1)[0][0]
+    for line in lines:
+        if len(rows[line]) != width:
+            raise ValueError(f"line {line} has {len(rows[line])} cells, and most have {width}")
+        if not rows[line][-1]:
+            raise ValueError(f"line {line} has no label")
+    X = np.array([numbers[line] for line in lines])
+    for row, column in np.argwhere(~np.isfinite(X)):
+        raise ValueError(f"line {lines[row]} has {rows[lines[row]][column]!r} for a number")
+    return X, [rows[line][-1] for line in lines]
 
 
 def _checked(
-    name: str, X: Any, labels: Any, source: str
+    table: Table, X: Any, labels: Any, source: str, remedy: str
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    table = SPECS[name]
     X = np.ascontiguousarray(X, dtype=float)
     _, y, counts = np.unique(labels, return_inverse=True, return_counts=True)
-    if X.shape != (sum(table.counts), table.n_features) or sorted(counts) != sorted(table.counts):
-        raise DataError(f"{source} is not the {table.title} table: {X.shape} {counts}. {REPLACE}")
-    return X, y
+    if X.shape != (sum(table.counts), table.n_features):
+        cause = (
+            f"it has {len(X)} rows of {X.shape[-1]} features, not {sum(table.counts)} rows of "
+            f"{table.n_features}"
+        )
+    elif sorted(counts) != sorted(table.counts):
+        cause = f"it has {_sizes(counts)}, not {_sizes(table.counts)}"
+    elif not np.isfinite(X).all():
+        cause = "it has missing values"
+    else:
+        return X, y
+    raise DataError(f"{source} is not the {table.title} table: {cause}. {remedy}")
+
+
+def _sizes(counts: Iterable[int]) -> str:
+    ordered = sorted(counts, reverse=True)
+    listed = ", ".join(map(str, ordered[:8])) + (", ..." if len(ordered) > 8 else "")
+    return f"{len(ordered)} classes of {listed} rows"
+
+
+def _download(name: str) -> Found:
+    """Get a table from OpenML, check it, and keep it in the data folder as plain text."""
+    from mibci_helpers.data.download import RETRIES, check_allowed, show_terms
+
+    table = SPECS[name]
+    check_allowed(f"{table.files[0]} is not in the data folder.", ["that file"])
+    show_terms(table_info(name))
+    source = f"OpenML's data set {table.openml}"
+    remedy = f"Try again later, or save {table.files[0]} in the data folder."
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About retries, and about Liver's label column.
+            fetched = datasets.fetch_openml(
+                data_id=table.openml,
+                target_column=table.label,
+                as_frame=True,
+                cache=False,
+                n_retries=RETRIES,
+            )
+        frame = fetched.frame  # The label comes last, whether or not OpenML marks it as one.
+        X, labels = frame.iloc[:, :-1].astype(float), frame.iloc[:, -1].astype(str)
+    except Exception as error:  # urllib, the checksum and the ARFF parser each have their own.
+        raise DataError(f"Could not download {source} ({error}). {remedy}") from error
+    _checked(table, X, labels.to_numpy(str), source, remedy)
+    path = data_root() / "tables" / _openml_copy(name)
+    write_atomically(path, X.assign(label=labels).to_csv(index=False, header=False))
+    return Found(path)
