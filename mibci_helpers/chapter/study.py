@@ -119,6 +119,14 @@ class Study:
         """Return the value that goes with this run's budget."""
         return {"smoke": smoke, "quick": quick, "full": full}[self.budget]
 
+    def count(self, name: str, value: Any, smoke: int, quick: int, full: int) -> int:
+        """Return a parameter that counts something, checked; given None, the budget's number."""
+        if value is None:
+            return self.by_budget(smoke, quick, full)
+        if not isinstance(value, Integral) or value < 1:
+            raise MibciError(f"{name} must be a whole number, 1 or more; got {value!r}.")
+        return int(value)
+
     def epochs(self, **options: Any) -> mne.Epochs:
         """Call ``load_epochs`` for this data set, subject and classes."""
         epochs = data.load_epochs(

@@ -78,10 +78,14 @@ def main(args: argparse.Namespace) -> int:
         Workers(args.jobs, args.threads, args.scheduler),
         overwrite=args.overwrite,
     )
-    scores = select(read_results(args.out), metric="accuracy", experiment="main")
+    scores = select(read_results(args.out), metric="accuracy")
     if len(scores):
-        by_subject = pool(scores, ["task", "method", "protocol", "subject"])
-        means = 100 * by_subject.groupby(["task", "method", "protocol"], sort=False).mean()
+        key = [
+            *(["experiment"] if scores["experiment"].nunique() > 1 else []),
+            "method",
+            "protocol",
+        ]
+        means = 100 * pool(scores, [*key, "subject"]).groupby(key, sort=False).mean()
         print(f"\nAccuracy (%), mean of {len(folder.finished)} subject(s):")
         print(means.unstack().round(1).to_string(na_rep="–"))
     print(

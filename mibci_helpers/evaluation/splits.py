@@ -90,3 +90,9 @@ def stratified_folds(labels: ArrayLike, n_folds: int = 10, random_state: Any = 0
             f"Too few trials for {n_folds} folds: the rarest class has {rarest}. Use fewer folds."
         )
     return list(StratifiedKFold(n_folds, shuffle=True, random_state=random_state).split(y, y))
+
+
+def windows_of(trial: ArrayLike, split: Split) -> Split:
+    """Turn a split of trials into one of their windows; ``trial`` gives each window's trial."""
+    train, test = (np.flatnonzero(np.isin(np.asarray(trial), side)) for side in split)
+    return train, test

@@ -42,6 +42,20 @@ def hemisphere_clusters(ch_names: Sequence[str]) -> list[list[int]]:
     return clusters
 
 
+def motor_clusters(ch_names: Sequence[str]) -> list[list[str]]:
+    """Return, by name, the paper's two clusters or the nearest that a recording offers.
+
+    Without two of the paper's electrodes on each side, up to 18 channels are taken at even steps
+    through the list: as one cluster if there are at most nine, else as two.
+    """
+    try:
+        clusters = hemisphere_clusters(ch_names)
+    except MibciError:
+        picks = np.linspace(0, len(ch_names) - 1, min(len(ch_names), 18)).round().astype(int)
+        clusters = [part.tolist() for part in np.array_split(picks, 1 + (len(picks) > 9))]
+    return [[ch_names[i] for i in cluster] for cluster in clusters]
+
+
 def mric_profile(freqs: ArrayLike, mu: float = 10.5, beta: float = 20.0) -> NDArray[np.float64]:
     r"""Return the amplitude spectrum of a typical movement-related independent component (MRIC).
 

@@ -7,7 +7,9 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+import time
+from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -91,8 +93,15 @@ def execute(
     return executed, error
 
 
-def stop_kernels() -> None:
-    """End every kernel that :func:`execute` is waiting on in this process."""
-    for pid in list(_running):
-        with contextlib.suppress(OSError):
-            os.kill(pid, signal.SIGTERM)
+@contextlib.contextmanager
+def stopping_kernels(pool: ThreadPoolExecutor, futures: Collection[Future]) -> Iterator[None]:
+    """On leaving, cancel a pool's waiting work and end the kernels that it is still running."""
+    try:
+        yield
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        while not all(future.done() for future in futures):  # interrupted
+            for pid in list(_running):
+                with contextlib.suppress(OSError):
+                    os.kill(pid, signal.SIGTERM)
+            time.sleep(0.1)

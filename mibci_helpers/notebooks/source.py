@@ -25,6 +25,11 @@ def read_chapter(name: str) -> NotebookNode:
     return notebook
 
 
+def chapter_title(name: str) -> str:
+    """Return a chapter's first heading."""
+    return read_chapter(name).cells[0].source.partition("\n")[0].lstrip("# ")
+
+
 def tags(cell: NotebookNode) -> list[str]:
     """Return a cell's tags."""
     return list(cell.metadata.get("tags", []))

@@ -14,7 +14,7 @@ import nbformat
 
 from mibci_helpers import data, paths
 from mibci_helpers.errors import MibciError
-from mibci_helpers.notebooks.execute import execute, stop_kernels
+from mibci_helpers.notebooks.execute import execute, stopping_kernels
 
 PACKAGES = [
     *["mibci-helpers", "numpy", "scipy", "scikit-learn", "pandas", "mne", "pyriemann"],
@@ -90,15 +90,10 @@ def run_here(jobs: Sequence[Job], n_jobs: int) -> Generator[Outcome, None, None]
     """Run up to ``n_jobs`` kernels at a time, and yield each outcome as it comes."""
     pool = ThreadPoolExecutor(n_jobs)
     futures = {pool.submit(run_job, job): job for job in jobs}
-    try:
+    with stopping_kernels(pool, futures):
         for future in as_completed(futures):
             error = future.exception()
             yield _failed(futures[future], error) if error else future.result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        while not all(future.done() for future in futures):  # interrupted
-            stop_kernels()
-            time.sleep(0.1)
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Outcome, None, None]:

@@ -1,0 +1,36 @@
+# `make book` and `make test` each create .venv if needed, and do the whole job.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lint benchmarks constraints clean
+
+book: $(READY)
+	$(BIN)/mibci build
+
+# nbval runs every cell at the least budget; the tests of the site run the chapters at their default.
+test: lint
+	$(BIN)/mibci notebooks _build/nbval --budget smoke --overwrite
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env _build/nbval
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmarks: $(READY)
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".[benchmarks]"
+	for name in csp elm fddl network cwt images loading; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+# Record the installed versions as the tested ones.
+constraints: $(READY)
+	$(BIN)/python -m pip list --format=freeze --exclude mibci-helpers --exclude pip > constraints.txt
+
+clean:
+	rm -rf _build
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".[book,cluster,moabb,test]"
+	touch $@

@@ -1,0 +1,64 @@
+"""The bibliography as plain text, for notebooks and for each chapter's list of references."""
+
+import re
+from functools import cache
+from typing import Any
+
+from nbformat import NotebookNode
+from pybtex.database import parse_file
+from pybtex.richtext import Text
+
+from mibci_helpers.errors import unknown
+from mibci_helpers.paths import BOOK
+
+CITATION = re.compile(r"\{cite:([tp])\}`([^`]+)`")
+
+
+@cache
+def _entries() -> Any:
+    return parse_file(BOOK / "references.bib").entries
+
+
+def _entry(key: str) -> Any:
+    if key.strip() not in _entries():
+        raise unknown("citation key", key, _entries())
+    return _entries()[key.strip()]
+
+
+def _plain(latex: str) -> str:
+    return Text.from_latex(latex).render_as("text")
+
+
+def _authors_and_year(key: str) -> tuple[str, str]:
+    entry = _entry(key)
+    names = [_plain(" ".join(p.prelast_names + p.last_names)) for p in entry.persons["author"]]
+    many = len(names) > 2 or "others" in names
+    return f"{names[0]} et al." if many else " and ".join(names), entry.fields["year"]
+
+
+def spell_out(text: str) -> str:
+    """Replace citation roles by authors and years."""
+
+    def replace(match: re.Match[str]) -> str:
+        cited = [_authors_and_year(key) for key in match[2].split(",")]
+        if match[1] == "t":
+            return ", ".join(f"{who} ({year})" for who, year in cited)
+        return "(" + "; ".join(f"{who}, {year}" for who, year in cited) + ")"
+
+    return CITATION.sub(replace, text)
+
+
+def references(notebook: NotebookNode) -> str:
+    """Return a Markdown section that lists what a chapter cites; empty if it cites nothing."""
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    lines = set()
+    for key in (key for _, keys in CITATION.findall(prose) for key in keys.split(",")):
+        fields = _entry(key).fields
+        kinds = ("journal", "booktitle", "institution", "publisher")
+        venue = "".join([f" *{_plain(fields[kind])}*." for kind in kinds if kind in fields][:1])
+        doi = (
+            f" [doi:{fields['doi']}](<https://doi.org/{fields['doi']}>)" if "doi" in fields else ""
+        )
+        who, year = _authors_and_year(key)
+        lines.add(f"- {who} ({year}). {_plain(fields['title']).rstrip('.')}.{venue}{doi}")
+    return "## References\n\n" + "\n".join(sorted(lines)) if lines else ""

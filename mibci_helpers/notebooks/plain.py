@@ -1,0 +1,63 @@
+"""A chapter as a notebook that reads well in plain JupyterLab, with or without its solutions."""
+
+import re
+from copy import deepcopy
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from mibci_helpers.notebooks.citations import references, spell_out
+from mibci_helpers.notebooks.source import tags
+
+DIRECTIVE = re.compile(r"^```\{(\w+)\} *([^\n]*)\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
+TERM = re.compile(r"\{term\}`([^`<]+?)\s*(?:<[^`>]+>)?`")
+CHAPTER_LINK = re.compile(r"\]\(((?:\.\./)?(?:[\w-]+/)?)([\w-]+)\.py(#[\w-]+)?\)")
+PAGE_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[\w./-]+\.md(?:#[\w-]+)?\)")
+
+
+def _directive(match: re.Match[str]) -> str:
+    kind, title, body = match.groups()
+    if kind == "dropdown":
+        title = re.sub(r"`([^`]+)`", r"<code>\1</code>", title)
+        return f"<details>\n<summary>{title}</summary>\n\n{body}\n\n</details>"
+    lines = [f"**{title or kind.title()}**", "", *body.splitlines()]
+    return "\n".join(f"> {line}".rstrip() for line in lines)
+
+
+def plain_markdown(text: str) -> str:
+    """Turn the MyST that chapters may use into Markdown, with links between sibling notebooks."""
+    text = TERM.sub(r"\1", spell_out(text))
+    text = CHAPTER_LINK.sub(r"](\2.ipynb)", text)
+    text = PAGE_LINK.sub(r"\1 (on the book's website)", text)
+    return DIRECTIVE.sub(_directive, text)
+
+
+def plain_notebook(
+    chapter: NotebookNode, student: bool = False, repository: str | None = None
+) -> NotebookNode:
+    """Return a copy of a chapter for people to run.
+
+    Parameters
+    ----------
+    chapter : NotebookNode
+    student : bool
+        Leave the solutions out.
+    repository : str, optional
+        The book's git address. Adds a cell that installs the package when run on Colab.
+    """
+    notebook = deepcopy(chapter)
+    notebook.cells = [c for c in notebook.cells if not (student and "solution" in tags(c))]
+    if section := references(notebook):
+        notebook.cells.append(new_markdown_cell(section, id="references"))
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = plain_markdown(cell.source)
+        elif "solution" in tags(cell):
+            cell.source = f"# Solution\n{cell.source}"
+        if "hide-input" in tags(cell):
+            cell.metadata["jupyter"] = {"source_hidden": True}
+    if repository:
+        install = f'%pip install -q "mibci-helpers[book] @ git+{repository}"'
+        source = f'import sys\n\nif "google.colab" in sys.modules:\n    {install}'
+        notebook.cells.insert(1, new_code_cell(source, id="colab"))
+    return notebook

@@ -1,0 +1,1 @@
+"""Building the website: executing chapters, laying out pages, and running Jupyter Book."""

@@ -1,0 +1,158 @@
+"""From the book's sources to a website. Nothing is written outside ``out`` and ``cache``."""
+
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from filelock import FileLock
+from nbformat import NotebookNode
+
+from mibci_helpers import data, paths
+from mibci_helpers.errors import MibciError
+from mibci_helpers.notebooks.execute import stopping_kernels
+from mibci_helpers.notebooks.plain import plain_notebook
+from mibci_helpers.notebooks.source import read_chapter, set_parameters
+from mibci_helpers.site import cache as execution
+from mibci_helpers.site import pages
+from mibci_helpers.site.chapters import github_name, web_page
+
+
+def build(
+    out: Path,
+    cache: Path,
+    parameters: Mapping[str, Any],
+    jobs: int = 1,
+    repository: str | None = None,
+    commands: str = "",
+) -> int:
+    """Build the site in ``out``. Returns 0, or 1 after a failure, which leaves ``out`` as it was.
+
+    ``parameters`` replace every chapter's defaults; ``commands`` is the command-line reference.
+    """
+    config = yaml.safe_load((paths.SOURCE / "_config.yml").read_text(encoding="utf-8"))
+    if repository := repository or config["repository"]["url"]:
+        config["repository"]["url"] = repository = f"https://github.com/{github_name(repository)}"
+        config["html"]["use_repository_button"] = True
+    parameters = dict(parameters)
+    if parameters.get("dataset", "auto") != "auto":
+        parameters["dataset"] = _eeg_on_disk(parameters["dataset"])
+    if out.exists() and not out.is_dir():
+        raise MibciError(f"{out} is a file. Give --out a folder.")
+
+    contents = (paths.SOURCE / "_toc.yml").read_text(encoding="utf-8")
+    contents = re.sub(r"(file|root): book/", r"\1: ", contents)
+    listed = [name for name in re.findall(r"file: \S+/(\S+)", contents) if name in paths.chapters()]
+    notebooks = {name: read_chapter(name) for name in dict.fromkeys([*listed, *paths.chapters()])}
+    for notebook in notebooks.values():
+        set_parameters(notebook, parameters)
+
+    cache.mkdir(parents=True, exist_ok=True)
+    with FileLock(cache / ".lock"):
+        seconds = _execute_all(notebooks, cache / "executed", jobs)
+        if len(seconds) < len(notebooks):
+            return 1
+        files = {"_toc.yml": contents.encode(), "_config.yml": yaml.safe_dump(config).encode()}
+        files |= _sources(
+            notebooks, pages.generators(listed, seconds, parameters, commands), repository
+        )
+        html = _render(files, cache)
+        if html is None:
+            print("Sphinx gave the warnings above, and they fail the build.", file=sys.stderr)
+            return 1
+        shutil.copytree(html, out, dirs_exist_ok=True)
+    print(f"The book is at {out / 'index.html'}")
+    return 0
+
+
+def _eeg_on_disk(dataset: str) -> str:
+    info = data.dataset_info(dataset)
+    if info.name not in data.DATASETS:
+        raise MibciError(
+            f"The whole book runs only on {', '.join(data.DATASETS)}. For {info.title}, use "
+            "`mibci run CHAPTER --dataset ...`."
+        )
+    if not data.subjects_on_disk(info.name):
+        data.fetch(info.name, [data.default_subject(info.name)])
+    return info.name
+
+
+def _execute_all(
+    notebooks: Mapping[str, NotebookNode], folder: Path, jobs: int
+) -> dict[str, float]:
+    """Fill in every chapter's outputs; return the run time of those that succeeded."""
+    shared, seconds = execution.shared_key(), {}
+    pool = ThreadPoolExecutor(jobs)
+    longest_first = sorted(notebooks, key=lambda name: "load_keras" not in str(notebooks[name]))
+    futures = {
+        pool.submit(execution.executed, name, notebooks[name], folder, shared): name
+        for name in longest_first
+    }
+    with stopping_kernels(pool, futures):
+        for future in as_completed(futures):
+            name, (took, cached, error) = futures[future], future.result()
+            if error:
+                print(f"{name} failed: {error}", file=sys.stderr, flush=True)
+            else:
+                seconds[name] = took
+                print(f"{name}: {'unchanged' if cached else f'ran in {took:.0f} s'}", flush=True)
+    return seconds
+
+
+def _sources(
+    notebooks: Mapping[str, NotebookNode], parts: Mapping[str, Any], repository: str | None
+) -> dict[str, bytes]:
+    """Return every file that Sphinx reads, by its path below the source folder."""
+    files = {"_extra/.nojekyll": b""}
+    for path in [*paths.BOOK.glob("_static/*"), paths.BOOK / "references.bib"]:
+        files[path.relative_to(paths.BOOK).as_posix()] = path.read_bytes()
+    for path in paths.BOOK.rglob("*.md"):
+        text = pages.fill(path.read_text(encoding="utf-8"), parts)
+        files[path.relative_to(paths.BOOK).as_posix()] = text.encode()
+    for name, notebook in notebooks.items():
+        page, pictures = web_page(name, notebook, repository)
+        files[f"{paths.chapter_path(name).parent.name}/{name}.ipynb"] = nbformat.writes(
+            page
+        ).encode()
+        files |= pictures
+        for folder, student in {"notebooks": False, "notebooks/student": True}.items():
+            copy = plain_notebook(read_chapter(name), student, repository)
+            files[f"_extra/{folder}/{name}.ipynb"] = nbformat.writes(copy).encode()
+    return files
+
+
+def _render(files: Mapping[str, bytes], cache: Path) -> Path | None:
+    """Run Jupyter Book from nothing, so that no warning is forgotten; unless nothing has changed."""
+    source, html, stamp = (
+        cache / "source",
+        cache / "site" / "_build" / "html",
+        cache / "site" / "key",
+    )
+    shutil.rmtree(source, ignore_errors=True)
+    for name, content in files.items():
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        (source / name).write_bytes(content)
+    key = paths.fingerprint([*(source / name for name in files), *paths.package_code()])
+    if stamp.exists() and stamp.read_text() == key and (html / "index.html").exists():
+        return html
+    shutil.rmtree(cache / "site", ignore_errors=True)
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+    ]
+    command += [str(source), "--path-output", str(cache / "site"), "-W", "--keep-going", "-q"]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        print(done.stderr.partition("Traceback (most recent")[0] or done.stderr, file=sys.stderr)
+        return None
+    stamp.write_text(key)
+    return html

@@ -1,0 +1,85 @@
+"""Executing chapters for the website, and not doing it twice for the same code and data."""
+
+import json
+import time
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from mibci_helpers import data, paths
+from mibci_helpers.data.files import FileIndex
+from mibci_helpers.data.registry import subject_files
+from mibci_helpers.evaluation.results import result_files
+from mibci_helpers.notebooks.execute import execute
+from mibci_helpers.notebooks.source import read_chapter, tags
+from mibci_helpers.sweeps.jobs import versions
+from mibci_helpers.sweeps.plans import planned_chapters
+
+
+def _code(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def shared_key() -> str:
+    """Fingerprint what every chapter depends on: package code, versions, and the data on disk."""
+    index = FileIndex()
+    files = {
+        path
+        for info in map(data.dataset_info, [*data.DATASETS, *data.TABLES])
+        for subject in info.subjects
+        for path in subject_files(info, subject, index)
+    }
+    stamps = sorted(f"{path}:{path.stat().st_size}:{path.stat().st_mtime_ns}" for path in files)
+    unused = set(paths.package_code("cli", "site"))  # no chapter imports these
+    code = [path for path in paths.package_code() if path not in unused]
+    lent = [
+        cell.source
+        for name in paths.chapters()
+        for cell in read_chapter(name).cells
+        if "shared" in tags(cell)
+    ]
+    published = sorted((paths.BOOK / "published").glob("*.csv"))
+    return paths.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
+
+
+def executed(
+    name: str, notebook: NotebookNode, folder: Path, shared: str
+) -> tuple[float, bool, str | None]:
+    """Fill in a chapter's outputs, from the cache if only its prose has changed.
+
+    Returns
+    -------
+    seconds : float
+        How long the execution took, whenever it was.
+    cached : bool
+    error : str or None
+        A failing cell, or anything written to standard error. Such a run is never cached.
+    """
+    shipped, own = result_files(name if name in planned_chapters() else "*")
+    key = paths.fingerprint([*shipped, *own], shared, *(cell.source for cell in _code(notebook)))
+    path = folder / f"{name}.ipynb"
+    try:
+        run = nbformat.read(path, as_version=4)
+        cached = run.metadata["mibci"]["key"] == key
+    except (OSError, ValueError, KeyError):
+        cached = False
+    if not cached:
+        start = time.monotonic()
+        run, error = execute(notebook)
+        error = error or _complaint(run)
+        run.metadata["mibci"] = {"key": None if error else key, "seconds": time.monotonic() - start}
+        paths.write_atomically(path, nbformat.writes(run))
+        if error:
+            return 0.0, False, f"{error}\n  Notebook: {path}"
+    for cell, done in zip(_code(notebook), _code(run), strict=True):
+        cell.outputs, cell.execution_count = done.outputs, done.execution_count
+    return run.metadata["mibci"]["seconds"], cached, None
+
+
+def _complaint(run: NotebookNode) -> str | None:
+    for cell in _code(run):
+        for output in cell.outputs:
+            if output.get("name") == "stderr":
+                return f"A cell wrote a warning: {output.text.strip()[:400]}"
+    return None

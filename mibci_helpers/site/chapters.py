@@ -1,0 +1,95 @@
+"""An executed chapter as a web page: folded solutions, captioned figures, and download links."""
+
+import hashlib
+import re
+from base64 import b64decode
+from copy import deepcopy
+from html import escape
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_output
+
+from mibci_helpers.errors import MibciError
+from mibci_helpers.notebooks.citations import references
+from mibci_helpers.notebooks.plain import CHAPTER_LINK
+from mibci_helpers.notebooks.source import tags
+
+
+def github_name(repository: str) -> str:
+    """Return ``owner/name`` from a GitHub address."""
+    match = re.fullmatch(r"https://github\.com/([\w.-]+/[\w.-]+?)(?:\.git)?/?", repository)
+    if not match:
+        raise MibciError(
+            f"The repository {repository!r} is not of the form https://github.com/OWNER/NAME, "
+            "which Colab and Binder links need."
+        )
+    return match[1]
+
+
+def link_chapters(text: str) -> str:
+    """Point links to chapters' sources at the notebooks that Sphinx reads in their place."""
+    return CHAPTER_LINK.sub(r"](\1\2.ipynb\3)", text)
+
+
+def _buttons(name: str, repository: str | None) -> str:
+    links = [
+        f'<a download href="../notebooks/{name}.ipynb">Download notebook</a>',
+        f'<a download href="../notebooks/student/{name}.ipynb">Without solutions</a>',
+    ]
+    if repository:
+        home, file = github_name(repository), f"notebooks/{name}.ipynb"
+        colab = f"https://colab.research.google.com/github/{home}/blob/gh-pages/{file}"
+        binder = f"https://mybinder.org/v2/gh/{home}/HEAD?urlpath=lab/tree/{file}"
+        links += [f'<a href="{colab}">Open in Colab</a>', f'<a href="{binder}">Open in Binder</a>']
+    return f'<p class="launch">{" ".join(links)}</p>'
+
+
+def _with_figures(outputs: list[NotebookNode], files: dict[str, bytes]) -> list[NotebookNode]:
+    """Join each picture and the caption after it into one figure, moving the picture to a file."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        content, metadata = output.get("data", {}), output.get("metadata", {})
+        if "image/png" in content and "alt" in metadata.get("image/png", {}):
+            png, options = b64decode(content["image/png"]), metadata["image/png"]
+            path = f"_static/figures/{hashlib.sha256(png).hexdigest()[:16]}.png"
+            files[path] = png
+            image = (
+                f'<img src="../{path}" alt="{escape(options["alt"])}" width="{options["width"]}">'
+            )
+            html = f'<figure class="mibci"><a href="../{path}">{image}</a></figure>'
+            joined.append(new_output("display_data", {"text/html": html}))
+        elif metadata.get("caption") and joined:
+            figure = joined[-1].data["text/html"].removesuffix("</figure>")
+            caption = f"<figcaption>{content['text/html']}</figcaption>"
+            joined[-1].data["text/html"] = f"{figure}{caption}</figure>"
+        else:
+            joined.append(output)
+    return joined
+
+
+def web_page(
+    name: str, chapter: NotebookNode, repository: str | None
+) -> tuple[NotebookNode, dict[str, bytes]]:
+    """Return the notebook for Sphinx to render, and the picture files that it refers to."""
+    page = deepcopy(chapter)
+    files: dict[str, bytes] = {}
+    for cell in page.cells:
+        is_solution = "solution" in tags(cell)
+        if cell.cell_type == "markdown":
+            cell.source = link_chapters(cell.source)
+            if is_solution:
+                cell.source = f"````{{dropdown}} Discussion\n{cell.source}\n````"
+            continue
+        cell.outputs = _with_figures(cell.outputs, files)
+        if is_solution:
+            cell.metadata.tags.append("hide-cell")
+        what = "solution" if is_solution else "code"
+        cell.metadata.mystnb = {
+            "code_prompt_show": f"Show {what}",
+            "code_prompt_hide": f"Hide {what}",
+        }
+    title, _, opening = page.cells[0].source.partition("\n")
+    page.cells[0].source = f"{title}\n\n{_buttons(name, repository)}\n{opening}"
+    if section := references(page):
+        page.cells.append(new_markdown_cell(section, id="references"))
+    return page, files

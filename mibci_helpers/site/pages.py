@@ -1,0 +1,61 @@
+"""The generated parts of Markdown pages, each of which replaces a ``<!-- mibci: NAME -->`` line."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from mibci_helpers import paths
+from mibci_helpers.errors import unknown
+from mibci_helpers.notebooks.source import chapter_title, read_chapter, tags
+from mibci_helpers.site.chapters import link_chapters
+from mibci_helpers.site.scoreboard import scoreboard
+from mibci_helpers.sweeps.plans import planned_chapters
+
+MARKER = re.compile(r"^<!-- mibci: ([\w-]+) -->$", re.MULTILINE)
+
+
+def _lab_times(links: Mapping[str, str], seconds: Mapping[str, float], budget: str) -> str:
+    rows = [
+        f"| [{chapter_title(name)}](../{link}) | {seconds[name]:.0f} s |"
+        for name, link in links.items()
+        if name != "template"
+    ]
+    note = (
+        f"Measured when this site was built: the whole notebook with its solutions, at budget "
+        f"`{budget}`, on one thread and on the data that its page names."
+    )
+    return "\n".join([note, "", "| Notebook | Run time |", "|---|--:|", *rows])
+
+
+def _parameters(links: Mapping[str, str]) -> str:
+    return "\n\n".join(
+        f"### `{name}`\n\n```python\n{cell.source}\n```"
+        for name in links
+        if name in planned_chapters()
+        for cell in read_chapter(name).cells
+        if "parameters" in tags(cell)
+    )
+
+
+def generators(
+    order: list[str], seconds: Mapping[str, float], parameters: Mapping[str, Any], commands: str
+) -> dict[str, Callable[[], str]]:
+    """Return what fills each marker. ``order`` lists the chapters as the contents do."""
+    links = {name: paths.chapter_path(name).relative_to(paths.BOOK).as_posix() for name in order}
+    return {
+        "scoreboard": lambda: scoreboard(links),
+        "lab-times": lambda: _lab_times(links, seconds, parameters.get("budget", "quick")),
+        "parameters": lambda: _parameters(links),
+        "commands": lambda: commands,
+    }
+
+
+def fill(text: str, parts: Mapping[str, Callable[[], str]]) -> str:
+    """Return a Markdown page ready for Sphinx."""
+
+    def replace(match: re.Match[str]) -> str:
+        if match[1] not in parts:
+            raise unknown("marker", match[1], parts)
+        return parts[match[1]]()
+
+    return link_chapters(MARKER.sub(replace, text))

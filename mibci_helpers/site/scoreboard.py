@@ -1,0 +1,71 @@
+"""The front page's scoreboard, from the published figures and the stored results."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mibci_helpers.data import dataset_info
+from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.evaluation.verdicts import compare, estimate, format_score
+from mibci_helpers.notebooks.source import chapter_title
+
+HEADER = ("Claim", "Data", "Paper", "Ours", "Verdict")
+
+
+def _stand_in(claim: Any, results: pd.DataFrame) -> str:
+    """Say what the same experiment gives on PhysioNet, under each protocol."""
+    wanted = {"task": claim.stand_in, "experiment": claim.experiment, "metric": claim.metric}
+    rows = select(results, dataset="physionet", budget="full", **wanted)
+    if rows.empty:
+        return ""
+    paper, clean = (
+        format_score(
+            estimate(select(rows, protocol=protocol), claim.method, claim.baseline).mean,
+            signed=bool(claim.baseline),
+        )
+        for protocol in ("paper", "clean")
+    )
+    task = "four classes" if claim.stand_in.count("/") == 3 else claim.stand_in.replace("_", " ")
+    return (
+        f'<tr class="stand-in"><td colspan="5">On other EEG (PhysioNet, {task}, '
+        f"{rows['subject'].nunique()} subjects): <b>{paper}</b> under <code>paper</code>, "
+        f"<b>{clean}</b> under <code>clean</code></td></tr>"
+    )
+
+
+def _rows(claim: Any, results: pd.DataFrame) -> str:
+    paper, ours, low, high = (
+        format_score(value, claim.metric, signed=bool(claim.baseline))
+        for value in (claim.paper, claim.ours, claim.low, claim.high)
+    )
+    if not np.isnan(claim.low):
+        ours += f" <small>({low} to {high})</small>"
+    cells = [escape(claim.claim), escape(dataset_info(claim.dataset).title), paper, ours]
+    row = "".join(f"<td>{cell}</td>" for cell in cells)
+    verdict = f'<td class="verdict {claim.verdict[:3]}">{claim.verdict}</td>'
+    return f"<tr>{row}{verdict}</tr>" + (_stand_in(claim, results) if claim.stand_in else "")
+
+
+def scoreboard(chapters: dict[str, str]) -> str:
+    """Return a Markdown section for each chapter, given by name and link, that has claims."""
+    sections = []
+    for name, link in chapters.items():
+        table = compare(name)
+        claims = table[table["claim"] != ""].sort_values("ours", key=pd.isna, kind="stable")
+        if claims.empty:
+            continue
+        results = stored_results(name)
+        head = "".join(f"<th>{title}</th>" for title in HEADER)
+        body = "".join(_rows(claim, results) for claim in claims.itertuples())
+        html = (
+            f'<table class="scoreboard"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+        )
+        sections.append(
+            f"### [{chapter_title(name)}]({link})\n\n"
+            f'<div class="mibci"><div class="scroll" tabindex="0">{html}</div></div>'
+        )
+        if (claims["verdict"] == "not run").any():
+            sections.append(f"To fill the rows that are not run: `mibci reproduce {name}`.")
+    return "\n\n".join(sections)
