@@ -1,0 +1,595 @@
+# %% [markdown]
+# # Sorted sources, wavelet images and a CNN
+#
+# Each electrode hears a mixture of sources. *Blind source separation* (BSS) tries to unmix them
+# without labels, which CSP cannot do, but it returns the sources in no particular order.
+# {cite:t}`ortiz2019` separate every trial on its own, **sort** the sources by how much their spectra
+# look like a motor rhythm, draw each as a wavelet image, and give the stack of images to a
+# convolutional neural network (CNN).
+#
+# **The claim.** On data set IVa of BCI Competition III, ten-fold cross-validation gives 94.66%.
+# Without the separation, or without the sort, the network stays below 60%.
+#
+# We build every stage and look at what it does. Then we take the score apart, because the method cuts
+# each trial into overlapping windows, and what it scores depends on where those windows go.
+#
+# ```{admonition} You will learn
+# - What FastICA and SOBI assume, and what they cannot recover: order and scale.
+# - To read a wavelet scalogram.
+# - How overlapping windows leak labels, and how random labels expose a leak.
+# - What reporting the best epoch adds to a score.
+#
+# **Before you start:** the primer on [honest evaluation](../primer/evaluation.py). **Time:** 45
+# minutes to read, two minutes to run.
+# ```
+#
+# ## The data
+
+# %% tags=["parameters"]
+dataset = "auto"  # a name, or the path of a recording
+subject = None  # None takes the data set's default
+classes = None  # a list of names, or names mapped to your recording's event codes
+budget = "quick"  # "full" has Table 1's own network and all ten folds, and takes hours
+seed = 0
+network = None  # "narrow" or "table-1"; None follows the budget
+image_size = None  # [height, width]; None follows the network
+clusters = None  # lists of channel names to separate together; None takes the paper's
+experiments = ["main", "ablation", "protocol"]  # add "kernels" for the paper's Figures 7 and 8
+max_folds = None  # run only the first few of the paper's ten folds
+
+# %% tags=["hide-input"]
+from functools import cache, partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
+
+from mibci_helpers.chapter import Study, check, explore, say, show, show_table, show_verdicts
+from mibci_helpers.chapter.tables import scores_by, show_leads
+from mibci_helpers.data import cut_epochs, match_channels, simulate
+from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.evaluation import splits
+from mibci_helpers.evaluation.metrics import chance_threshold, mean_interval
+from mibci_helpers.evaluation.results import pool, select
+from mibci_helpers.evaluation.verdicts import compare
+from mibci_helpers.features.csp import CSP
+from mibci_helpers.features.cwt import log_frequencies, morse_cwt
+from mibci_helpers.features.filter_bank import FilterBank
+from mibci_helpers.features.scalograms import scalogram_images
+from mibci_helpers.features.sources import amplitude_spectra, motor_clusters, separate_trials
+from mibci_helpers.models.network import NetworkClassifier, load_keras
+from mibci_helpers.plots import (
+    COLORS,
+    GREY,
+    MARKERS,
+    WIDTH,
+    pipeline_diagram,
+    subject_scores,
+)
+from mibci_helpers.plots.style import literal
+
+EXPERIMENTS = ["main", "ablation", "protocol", "kernels"]
+experiments = experiments.split(",") if isinstance(experiments, str) else experiments
+for name in set(experiments) - set(EXPERIMENTS):
+    raise unknown("experiment", name, EXPERIMENTS)
+if network not in (None, "narrow", "table-1"):
+    raise unknown("network", network, ["narrow", "table-1"])
+
+# %%
+hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
+study = Study(
+    "bss-cwt-cnn",
+    *(dataset, subject, budget, seed),
+    classes=classes,
+    default_classes={"physionet": ["hands", "feet"], **hand_foot},
+)
+keras = load_keras()
+
+info = study.epochs(window=(0, 0.05)).info  # a glance, for the channels and the sampling rate
+sfreq, available = info["sfreq"], info["ch_names"]
+sides = [match_channels(side, available) for side in clusters or motor_clusters(available)]
+band = (0.5, min(90, 0.45 * sfreq))
+epochs = study.epochs(band=band, order=2, window=(0, 3.5), channels=sum(sides, []))
+if budget == "smoke":  # a few trials of each class from each group
+    epochs = epochs[(epochs.metadata.groupby(["group", "label"]).cumcount() < 3).to_numpy()]
+X, y = epochs.get_data(copy=False), epochs.metadata["label"].to_numpy(str)
+members = [[epochs.ch_names.index(name) for name in side] for side in sides]
+names = np.unique(y)
+
+# %% tags=["hide-input"]
+say(
+    f"There are {len(y)} trials of 3.5 s at {sfreq:g} Hz, filtered to 0.5–{band[1]:g} Hz"
+    + (" (the paper's 90 Hz needs a higher sampling rate)" if band[1] < 90 else "")
+    + ". The paper separates nine electrodes over each hemisphere's motor cortex. Our clusters are "
+    + "; and ".join(", ".join(f"`{name}`" for name in side) for side in sides)
+    + "."
+)
+
+# %% [markdown]
+# ## The method
+
+# %% tags=["hide-input"]
+steps = [
+    ("Trial", "9 electrodes a hemisphere, 3.5 s"),
+    ("FastICA", "9 sources a hemisphere, anew for each trial"),
+    ("Sort", "most like a motor rhythm first"),
+    ("Wavelets", "1 s windows every 0.25 s, stacked"),
+    ("CNN", "classifies each window's image"),
+]
+show(
+    pipeline_diagram(steps, highlight=[2]),
+    "The method. The sort is the paper's own idea.",
+    "Five boxes: trial, FastICA, sort, wavelets and CNN.",
+)
+
+# %% [markdown]
+# ### Unmixing one trial
+#
+# The model is $x(t) = A\,s(t)$, with the mixing matrix $A$ and the sources $s$ both unknown. Whitening
+# $x$ gets us to the sources up to a rotation, and one more assumption fixes that rotation.
+#
+# - **FastICA** {cite:p}`hyvarinen1999` assumes that the sources are independent and not Gaussian. A
+#   mixture is more Gaussian than its parts, so it turns towards the least Gaussian directions.
+# - **SOBI** {cite:p}`belouchrani1997` assumes that the sources have different spectra. It finds the
+#   rotation in which they are uncorrelated at every time lag.
+#
+# Neither can know the sources' *order*, and neither can know their *scale*, because doubling a source
+# and halving its column of $A$ gives the same $x$. By convention, every source gets variance 1.
+
+# %%
+ica = separate_trials(X, sfreq, members, method="fastica", random_state=seed)
+sobi = separate_trials(X, sfreq, members, method="sobi")
+say(
+    f"FastICA reached its limit of 200 iterations, for at least one source, in {ica.unconverged:.0%} "
+    f"of the trials. SOBI reached its own limit in {sobi.unconverged:.0%}. A short trial holds few "
+    "clearly non-Gaussian sources, and among the others no direction is much better than the next."
+)
+
+# %% tags=["hide-input"]
+left = ica.cluster == 0
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.8))
+spacing = 5 * X[0, members[0]].std()
+panels = [
+    (X[0, members[0]] / spacing, map(literal, sides[0]), f"Electrodes, {1e6 * spacing:.0f} µV apart"),
+    (ica.signals[0, left] / 6, range(1, left.sum() + 1), "FastICA's sources, 6 SD apart"),
+]
+for ax, (rows, labels, title), color in zip(axes, panels, COLORS, strict=False):
+    ax.plot(epochs.times, rows.T - np.arange(len(rows)), color=color, lw=0.6)
+    ax.set_yticks(-np.arange(len(rows)), labels)
+    ax.set(title=title, xlabel="Time after the cue (s)")
+study.show(
+    figure,
+    "The first cluster in the first trial. Neighbouring electrodes share much of their signal; the "
+    "sources are uncorrelated.",
+    "Stacked traces of similar-looking electrodes, beside stacked traces of dissimilar sources.",
+)
+
+# %% [markdown]
+# ### The sort
+#
+# A network needs each row of its input to mean the same thing from one trial to the next. The paper
+# ranks each trial's sources by the correlation $r$ between their spectrum and that of a typical
+# *movement-related independent component* (MRIC). It gives no numbers for that profile. Ours has a
+# peak at the centre of each band that the paper names, mu and beta:
+#
+# $$m(f) = e^{-(f - 10.5)^2 / (2 \cdot 2^2)} + \tfrac12\, e^{-(f - 20)^2 / (2 \cdot 4^2)}, \qquad r_j = \operatorname{corr}_f\big(|S_j(f)|,\, m(f)\big).$$
+
+
+# %%
+def mric(f):
+    return np.exp(-0.5 * ((f - 10.5) / 2) ** 2) + 0.5 * np.exp(-0.5 * ((f - 20) / 4) ** 2)
+
+
+def sort_sources(sources, sfreq):
+    """Return the order of one cluster's sources, most motor-like first, and each one's r."""
+    freqs, spectra = amplitude_spectra(sources, sfreq)  # Welch's method, 1 to 40 Hz
+    r = np.array([np.corrcoef(row, mric(freqs))[0, 1] if row.any() else -1 for row in spectra])
+    return np.argsort(-r, kind="stable"), r
+
+
+order, r = sort_sources(ica.signals[0, left], sfreq)
+assert np.array_equal(ica.signals[0, left][order], ica.sorted().signals[0, left])
+
+# %% tags=["hide-input"]
+freqs, spectra = amplitude_spectra(ica.signals[0, left], sfreq)
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 4))
+for ax, rows, title in zip(axes, [np.sort(order), order], ["As found", "Sorted"], strict=True):
+    for place, j in enumerate(rows):
+        ax.plot(freqs, 0.9 * mric(freqs) - place, ":", color=GREY, lw=0.9)
+        ax.plot(freqs, 0.9 * spectra[j] / max(spectra[j].max(), 1e-30) - place, color=COLORS[0], lw=1.2)
+    ax.set_yticks(0.3 - np.arange(len(rows)), [f"{j + 1}: r = {r[j]:+.2f}" for j in rows])
+    ax.set(title=title, xlabel="Frequency (Hz)")
+study.show(
+    figure,
+    "The same sources' amplitude spectra, each scaled to its peak, before and after sorting (the "
+    "paper's Figure 6). The dotted line is the MRIC profile.",
+    "Two columns of stacked spectra; in the second, those most like the dotted profile are on top.",
+)
+
+# %% [markdown]
+# Does the top row hold the hand's rhythm? On real EEG nobody can say, but the simulator knows. We
+# separate its left hemisphere, and follow the true mu source of the right hand.
+
+# %%
+simulation = simulate(1, n_trials=study.by_budget(3, 15, 15), n_runs=1, n_sessions=1, classes=["right_hand", "rest"], seed=seed)
+cut = partial(cut_epochs, band=(0.5, 72), order=2, window=(0, 3.5))
+fake = cut(simulation.runs, channels=motor_clusters(simulation.info["ch_names"])[0])
+truth = cut(simulation.sources).get_data()[:, simulation.source_names.index("right-hand area mu")]
+found = {
+    name: separate_trials(fake.get_data(), 160, method=method, random_state=seed).sorted().signals
+    for name, method in {"FastICA": "fastica", "SOBI": "sobi"}.items()
+}
+
+# %% tags=["hide-input"]
+moving, rows = (fake.metadata["label"] == "right_hand").to_numpy(), {}
+for name, signals in {"Electrodes": fake.get_data(), **found}.items():
+    match = np.abs([np.corrcoef(*pair)[0, 1:] for pair in zip(truth, signals, strict=True)])
+    nearest = signals[np.arange(len(signals)), match.argmax(axis=1)]
+    rows[name] = {
+        "Correlation with the truth": 100 * match.max(axis=1).mean(),
+        "Sorted into the top three": 100 * np.mean(match.argmax(axis=1) < 3) if name in found else np.nan,
+        "Amplitude, imagery / rest": 100 * nearest[moving].std() / nearest[~moving].std(),
+    }
+show_table(
+    pd.DataFrame(rows).T,
+    f"The one of nine signals that best matches the true source, in each of {len(fake)} trials (%). "
+    f"During imagery the true source keeps {truth[moving].std() / truth[~moving].std():.0%} of its "
+    "amplitude. Data: simulated, not recorded from anyone.",
+    digits=0,
+)
+
+# %% [markdown]
+# Nine electrodes cannot fully unmix the dozens of sources in a head, so no match is perfect. The
+# last column is no accident either. Imagery shows itself as a *change in amplitude*, and separating
+# each trial on its own sets every amplitude to 1. What is left for the network is indirect: the shape
+# of each spectrum, and how many sources look like a motor rhythm. So we add one arm to the paper's
+# ablation, which gives each source back the size that it has on the scalp.
+#
+# ### Wavelet images
+#
+# The continuous wavelet transform (CWT) passes a signal through band-pass filters whose width grows
+# with their frequency. The paper uses the generalized Morse wavelet {cite:p}`lilly2012`, and we take
+# MATLAB's default shape for it, $\gamma = 3$ and $\beta = 20$:
+#
+# $$W(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big](t), \qquad \Psi(\rho) = 2\, \rho^\beta\, e^{\frac{\beta}{\gamma}(1 - \rho^\gamma)} \quad (\rho > 0).$$
+#
+# A picture of $|W|$ is a *scalogram*. A larger $\beta$ sharpens it in frequency and blurs it in time.
+
+
+# %% tags=["hide-input"]
+def draw_scalogram(source=1, beta=20):
+    rows = log_frequencies(4, min(40, 0.4 * sfreq), voices=20)
+    signal = ica.sorted().signals[0, source - 1]
+    figure, (top, bottom) = plt.subplots(2, sharex=True, height_ratios=[1, 3], figsize=(WIDTH, 3.8))
+    top.plot(epochs.times, signal, lw=0.7)
+    top.set(ylabel="SD", title=f"Sorted source {source}, β = {beta}")
+    mesh = bottom.pcolormesh(epochs.times, rows, np.abs(morse_cwt(signal, sfreq, rows, beta=beta)))
+    bottom.set(yscale="log", xlabel="Time after the cue (s)", ylabel="Frequency (Hz)")
+    bottom.set_yticks([5, 10, 20, 30], [5, 10, 20, 30])
+    bottom.minorticks_off()
+    figure.colorbar(mesh, ax=bottom, label="Magnitude (SD)")
+    return figure
+
+
+explore(
+    draw_scalogram,
+    f"One source of the first trial, and its scalogram (the paper's Figure 3a). Data: {study.source}.",
+    "A trace above a heat map of frequency against time, in which bursts show as bright patches.",
+    source=range(1, len(ica.cluster) + 1),
+    beta=[3, 10, 20, 40, 80],
+)
+
+# %% [markdown]
+# The paper cuts each trial into windows of 1 s, starting one every 0.25 s. For each window it stacks
+# the scalograms of all the sources, and resizes the stack to 128 × 256 pixels. One trial thus becomes
+# eleven images, and **neighbouring images share three quarters of their signal**.
+
+# %%
+example = scalogram_images(ica.sorted().signals[:1], sfreq, size=(128, 256)).images
+
+# %% tags=["hide-input"]
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.8))
+n_sources = len(ica.cluster)
+for k, ax in enumerate(axes):
+    extent = (k / 4, k / 4 + 1, n_sources + 0.5, 0.5)
+    image = ax.imshow(example[k], aspect="auto", extent=extent, vmin=0, vmax=example[:3].max())
+    ax.axhline(left.sum() + 0.5, color="white", lw=1)
+    ax.set(title=f"Window {k + 1} of {len(example)}", xlabel="Time after the cue (s)")
+axes[0].set(ylabel="Source (each from 40 Hz down to 4 Hz)", yticks=range(1, n_sources + 1, 2))
+figure.colorbar(image, ax=axes, label="Magnitude (SD)")
+study.show(
+    figure,
+    "The network's first three inputs (the paper's Figure 3b), with a white line between the "
+    "clusters. Pick any bright patch and find it again, further left, in the next image.",
+    "Three striped heat maps that show the same patches, shifted to the left from one to the next.",
+)
+
+# %% [markdown]
+# ### The network
+#
+# Table 1 of the paper has two convolutions, each followed by ReLU and max-pooling, then a dense layer.
+# We pool *before* the ReLU. The largest of some numbers is the same whether the negative ones are
+# zeroed before or after, so the function is unchanged, and the ReLU has far fewer numbers to handle.
+
+# %% tags=["shared"]
+UNITS = {"table-1": (250, 150, 2048), "narrow": (16, 16, 64)}
+SIZES = {"table-1": (128, 256), "narrow": (128, 32)}
+KERNELS = ((3, 1), (1, 2))
+
+
+def cnn(input_shape, n_classes, units=UNITS["narrow"], kernels=KERNELS):
+    layers = keras.layers
+    return keras.Sequential(
+        [
+            keras.Input(input_shape),
+            layers.Reshape((*input_shape, 1)),
+            layers.Conv2D(units[0], kernels[0], strides=(2, 1)),
+            layers.MaxPooling2D(4),
+            layers.ReLU(),
+            layers.Conv2D(units[1], kernels[1]),
+            layers.MaxPooling2D(3),
+            layers.ReLU(),
+            layers.Flatten(),
+            layers.Dense(units[2], activation="relu"),
+            layers.Dropout(0.4),
+            layers.Dense(n_classes, activation="softmax"),
+        ]
+    )
+
+
+# %% [markdown]
+# Table 1 prints the first stride as (2, 2), but its own output shapes need (2, 1). With that, every
+# shape matches.
+
+# %%
+TABLE_1 = [
+    (63, 256, 250), (15, 64, 250), (15, 64, 250), (15, 63, 150), (5, 21, 150), (5, 21, 150),
+    (15750,), (2048,), (2048,), (2,),
+]  # fmt: skip
+original = cnn((128, 256), 2, UNITS["table-1"])
+assert [layer.output.shape[1:] for layer in original.layers[1:]] == TABLE_1
+
+network = network or study.by_budget("narrow", "narrow", "table-1")
+size = tuple(image_size or SIZES[network])
+n_epochs = study.by_budget(smoke=2, quick=20, full=20)
+
+# %% tags=["hide-input"]
+if len(size) != 2 or size[0] < 64 or size[1] < 32:
+    raise MibciError(f"image_size must be a height and width of at least [64, 32]; got {image_size}.")
+how = f"{network} network, {size[0]} × {size[1]} images, {n_epochs} epochs"
+say(
+    f"Table 1's network has {original.count_params():,} parameters. **This run: {how}.**"
+    + (
+        f" The narrow network has the same layers with 16, 16 and 64 units, and "
+        f"{cnn(size, len(names)).count_params():,} parameters. By default its images keep all 128 rows "
+        "but have 32 columns, which loses little, since magnitudes change slowly in time."
+        if network == "narrow"
+        else ""
+    )
+)
+del original
+
+# %% [markdown]
+# ## The experiments
+#
+# One function trains a network and scores the test windows after every epoch. There are three ways
+# to decide which windows those are:
+#
+# | Split | Test set | What the network has seen of it |
+# |---|---|---|
+# | `windows` | Windows drawn at random | Other windows of the same trial, with the same label |
+# | `trials` | Whole trials drawn at random | Other trials of the same run |
+# | `runs` | A whole session, group of runs or block of time | Nothing |
+#
+# The paper says that "the maximum classification value was chosen" in each fold. It does not say
+# whether a trial's windows stayed together. **Our `paper` protocol takes the best epoch, as stated,
+# and shuffled windows, which is our reading.** `clean` holds out runs, takes the last epoch, and gives
+# each test trial one answer, by averaging its windows' probabilities.
+
+# %%
+ARMS = {
+    "No BSS": lambda: X,
+    "Unsorted FastICA": lambda: ica.signals,
+    "Sorted SOBI": lambda: sobi.sorted().signals,
+    "Sorted FastICA": lambda: ica.sorted().signals,
+    "Sorted FastICA + amplitude": lambda: ica.sorted().rescaled(),
+}
+PAPERS_ARM = "Sorted FastICA"
+trial_of = np.repeat(np.arange(len(y)), len(example))  # the trial behind each image
+run_folds = splits.clean_folds(epochs.metadata)
+in_memory = {}
+
+
+def images_of(arm):
+    if arm not in in_memory:
+        in_memory.clear()  # one arm at a time: IVa's images take 400 MB
+        in_memory[arm] = scalogram_images(ARMS[arm](), sfreq, size=size).images
+    return in_memory[arm]
+
+
+def window_folds(split, labels, n_folds):
+    if split == "windows":
+        return splits.stratified_folds(labels[trial_of], n_folds, seed)
+    folds = run_folds if split == "runs" else splits.stratified_folds(labels, n_folds, seed)
+    return [splits.windows_of(trial_of, fold) for fold in folds]
+
+
+# %%
+@cache
+def train_once(arm, split, n_folds, fold, random_labels, kernels):
+    """Return the history, which test trials the last epoch gets right, and the test windows' count."""
+    labels = coin_flips if random_labels else y
+    train, test = window_folds(split, labels, n_folds)[fold]
+    known, unseen = images_of(arm)[train], images_of(arm)[test]
+    centre, scale = known.mean(), known.std()  # two numbers, from the training images
+    for part in (known, unseen):
+        part -= centre
+        part /= scale
+    build = partial(cnn, units=UNITS[network], kernels=kernels)
+    model = NetworkClassifier(build, epochs=n_epochs, batch_size=16, random_state=seed + fold)
+    model.fit(known, labels[trial_of[train]], validation_data=(unseen, labels[trial_of[test]]))
+    votes = pd.DataFrame(model.predict_proba(unseen)).groupby(trial_of[test]).mean()
+    correct = model.classes_[votes.to_numpy().argmax(axis=1)] == labels[votes.index]
+    return model.history_, correct, len(test)
+
+
+# Random labels: shuffled within each group, so that every fold keeps its class counts.
+rng = np.random.default_rng([seed, *study.subject.encode()])
+coin_flips = epochs.metadata.groupby("group")["label"].transform(rng.permutation).to_numpy(str)
+n_runs = len(run_folds)
+record = partial(study.record, network=network, image_size=f"{size[0]}x{size[1]}")
+
+# %% [markdown]
+# ### Ten folds, and the clean protocol
+#
+# The yardstick is CSP + LDA on the same electrodes and trials, in 8–30 Hz.
+
+# %%
+C = FilterBank(sfreq, [(8, 30)], crop=(0.5, 3.5), output="covariances").transform(X)[:, 0]
+yardstick = make_pipeline(CSP(3, precomputed=True), LinearDiscriminantAnalysis())
+METHOD = "BSS-CWT-CNN"
+headline = "main" if network == "narrow" else "table-1"
+n_paper = min(10, study.count("max_folds", max_folds, smoke=1, quick=3, full=10))
+
+if "main" in experiments:
+    for fold in range(n_paper):
+        history, _, n_test = train_once(PAPERS_ARM, "windows", 10, fold, False, KERNELS)
+        record(METHOD, "paper", history["val_accuracy"].max(), n_test, fold=fold, experiment=headline)
+    for fold, (train, test) in enumerate(run_folds):
+        _, correct, _ = train_once(PAPERS_ARM, "runs", n_runs, fold, False, KERNELS)
+        record(METHOD, "clean", correct.mean(), len(test), fold=fold, experiment=headline)
+        accuracy = yardstick.fit(C[train], y[train]).score(C[test], y[test])
+        study.record("CSP+LDA", "clean", accuracy, len(test), fold=fold, experiment=headline)
+
+# %% tags=["hide-input"]
+if "main" in experiments:
+    scores = pool(study.results, ["method", "protocol"])
+    say(
+        f"Under `paper` ({n_paper} of the ten folds) the method scores **{scores[METHOD, 'paper']:.1%}**. "
+        f"Under `clean` it scores **{scores[METHOD, 'clean']:.1%}**, and CSP + LDA "
+        f"{scores['CSP+LDA', 'clean']:.1%}; on {len(y)} trials, guessing can reach "
+        f"{chance_threshold(len(y), len(names)):.0%}. ({how}. Data: {study.source}.)"
+    )
+
+# %% [markdown]
+# ### Taking the score apart
+#
+# Three things separate those two scores: the split, the epoch, and the vote. Here we score single
+# windows throughout, keep the number of folds the same, and cross the split with the epoch. Then we
+# do it all again with **random labels**. Those carry no information about the EEG, so any score above
+# chance must come from the protocol.
+
+# %%
+SPLITS = ["windows", "trials", "runs"]
+n_folds = min(n_runs, np.unique(y, return_counts=True)[1].min())
+for random_labels in (False, True) if "protocol" in experiments else ():
+    labels = coin_flips if random_labels else y
+    where = {"experiment": "protocol", "labels": "random" if random_labels else "true"}
+    where["metric"] = "side_accuracy"
+    for split in SPLITS:
+        count = n_runs if split == "runs" else n_folds
+        for fold in range(study.by_budget(1, count, count)):
+            history, _, n_test = train_once(PAPERS_ARM, split, count, fold, random_labels, KERNELS)
+            for epoch, value in {"best": history["val_accuracy"].max(), "last": history["val_accuracy"].iloc[-1]}.items():
+                protocol = "clean" if (split, epoch) == ("runs", "last") else "paper"
+                record(METHOD, protocol, value, n_test, fold=fold, split=split, epoch=epoch, **where)
+    accuracy = np.mean(cross_val_predict(yardstick, C, labels, cv=run_folds) == labels)
+    study.record("CSP+LDA", "clean", accuracy, len(y), split="runs", **where)
+
+
+# %% tags=["hide-input"]
+def draw_protocols(rows):
+    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.6))
+    for ax, labels in zip(axes, ["true", "random"], strict=True):
+        part = select(rows, experiment="protocol", labels=labels)
+        for k, epoch in enumerate(["best", "last"]):
+            scores = scores_by(select(part, epoch=epoch), "subject", "split")[SPLITS]
+            mean, low, _ = np.transpose([mean_interval(scores[split]) for split in SPLITS])
+            at = np.arange(3) + 0.3 * k - 0.15
+            ax.plot(at - 0.07, scores.T, ".", color=COLORS[k], alpha=0.4 * (len(scores) > 1), ms=4)
+            ax.errorbar(at, mean, mean - low, fmt=MARKERS[k], color=COLORS[k], label=f"{epoch.title()} epoch")
+        csp = 100 * pool(select(part, method="CSP+LDA"), "subject").mean()
+        ax.axhline(csp, color=COLORS[2], ls="--", label="CSP + LDA, whole runs")
+        ax.axhline(100 / (part["task"].iloc[0].count("/") + 1), color=GREY, ls=":", label="Chance")
+        ax.set_xticks(range(3), ["Shuffled\nwindows", "Whole\ntrials", "Whole\nruns"])
+        ax.set(title=f"{labels.title()} labels", xlim=(-0.5, 2.5))
+    axes[0].set_ylabel("Accuracy (%)")
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+if "protocol" in experiments:
+    study.show(
+        draw_protocols(study.results),
+        f"One subject's score, taken apart ({how}). On the right, every point should lie near chance.",
+        "Accuracy under three splits, at the best and last epoch, with true and with random labels.",
+    )
+
+# %% [markdown]
+# ### The ablation
+#
+# The paper's Figure 5 trains on half of one subject's data, with four kinds of input. We add the
+# arm that keeps the amplitude, and run all five on half of the shuffled windows and on the clean folds.
+
+
+# %%
+def both_protocols(arm, method, where, kernels=KERNELS):
+    """Record a network's score under each protocol, and return its training curves."""
+    history, _, n_test = train_once(arm, "windows", 2, 0, False, kernels)
+    record(method, "paper", history["val_accuracy"].max(), n_test, metric="side_accuracy", **where)
+    fits = [train_once(arm, "runs", n_runs, k, False, kernels) for k in range(study.by_budget(1, n_runs, n_runs))]
+    correct = np.concatenate([correct for _, correct, _ in fits])
+    record(method, "clean", correct.mean(), len(correct), metric="side_accuracy", **where)
+    return {"paper": history, "clean": sum(fit[0] for fit in fits) / len(fits)}
+
+
+for arm in ARMS if "ablation" in experiments else ():
+    for protocol, history in both_protocols(arm, arm, {"experiment": "ablation"}).items():
+        for column, metric in {"accuracy": "training_curve", "val_accuracy": "curve"}.items():
+            for step, value in history[column].items():
+                record(arm, protocol, value, None, experiment="ablation", metric=metric, step=step)
+
+
+# %% tags=["hide-input"]
+def draw_ablation(rows):
+    figure, axes = plt.subplots(2, 5, sharex=True, sharey=True, figsize=(WIDTH, 4.2))
+    for row, (protocol, split) in zip(axes, {"paper": "Shuffled windows", "clean": "Whole runs"}.items(), strict=True):
+        for ax, arm in zip(row, ARMS, strict=True):
+            part = select(rows, experiment="ablation", protocol=protocol, method=arm)
+            ax.plot(100 * pool(select(part, metric="training_curve"), "step"), "--", label="Training windows")
+            ax.plot(100 * pool(select(part, metric="curve"), "step"), label="Test windows")
+            ax.grid(axis="y")
+            if protocol == "paper":
+                ax.set_title(arm.replace(" +", "\n+"), size=9.5)
+        row[0].set_ylabel(f"{split}\nAccuracy (%)")
+    figure.supxlabel("Epoch", size=10)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+ABLATION_ALT = "Training and test accuracy against epoch, for five kinds of input and two splits."
+if "ablation" in experiments:
+    study.show(draw_ablation(study.results), f"The ablation (the paper's Figure 5; {how}).", ABLATION_ALT)
+
+# %% [markdown]
+# ### The kernel sweeps
+#
+# The paper's Figures 7 and 8 try 20 kernel sizes in the first layer, fix the one it prefers, (7, 5),
+# and try 20 in the second. That is 40 networks for each fold, so this cell runs only if `experiments`
+# includes `"kernels"`. The next section shows a stored run.
+
+# %%
+SWEEPS = {
+    "first": {(i, j): ((i, j), (1, 2)) for j in (1, 3, 5, 7) for i in (1, 3, 5, 7, 9)},
+    "second": {(i, j): ((7, 5), (i, j)) for j in (1, 2, 3, 4) for i in (1, 2, 3, 4, 5)},
+}
+for layer, sweep in SWEEPS.items() if "kernels" in experiments else ():
+    for (height, width), kernels in list(sweep.items())[:: study.by_budget(19, 1, 1)]:
+        where = {"experiment": "kernels", "setting": f"{layer} {height} {width}"}
+        both_protocols(PAPERS_ARM, METHOD, where, kernels)
+study.save()
+
+# STORED
