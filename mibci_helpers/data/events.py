@@ -109,6 +109,22 @@ def recorded_events(raw: mne.io.BaseRaw) -> list[Events]:
     return sources
 
 
+def epoch_events(epochs: mne.BaseEpochs) -> list[Events]:
+    """Return the name of each epoch's event, then its number, with the epoch's index as sample.
+
+    As in MNE, ``left/run1`` also answers to ``left``. EEGLAB's epochs get such names when they
+    hold several events.
+    """
+    names = {code: name for name, code in epochs.event_id.items()}
+    codes = epochs.events[:, 2].tolist()
+    tags = [list(dict.fromkeys([names[code], *names[code].split("/")])) for code in codes]
+    order = np.arange(len(codes))
+    named = Events(order.repeat(list(map(len, tags))), [tag for each in tags for tag in each])
+    if any(code_key(tag).isdigit() for tag in named.codes):
+        return [named]  # Names that are numbers must not be confused with MNE's own numbers.
+    return [named, Events(order, list(map(str, codes)))]
+
+
 def class_codes(classes: Classes | None, sources: Sequence[Events], name: str) -> dict[str, str]:
     """Return the class of each wanted code, by its `code_key`, once sure that all occur."""
     counts: Counter[str] = Counter()

@@ -87,14 +87,7 @@ def read_recording(
 def _open(path: Path) -> Part:
     recording = open_recording(path)
     if isinstance(recording, mne.BaseEpochs):
-        order, codes = np.arange(len(recording.events)), recording.events[:, 2].tolist()
-        names = {code: name for name, code in recording.event_id.items()}
-        sources = [[names[code] for code in codes], list(map(str, codes))]
-        if list(map(events.code_key, sources[0])) == sources[1] or any(
-            map(str.isdigit, sources[0])
-        ):
-            del sources[1]  # Names that are numbers must not be confused with MNE's own.
-        return Part(path, recording, [Events(order, source) for source in sources])
+        return Part(path, recording, events.epoch_events(recording))
     if table := folders.sidecar(path, "events"):
         sfreq, n_times = recording.info["sfreq"], int(recording.n_times)
         return Part(path, recording, events.table_events(table, sfreq, n_times))
@@ -155,6 +148,12 @@ def _samples(part: Part, cues: Events, picks: list[int]) -> NDArray[np.float64]:
 def _from_epochs(
     part: Part, cues: Events, data: NDArray[np.float64], info: mne.Info, where: dict[str, Any]
 ) -> mne.io.BaseRaw:
+    if mixed := np.flatnonzero(np.diff(cues.samples) == 0).tolist():
+        raise MibciError(
+            f"Epoch {cues.samples[mixed[0]] + 1} of {part.path.name} has the events of both "
+            f"{' and '.join(cues.codes[mixed[0] :][:2])}. Choose events that each mark one class, "
+            "or give the continuous recording."
+        )
     metadata = part.recording.metadata
     if metadata is not None:
         kept = metadata.filter(["session", "run", "split", "rejected"]).iloc[cues.samples]
