@@ -145,6 +145,7 @@ if len(motor) < 3:
 # |---|---|---|
 # | Blinks and eye movements | Slow bumps or steps, often over 100 µV | The forehead, fading backwards |
 # | Muscle (jaw, neck, brow) | Bursts of fuzz, mostly above 20 Hz | The edge of the cap |
+# | Heartbeat | A sharp spike, about once a second | Anywhere, often faint |
 # | Mains electricity | A steady 50 or 60 Hz, which makes a trace look thick | Anywhere |
 # | Sweat, or a loose electrode | Slow drift, or sudden jumps | Often one channel |
 #
@@ -469,7 +470,7 @@ study.show(
 )
 
 # %% [markdown]
-# Drawing that line is decoding. We picked the two electrodes from a textbook, though, and each still
+# Drawing that line is decoding. We fixed the two electrodes in advance, though, and each still
 # hears many sources. [The next chapter](csp.py) lets the data choose a better mixture of all of them.
 #
 # ## What to take away

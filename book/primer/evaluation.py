@@ -292,7 +292,8 @@ study.show(
 )
 means = fooled.mean().to_numpy()
 say(
-    f"The truth is {1 / n_classes:.0%}, and the honest analysis averages {means[0]:.0%}. Fitting CSP on "
+    f"The truth is {1 / n_classes:.0%}, and the honest analysis averages {means[0]:.0%}, with a "
+    f"standard error of {100 * fooled['Honest'].sem():.1f} points. Fitting CSP on "
     f"all trials gives **{means[1]:.0%}**, shuffling the windows **{means[2]:.0%}**, and choosing the "
     f"best setting **{means[3]:.0%}**. The first leak grows with the number of channels (here "
     f"{X.shape[1]}), the second with the overlap, and the third with the number of settings."

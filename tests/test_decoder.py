@@ -1,0 +1,145 @@
+import pickle
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import skops.io
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import RidgeClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from mibci_helpers import CSP, DataError, ELMClassifier, MibciError, load_epochs, simulate
+from mibci_helpers.decoder import Decoder
+
+CODES = {"left_hand": 1, "right_hand": 2}
+
+
+def csp_lda():
+    return make_pipeline(CSP(2), LinearDiscriminantAnalysis())
+
+
+def write(raw, folder, name="new"):
+    raw.save(path := folder / f"{name}_raw.fif", verbose="error")
+    return path
+
+
+@pytest.fixture(scope="module")
+def runs():
+    runs = simulate(1, n_trials=15, n_runs=2, n_sessions=1, classes=list(CODES), erd=0.9).runs
+    for run in runs:
+        run.annotations.rename({name: str(code) for name, code in CODES.items()})
+    return runs
+
+
+@pytest.fixture(scope="module")
+def files(runs, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recordings")
+    return write(runs[0], folder, "calibration"), write(runs[1], folder)
+
+
+@pytest.fixture(scope="module")
+def decoder(files):
+    return Decoder.train(csp_lda(), files[0], CODES, band=(9, 28), window=(1, 3), note="simulated")
+
+
+def test_predicts_as_the_same_steps_do_by_hand(decoder, files, runs):
+    old, new = (load_epochs(file, classes=CODES, band=(9, 28), window=(1, 3)) for file in files)
+    model = csp_lda().fit(old.get_data(), old.metadata["label"])
+    table = decoder.predict(files[1])
+    np.testing.assert_allclose(
+        table[["p_left_hand", "p_right_hand"]], model.predict_proba(new.get_data())
+    )
+    np.testing.assert_allclose(table["seconds"], runs[1].annotations.onset, atol=0.01)
+    assert (table["predicted"] == table["label"]).mean() > 0.8
+
+
+@pytest.mark.parametrize(
+    "classifier",
+    [LinearDiscriminantAnalysis(), ELMClassifier(n_hidden=20, random_state=0), RidgeClassifier()],
+)
+def test_survives_saving(classifier, files, tmp_path):
+    model = make_pipeline(CSP(2), classifier)
+    decoder = Decoder.train(model, files[0], CODES, channels=["c4", "C3", "Cz"], note="é")
+    assert not hasattr(model[0], "filters_")
+    decoder.save(tmp_path / "d.skops")
+    loaded = Decoder.load(tmp_path / "d.skops")
+    assert (loaded.channels, loaded.note) == (["C4", "C3", "Cz"], "é")
+    pd.testing.assert_frame_equal(loaded.predict(files[1]), decoder.predict(files[1]))
+    assert "schema.json" in zipfile.ZipFile(tmp_path / "d.skops").namelist()
+
+
+def test_channel_order_and_sampling_rate_do_not_matter(decoder, files, runs, tmp_path):
+    changed = runs[1].copy().reorder_channels(runs[1].ch_names[::-1]).resample(320, verbose="error")
+    expected, found = (decoder.epochs(file) for file in (files[1], write(changed, tmp_path)))
+    assert found.ch_names == expected.ch_names
+    assert np.corrcoef(found.get_data().ravel(), expected.get_data().ravel())[0, 1] > 0.99
+
+
+def test_decodes_a_run_without_labels(decoder, files, runs, tmp_path):
+    blind = runs[1].copy()
+    blind.annotations.rename({"1": "783", "2": "783"})
+    table = decoder.predict(write(blind, tmp_path), {"unknown": 783})
+    assert set(table["label"]) == {"unknown"}
+    assert list(table["predicted"]) == list(decoder.predict(files[1])["predicted"])
+
+
+def test_names_a_missing_channel(decoder, runs, tmp_path):
+    with pytest.raises(MibciError, match="no channel C3"):
+        decoder.predict(write(runs[1].copy().drop_channels("C3"), tmp_path))
+
+
+def test_needs_two_classes(files):
+    with pytest.raises(MibciError, match="two or more classes"):
+        Decoder.train(csp_lda(), files[0], {"left_hand": 1})
+
+
+def test_overwrites_only_when_told(decoder, tmp_path):
+    (path := tmp_path / "d.skops").write_text("earlier work")
+    with pytest.raises(MibciError, match="overwrite=True"):
+        decoder.save(path)
+    assert path.read_text() == "earlier work"
+    decoder.save(path, overwrite=True)
+    assert Decoder.load(path).window == (1, 3)
+
+
+def test_refuses_to_save_what_could_not_be_loaded(files, tmp_path):
+    model = make_pipeline(FunctionTransformer(lambda X: X.std(axis=-1)), RidgeClassifier())
+    with pytest.raises(MibciError, match="lambda"):
+        Decoder.train(model, files[0], CODES).save(tmp_path / "d.skops")
+    assert not list(tmp_path.iterdir())
+
+
+def test_unfamiliar_code_must_be_trusted(files, tmp_path):
+    model = make_pipeline(CSP(2), FunctionTransformer(np.nan_to_num), RidgeClassifier())
+    Decoder.train(model, files[0], CODES).save(path := tmp_path / "d.skops")
+    with pytest.raises(DataError, match="not loaded.*nan_to_num"):
+        Decoder.load(path)
+    assert Decoder.load(path, trusted=skops.io.get_untrusted_types(file=path)).sfreq == 160
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (None, "no file"),
+        (b"", "empty"),
+        (pickle.dumps({"model": 1}), "not a saved decoder"),
+        (skops.io.dumps(RidgeClassifier()), "not a saved decoder"),
+        (skops.io.dumps({"format_version": 1}), "not a saved decoder"),
+        (skops.io.dumps({"format_version": 2}), "Upgrade"),
+    ],
+    ids=["missing", "empty", "pickle", "bare model", "incomplete", "newer"],
+)
+def test_explains_a_wrong_file(content, message, tmp_path):
+    if content is not None:
+        (tmp_path / "d.skops").write_bytes(content)
+    with pytest.raises(DataError, match=message):
+        Decoder.load(tmp_path / "d.skops")
+
+
+def test_says_how_to_get_skops(decoder, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "skops.io", None)
+    with pytest.raises(MibciError, match="pip install skops"):
+        decoder.save(tmp_path / "d.skops")
