@@ -160,8 +160,8 @@ ax.set_ylim(0, 1.1 * spread.max())
 figure.legend(loc="outside upper center", ncols=2)
 study.show(
     figure,
-    f"The size of each channel's signal in {band[0]}–{band[1]} Hz. A triangle far above its dot is an "
-    "artefact in at least one trial.",
+    f"The size of each channel's signal in {band[0]}–{band[1]} Hz. A triangle far above its dot "
+    "suggests an artefact in at least one trial.",
     "Two markers for each channel: its standard deviation in the median trial and in the largest.",
 )
 
