@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import CLASS_NAMES
-from mibci_helpers.data.files import Found
+from mibci_helpers.data.files import Found, warn
 from mibci_helpers.data.runs import annotation_samples
 from mibci_helpers.data.text import read_rows, to_number
 from mibci_helpers.errors import DataError, MibciError
@@ -69,6 +69,7 @@ def table_events(path: Path, sfreq: float, n_times: int) -> list[Events]:
     for line, row in rows.items():
         text = row.get("onset", "")
         if text.lower() == "n/a":  # BIDS allows an event whose time is unknown.
+            warn(f"Line {line} of {path.name} has no onset, and is left out.")
             continue
         onset = to_number(text)
         if not -np.inf < onset <= n_times / sfreq:

@@ -21,7 +21,7 @@ REMEDY = "Copy or export it again, as EDF, BDF, GDF, FIF, BrainVision or EEGLAB.
 _PICKLES = (".pkl", ".pickle", ".joblib", ".npy", ".npz", ".pt")
 # EDF, BDF and GDF have no channel types, so MNE calls all of these EEG.
 _NOT_EEG = re.compile(
-    r"(?<![a-z])([hvlr]?eog|ecg|ekg|emg|exg|gsr|resp|temp|acc|gyro|trig|stim|status|marker|event"
+    r"(?<![a-z])([hvlr]?eog|ecg|ekg|emg|exg|gsr|resp|temp(?!oral)|acc|gyro|trig|stim|status|marker|event"
     r"|counter|timestamp|battery|sti(?![a-z]))",
     re.IGNORECASE,
 )
@@ -80,23 +80,35 @@ def member_files(path: Path) -> list[Path]:
     return [file for file in dict.fromkeys([*files, *filter(None, tables)]) if file.is_file()]
 
 
-def eeg_channels(info: mne.Info, path: Path) -> dict[str, int]:
-    """Return the index of each good EEG channel, under its 10-05 spelling if it has one."""
-    table = sidecar(path, "channels")
-    listed = {row.get("name"): row for row in read_tsv(table, "name").values()} if table else {}
+def eeg_channels(info: mne.Info, path: Path, *, strict: bool = True) -> dict[str, int]:
+    """Return the index of each good EEG channel, under its 10-05 spelling if it has one.
 
-    def is_good_eeg(name: str) -> bool:
-        row = listed.get(name, {})
-        is_eeg = row["type"].upper() == "EEG" if row.get("type") else not _NOT_EEG.search(name)
-        return is_eeg and row.get("status", "").lower() != "bad"
-
-    picks = [int(at) for at in mne.pick_types(info, eeg=True) if is_good_eeg(info["ch_names"][at])]
+    Without ``strict``, return every channel, for a user who names those wanted.
+    """
+    names = info["ch_names"]
+    picks = _good_eeg(info, path) if strict else list(range(len(names)))
     if not picks:
         raise DataError(
-            f"{path.name} has no good EEG channel among {', '.join(info['ch_names'][:20])}. Set "
-            "the channels' types with MNE's set_channel_types, and save it as FIF."
+            f"{path.name} has no good EEG channel among {', '.join(names[:20])}. Name those to "
+            "use with channels=[...], or correct the channels' types in the file."
         )
-    return dict(zip(standard_names([info["ch_names"][at] for at in picks]), picks, strict=True))
+    return dict(zip(standard_names([names[at] for at in picks]), picks, strict=True))
+
+
+def _good_eeg(info: mne.Info, path: Path) -> list[int]:
+    table = sidecar(path, "channels")
+    listed = {row.get("name"): row for row in read_tsv(table, "name").values()} if table else {}
+    picks, doubtful = [], []
+    for at in mne.pick_types(info, eeg=True).tolist():
+        name = info["ch_names"][at]
+        row = listed.get(name, {})
+        if row.get("status", "").lower() == "bad" or row.get("type", "EEG").upper() != "EEG":
+            continue
+        if "type" in row or not _NOT_EEG.search(name):
+            picks.append(at)
+        elif name.lower().startswith("exg"):  # Spare inputs, unless they are all there is.
+            doubtful.append(at)
+    return picks or doubtful
 
 
 def describe_channels(info: mne.Info, picks: dict[str, int]) -> mne.Info:

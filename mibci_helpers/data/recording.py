@@ -105,7 +105,7 @@ def _in_time_order(parts: list[Part]) -> list[Part]:
 
 def _shared_channels(parts: list[Part], channels: Sequence[str] | None) -> list[dict[str, int]]:
     """Choose the same channels in each file, under the first file's names."""
-    each = [eeg_channels(part.recording.info, part.path) for part in parts]
+    each = [eeg_channels(part.recording.info, part.path, strict=channels is None) for part in parts]
     if channels is None:
         keys = [set(map(channel_key, picks)) for picks in each]
         shared = set.intersection(*keys)
@@ -167,7 +167,7 @@ def _from_raw(
     raw, name = part.recording, part.path.name
     outside = (cues.samples < 0) | (cues.samples >= data.shape[1])
     if outside.any():
-        warn(f"{outside.sum()} cues of {name} lie outside its signal, and are left out.")
+        warn(f"{name} has {outside.sum()} cue(s) outside its signal. They are left out.")
     samples, labels = cues.samples[~outside], np.array(cues.codes)[~outside]
     notes, at = raw.annotations, annotation_samples(raw)
     breaks = np.array([bool(events.BREAK.fullmatch(text)) for text in notes.description], bool)

@@ -188,6 +188,7 @@ def _download(name: str) -> Found:
                 data_id=table.openml,
                 target_column=table.label,
                 as_frame=True,
+                parser="liac-arff",  # The faster parser can fail on labels that are numbers.
                 cache=False,
                 n_retries=RETRIES,
             )

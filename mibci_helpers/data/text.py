@@ -32,26 +32,29 @@ def read_text(path: Path) -> str:
         return content.decode("cp1252", errors="replace")
 
 
-def read_rows(path: Path, comments: str = "#") -> dict[int, list[str]]:
+def read_rows(path: Path, comments: str = "") -> dict[int, list[str]]:
     """Read a table parted by tabs, semicolons, commas, bars or spaces: each row by line number.
 
-    Cells are trimmed. Empty rows and columns at the edges, and comment lines, are left out.
+    Cells are trimmed. Empty rows and columns, and lines that start with one of the characters
+    of ``comments``, are left out.
     """
     lines = [
         "" if line.lstrip().startswith((*comments, "sep=")) else line
-        for line in io.StringIO(read_text(path).rstrip("\x1a"), newline=None)
+        for line in io.StringIO(read_text(path).rstrip("\x1a").replace("\0", ""), newline=None)
     ]
     sample = [line for line in lines if line.strip()][-20:]
     common = (mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) > len(sample))
     delimiter = next(common, " ")
     if delimiter == " ":
-        lines = [line.strip() for line in lines]
+        lines = [line.strip() + "\n" for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     trimmed = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
     rows = {line: row for line, row in trimmed if any(row)}
+    for line, row in rows.items():
+        if any(delimiter in cell and "\n" in cell for cell in row):
+            raise ValueError(f"a quotation mark before line {line} runs over several rows")
     filled = {at for row in rows.values() for at, cell in enumerate(row) if cell}
-    columns = slice(min(filled, default=0), max(filled, default=0) + 1)
-    return {line: row[columns] for line, row in rows.items()}
+    return {line: [c for at, c in enumerate(row) if at in filled] for line, row in rows.items()}
 
 
 def to_number(cell: str) -> float:

@@ -136,7 +136,7 @@ def test_a_bids_data_set(tmp_path, write, assert_markers):
         EVENTS.replace("\t", ";").replace(".", ",").encode(),
         EVENTS.replace("\t", "  ").encode(),
         ("Séance 1\n" + EVENTS.replace("trial_type", " Trial Type ")).encode("cp1252"),
-        (EVENTS + "n/a\tn/a\tleft\t11\n1.0\t0\tn/a\tn/a\n").encode(),
+        (EVENTS + "1.0\t0\tn/a\tn/a\n").replace("left", "left\0", 1).encode(),
     ],
     ids=range(10),
 )
@@ -157,9 +157,21 @@ def test_events_tsv_as_people_save_it(tmp_path, write, assert_markers, content):
         ("\n6.000", "\n0:06", "Line 3 of a_events.tsv has the onset '0:06'"),
         ("\n6.000", "\n6000", "Line 3 .* '6000'. Give seconds .* lasts 52 s"),
         ("\n6.000", "\n6\t000", "Line 3 of a_events.tsv has 5 cells"),
+        ("\n6.000", "\n#N/A", "Line 3 of a_events.tsv has the onset '#N/A'"),
+        ("\n6.000\t4\t", '\n6.000\t4\t"', "a_events.tsv .*quotation mark"),
     ],
 )
 def test_a_wrong_events_tsv(tmp_path, write, old, new, message):
     (tmp_path / "a_events.tsv").write_text(EVENTS.replace(old, new))
     with pytest.raises(DataError, match=message):
         load_epochs(write("a.fif"), classes=SIDES)
+
+
+def test_cues_that_have_no_place_in_the_signal_are_reported(tmp_path, write):
+    (tmp_path / "a_events.tsv").write_text(EVENTS + "n/a\t4\tleft\t11\n-3\t4\tleft\t11\n")
+    with pytest.warns(DataWarning) as caught:
+        assert len(load_epochs(write("a.fif"), classes=SIDES)) == 12
+    assert [str(warning.message) for warning in caught] == [
+        "Line 14 of a_events.tsv has no onset, and is left out.",
+        "a.fif has 1 cue(s) outside its signal. They are left out.",
+    ]

@@ -1,6 +1,7 @@
 import os
 import pickle
 
+import edfio
 import mne
 import numpy as np
 import pandas as pd
@@ -82,6 +83,22 @@ def test_a_stimulus_channel_in_a_cropped_file(tmp_path, make_raw, assert_markers
     assert epochs.metadata["label"].tolist() == LABELS
 
 
+def test_biosemis_status_bits_are_not_part_of_the_code(tmp_path, make_raw, assert_markers):
+    status = np.repeat([1 << 16, 1 << 20], 2600)
+    for trial in range(12):
+        status[200 + 400 * trial :][:5] += trial % 2 + 1
+    signals = [
+        edfio.BdfSignal(1e6 * row, 100, label=f"A{at}", physical_dimension="uV")
+        for at, row in enumerate(make_raw().get_data(), 1)
+    ]
+    whole = (-(2**23), 2**23 - 1)
+    signals.append(edfio.BdfSignal(1.0 * status, 100, label="Status", physical_range=whole))
+    edfio.Bdf(signals).write(tmp_path / "a.bdf")
+    epochs = load_epochs(tmp_path / "a.bdf", classes=CODES, window=(-1, 1))
+    assert_markers(epochs, np.arange(12))
+    assert epochs.metadata["label"].tolist() == LABELS
+
+
 def test_events_already_named_by_class_need_no_mapping(tmp_path, make_raw):
     path = save(make_raw(codes=("feet", "Tongue", "rest", "beep")), tmp_path / "a.fif")
     assert load_epochs(path).metadata["label"].tolist() == ["feet", "tongue"] * 3
@@ -116,8 +133,17 @@ def test_channel_names_types_and_missing_positions(tmp_path, make_raw):
     assert epochs.ch_names == ["FC5", "Cz", "T7", "Home made"]
     assert [np.isfinite(ch["loc"][0]) for ch in epochs.info["chs"]] == [True, True, True, False]
     assert load_epochs(path, classes=CODES, channels=["t3", "Fc5."]).ch_names == ["T7", "FC5"]
+    assert load_epochs(path, classes=CODES, channels=["ecg"]).ch_names == ["ECG"]
     with pytest.raises(MibciError, match="a.edf: .*no channel C4. Choose from: FC5"):
         load_epochs(path, classes=CODES, channels=["C4"])
+
+
+def test_exg_channels_are_eeg_only_when_nothing_else_is(tmp_path, make_raw):
+    for number, names in enumerate([["EXG 0", "Accel X"], ["Temporal", "EXG1", "Temp"]]):
+        path = save(make_raw(names), tmp_path / f"{number}.edf")
+        assert load_epochs(path, classes=CODES).ch_names == names[:1]
+    with pytest.raises(DataError, match="a.edf has no good EEG channel among EMG"):
+        load_epochs(save(make_raw(["EMG"]), tmp_path / "a.edf"), classes=CODES)
 
 
 def test_own_positions_are_kept_and_bad_channels_are_not(tmp_path, make_raw):
@@ -153,6 +179,7 @@ def test_missing_samples_and_bad_spans_flag_the_trials_they_touch(tmp_path, make
         epochs = load_epochs(path, classes=CODES, band=(8, 30))
     assert np.isfinite(epochs.get_data()).all()
     assert np.flatnonzero(epochs.metadata["rejected"]).tolist() == [1, 2]
+    assert len(epochs["not rejected"]) == 10
     raw[1, :] = np.nan
     with pytest.raises(DataError, match="Channel Cz of b.fif has no valid sample"):
         load_epochs(save(raw, tmp_path / "b.fif"), classes=CODES)
