@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mibci_helpers.data import graz
 from mibci_helpers.data.channels import channel_indices, placed_info
-from mibci_helpers.data.files import Download, FileIndex, Found, MissingFilesError
+from mibci_helpers.data.files import Download, FileIndex, Found, require
 from mibci_helpers.data.gaps import blank_gdf_gaps
 from mibci_helpers.data.matlab import read_variables, vector
 from mibci_helpers.data.text import read_text
@@ -34,23 +34,13 @@ def positions() -> NDArray[np.float64]:
 
 def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None) -> list[Found]:
     """Find the signal and the true labels."""
-    signal = index.first(f"{subject}.mat", f"{subject}.gdf")
-    label_name = f"true_label_{subject[:2]}.txt"
-    labels = index.first(label_name)
-    if signal and labels:
-        return [signal, labels]
-    absent = {}
-    if not signal:
-        absent[f"{subject}.gdf (or {subject}.mat)"] = Download(
-            f"{URL}/{subject}.gdf", f"bci-iii-iiia/{subject}.gdf"
-        )
-    if not labels:
-        absent[f"the true labels, {label_name}"] = Download(
-            f"{LABELS_URL}/{label_name}", f"bci-iii-iiia/{label_name}"
-        )
-    raise MissingFilesError(
-        f"Subject {subject} of BCI Competition III IIIa lacks {' and '.join(absent)}.",
-        list(absent.values()),
+    gdf, mat, labels = f"{subject}.gdf", f"{subject}.mat", f"true_label_{subject[:2]}.txt"
+    get_signal = Download(f"{URL}/{gdf}", f"bci-iii-iiia/{gdf}")
+    get_labels = Download(f"{LABELS_URL}/{labels}", f"bci-iii-iiia/{labels}")
+    return require(
+        f"Subject {subject} of BCI Competition III IIIa",
+        (index.first(mat, gdf), f"{gdf} (or {mat})", get_signal),
+        (index.first(labels), f"the true labels, {labels}", get_labels),
     )
 
 

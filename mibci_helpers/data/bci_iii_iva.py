@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.channels import channel_indices, eeg_info
-from mibci_helpers.data.files import Download, FileIndex, Found, MissingFilesError
+from mibci_helpers.data.files import Download, FileIndex, Found, require
 from mibci_helpers.data.graz import check_true_labels
 from mibci_helpers.data.matlab import read_variables, vector
 from mibci_helpers.data.runs import RawCounts, check_cues, mark_cues
@@ -46,25 +46,16 @@ def locate(
     """
     name, archive = f"data_set_IVa_{subject}.mat", f"data_set_IVa_{subject}_mat.zip"
     signals = sorted(index.all(name), key=lambda found: -found.size)
-    signal = next((found for found in signals if rate in (None, rate and _rate(found))), None)
-    label_name = f"true_labels_{subject}.mat"
-    labels = index.first(label_name)
-    if signal and labels:
-        return [signal, labels]
-    absent = {}
+    signal = next((found for found in signals if rate is None or _rate(found) == rate), None)
     if not signal:
         index.check_archives(archive)
-        folder = f"{rate or RATES[0]}Hz"
-        absent[f"{name} at {rate} Hz" if rate else name] = Download(
-            f"{URL}/{folder}/{archive}", f"bci-iii-iva/{folder}/{archive}"
-        )
-    if not labels:
-        absent[f"the true labels, {label_name}"] = Download(
-            f"{LABELS_URL}/{label_name}", f"bci-iii-iva/{label_name}"
-        )
-    raise MissingFilesError(
-        f"Subject {subject} of BCI Competition III IVa lacks {' and '.join(absent)}.",
-        list(absent.values()),
+    zipped, labels = f"{rate or RATES[0]}Hz/{archive}", f"true_labels_{subject}.mat"
+    get_signal = Download(f"{URL}/{zipped}", f"bci-iii-iva/{zipped}")
+    get_labels = Download(f"{LABELS_URL}/{labels}", f"bci-iii-iva/{labels}")
+    return require(
+        f"Subject {subject} of BCI Competition III IVa",
+        (signal, f"{name} at {rate} Hz" if rate else name, get_signal),
+        (index.first(labels), f"the true labels, {labels}", get_labels),
     )
 
 

@@ -233,3 +233,10 @@ class Download:
     target: str
     sha256: str | None = None
     mirrors: tuple[str, ...] = ()
+
+
+def require(whose: str, *needs: tuple[Found | None, str, Download]) -> list[Found]:
+    """Return the files, or raise for those not found. Each comes with its name and its download."""
+    if absent := {name: download for found, name, download in needs if not found}:
+        raise MissingFilesError(f"{whose} lacks {' and '.join(absent)}.", list(absent.values()))
+    return [found for found, _, _ in needs if found]

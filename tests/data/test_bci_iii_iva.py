@@ -60,6 +60,9 @@ def test_runs_are_ordinary_raw_objects(root):
     np.testing.assert_allclose(run.get_data(), counts * 1e-7)
     lazily = load_epochs("bci-iii-iva", band=(8, 30)).get_data(["C4", "C3"])
     np.testing.assert_array_equal(cut_epochs([run], band=(8, 30)).get_data(), lazily)
+    run.copy().crop(tmin=10).save(root / "part_raw.fif", verbose="error")
+    saved = load_epochs(root / "part_raw.fif").get_data()
+    np.testing.assert_allclose(saved, cut_epochs([run]).get_data()[1:], rtol=1e-6)
     assert run.filter(8, 30, verbose="error").info["highpass"] == 8
 
 
