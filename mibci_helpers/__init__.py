@@ -29,6 +29,7 @@ _HOMES = {
     "learning_curve": "models.active_loop",
     "NetworkClassifier": "models.network",
     "load_keras": "models.network",
+    "Decoder": "decoder",
     "clean_folds": "evaluation.splits",
     "read_results": "evaluation.results",
     "MibciError": "errors",

@@ -62,7 +62,7 @@ from mibci_helpers.models.active_loop import (
     learning_curve,
 )
 from mibci_helpers.models.elm import ELMClassifier, fit_readout
-from mibci_helpers.models.queries import STRATEGIES, select_batch
+from mibci_helpers.models.queries import STRATEGIES
 from mibci_helpers.plots import (
     COLORS,
     GREY,
@@ -522,7 +522,9 @@ def draw_curves(ax, rows, title, unit="repeat"):
 def finish(figure, ncols=4):
     figure.supxlabel("Labelled samples", size=10)
     figure.supylabel("Test accuracy (%)", size=10)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=ncols)
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=ncols
+    )
     return figure
 
 
@@ -558,7 +560,9 @@ for repeat in range(0 if study.is_table else n_clean):
         learner, _, start = prepare("clean", rows, seed + repeat)
         leaked = clone(learner.transformer).fit(X[rows], y[rows]).transform(X)
         learner.set_params(transformer=None)
-        curves.append(learning_curve(learner, leaked[rows], y[rows], start, leaked[unseen], y[unseen]))
+        curves.append(
+            learning_curve(learner, leaked[rows], y[rows], start, leaked[unseen], y[unseen])
+        )
     record_curve("D-AL-ELM", "paper", curves, len(y), repeat=repeat, experiment="csp")
 
 
@@ -569,8 +573,12 @@ def draw_leak(rows, unit):
     leaked = curves_of(select(rows, experiment="csp"), unit).dropna(axis=1)
     honest = curves_of(select(rows, experiment="main", protocol="clean"), unit).dropna(axis=1)
     figure, ax = plt.subplots(figsize=(WIDTH, 3))
-    curve_with_interval(ax, leaked.columns, leaked, ls="--", color=COLORS[1], label="CSP from all the pool's labels")
-    curve_with_interval(ax, honest.columns, honest, color=COLORS[0], label="CSP from the queried labels")
+    curve_with_interval(
+        ax, leaked.columns, leaked, ls="--", color=COLORS[1], label="CSP from all the pool's labels"
+    )
+    curve_with_interval(
+        ax, honest.columns, honest, color=COLORS[0], label="CSP from the queried labels"
+    )
     return finish(figure), leaked - honest
 
 
@@ -603,7 +611,9 @@ for repeat in range(n_runs if study.dataset in ("iris", "wine") else 0):
     for sweep, settings in SWEEPS.items():
         for setting, (share, ratio) in settings.items():
             m = max(1, round(share * (len(rows) - len(start))))
-            learner = ActiveLearner(batch_size=m, n_candidates=ceil(ratio * m), random_state=seed + repeat)
+            learner = ActiveLearner(
+                batch_size=m, n_candidates=ceil(ratio * m), random_state=seed + repeat
+            )
             curve = learning_curve(learner, X[rows], y[rows], start, X[unseen], y[unseen])
             where = {"experiment": sweep, "setting": setting, "repeat": repeat}
             record_curve("D-AL-ELM", "paper", [curve], len(unseen), **where)
@@ -645,7 +655,11 @@ def side_by_side(source, caption, scale=100, digits=1):
     rows = comparison[(comparison["source"] == source) & (comparison["baseline"] == "")]
     cells = [
         f"{scale * row.paper:.{digits}f} / "
-        + ("not run" if np.isnan(row.ours) else f"{scale * row.ours:.{digits}f} {SIGNS[row.verdict]}")
+        + (
+            "not run"
+            if np.isnan(row.ours)
+            else f"{scale * row.ours:.{digits}f} {SIGNS[row.verdict]}"
+        )
         for row in rows.itertuples()
     ]
     data = rows["subject"].where(rows["subject"] != "all", rows["dataset"].map(titled))
@@ -658,7 +672,9 @@ table_3 = select(comparison, source="Table 3")
 show_verdicts(select(table_3, method="D-AL-ELM"), f"D-AL-ELM's mean accuracy (%). {PAPERS_DATA}")
 side_by_side("Table 3", f"mean accuracy (%) of all four strategies. {LEGEND}")
 side_by_side("Table 4", "ALC (%). The printed values for Liver cannot go with its mean accuracy.")
-side_by_side("Table 5", "seconds for one curve, on different computers, so without a verdict.", 1, 2)
+side_by_side(
+    "Table 5", "seconds for one curve, on different computers, so without a verdict.", 1, 2
+)
 counts = table_3["verdict"].value_counts()
 far = table_3.loc[table_3["verdict"] != "replicated", "dataset"].unique()
 say(
@@ -673,7 +689,10 @@ say(
 # each run's split, we can test their differences in pairs.
 
 # %% tags=["hide-input"]
-by_run = {name: scores_by(select(on_tables, dataset=name, metric="mean_accuracy"), "repeat") for name in TABLE_2}
+by_run = {
+    name: scores_by(select(on_tables, dataset=name, metric="mean_accuracy"), "repeat")
+    for name in TABLE_2
+}
 leads = {}
 for rival in ("PL-ELM", "AL-ELM", "ELM-Entropy"):
     leads[rival] = show_leads(
@@ -682,8 +701,12 @@ for rival in ("PL-ELM", "AL-ELM", "ELM-Entropy"):
         f"D-AL-ELM's lead over **{rival}** in mean accuracy (points), with paired t-tests. {PAPERS_DATA}",
     )
 ahead = {rival: np.sum((t["difference"] > 0) & (t["holm"] < 0.05)) for rival, t in leads.items()}
-clean = select(main, dataset=list(TABLE_2), protocol="clean", method="D-AL-ELM", metric="mean_accuracy")
-tuned = pool(clean, ["dataset", "repeat"]) - pool(select(on_tables, method="D-AL-ELM", metric="mean_accuracy"), ["dataset", "repeat"])
+clean = select(
+    main, dataset=list(TABLE_2), protocol="clean", method="D-AL-ELM", metric="mean_accuracy"
+)
+tuned = pool(clean, ["dataset", "repeat"]) - pool(
+    select(on_tables, method="D-AL-ELM", metric="mean_accuracy"), ["dataset", "repeat"]
+)
 tuned = 100 * tuned.groupby("dataset").mean()
 say(
     f"After correction, D-AL-ELM is ahead of random choice on {ahead['PL-ELM']} of the nine tables, of "
@@ -709,11 +732,15 @@ say(
 def labels_to_goal(rows, unit):
     curves = {s: curves_of(select(rows, method=s), unit).mean() for s in STRATEGIES}
     goal = curves["PL-ELM"].iloc[-1] - 1
-    return {"Goal (%)": f"{goal:.1f}"} | {s: labels_needed(c.index, c, goal) for s, c in curves.items()}
+    return {"Goal (%)": f"{goal:.1f}"} | {
+        s: labels_needed(c.index, c, goal) for s, c in curves.items()
+    }
 
 
 on_eeg = select(main, dataset="physionet", task="left_hand/right_hand/hands/feet")
-needed = {titled(name): labels_to_goal(select(on_tables, dataset=name), "repeat") for name in TABLE_2}
+needed = {
+    titled(name): labels_to_goal(select(on_tables, dataset=name), "repeat") for name in TABLE_2
+}
 needed["PhysioNet, clean"] = labels_to_goal(select(on_eeg, protocol="clean"), "subject")
 show_table(
     pd.DataFrame.from_dict(needed, orient="index").rename_axis("Data"),
@@ -755,16 +782,25 @@ show(
 
 # %% tags=["hide-input"]
 table_6 = select(comparison, source="Table 6")
-show_verdicts(select(table_6, subject="mean"), "Mean accuracy (%) over the subjects of BCI Competition IV 2a.")
+show_verdicts(
+    select(table_6, subject="mean"), "Mean accuracy (%) over the subjects of BCI Competition IV 2a."
+)
 side_by_side("Table 6", f"mean accuracy (%) on 2a. {LEGEND}")
-side_by_side("Table 7", "ALC (%) on 2a. Each printed value is 0.97 times Table 6's, as if divided by the number of points and not of intervals; expect ours to be higher.")
+side_by_side(
+    "Table 7",
+    "ALC (%) on 2a. Each printed value is 0.97 times Table 6's, as if divided by the number of points and not of intervals; expect ours to be higher.",
+)
 side_by_side("Table 8", "seconds for one curve on 2a.", 1, 2)
 on_2a = select(main, dataset="bci-iv-2a", protocol="paper")
 if len(on_2a):
     figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 7))
     for ax, (name, rows) in zip(axes.flat, on_2a.groupby("subject"), strict=False):
         draw_curves(ax, rows, f"Subject {name}")
-    show(finish(figure), "The paper's Figure 4. Data: BCI Competition IV 2a, `paper` protocol.", "Learning curves of four strategies for each subject.")
+    show(
+        finish(figure),
+        "The paper's Figure 4. Data: BCI Competition IV 2a, `paper` protocol.",
+        "Learning curves of four strategies for each subject.",
+    )
 
 # %% [markdown]
 # PhysioNet {cite:p}`schalk2004` is real EEG with four imagery classes, but only 90 trials a subject
@@ -781,13 +817,24 @@ show(
     f"Mean learning curves, with 95% intervals over subjects; chance is 25%. {STAND_IN}",
     "Two panels of four overlapping learning curves: flat under the paper's protocol, rising under the clean one.",
 )
-by_subject = {p: scores_by(select(on_eeg, protocol=p, metric="mean_accuracy"), "subject") for p in ("paper", "clean")}
+by_subject = {
+    p: scores_by(select(on_eeg, protocol=p, metric="mean_accuracy"), "subject")
+    for p in ("paper", "clean")
+}
 figure, ax = plt.subplots()
 subject_scores(ax, by_subject["clean"] / 100)
 figure.legend(loc="outside upper center", ncols=4)
-show(figure, f"Mean accuracy of each subject under `clean`. {STAND_IN}", "Accuracy by subject; the four strategies lie close together within each.")
+show(
+    figure,
+    f"Mean accuracy of each subject under `clean`. {STAND_IN}",
+    "Accuracy by subject; the four strategies lie close together within each.",
+)
 eeg_leads = show_leads(
-    {(p, rival): (s["D-AL-ELM"], s[rival]) for p, s in by_subject.items() for rival in STRATEGIES[1:]},
+    {
+        (p, rival): (s["D-AL-ELM"], s[rival])
+        for p, s in by_subject.items()
+        for rival in STRATEGIES[1:]
+    },
     ["Protocol", "Rival"],
     f"D-AL-ELM's lead in mean accuracy (points), with paired t-tests over subjects. {STAND_IN}",
 )
@@ -860,9 +907,11 @@ pair = np.array([[0.5, 0.49, 0.01], [0.5, 0.25, 0.25]])
 
 # %% tags=["check"]
 check(
-    lambda: np.allclose(np.sum(pair, axis=1), 1)
-    and np.diff(margin(np.array(pair))) > 0
-    and np.diff(entropy(np.array(pair))) > 0,
+    lambda: (
+        np.allclose(np.sum(pair, axis=1), 1)
+        and np.diff(margin(np.array(pair))) > 0
+        and np.diff(entropy(np.array(pair))) > 0
+    ),
     "The second row needs both the larger margin and the larger entropy.",
 )
 
@@ -891,8 +940,14 @@ def hidden_layer(Z, gain, elm=twin):
 flowers, species = load_table("iris")
 elm = ELMClassifier(100, random_state=seed).fit(flowers, species)
 scaled, T = (flowers - elm.centre_) / elm.scale_, 2 * np.eye(3)[species] - 1
-least = {gain: fit_readout(hidden_layer(scaled, gain, elm), T).errors.min() for gain in (0.1, 1, 10, 100)}
-say("Least leave-one-out error on Iris: " + ", ".join(f"{e:.2f} at gain {g}" for g, e in least.items()) + ".")
+least = {
+    gain: fit_readout(hidden_layer(scaled, gain, elm), T).errors.min() for gain in (0.1, 1, 10, 100)
+}
+say(
+    "Least leave-one-out error on Iris: "
+    + ", ".join(f"{e:.2f} at gain {g}" for g, e in least.items())
+    + "."
+)
 
 # %% [markdown] tags=["solution"]
 # Small weights keep every sigmoid on its straight part, so the ELM is a linear model. Huge ones turn
@@ -900,7 +955,10 @@ say("Least leave-one-out error on Iris: " + ", ".join(f"{e:.2f} at gain {g}" for
 
 # %% tags=["check"]
 check(
-    lambda: np.allclose(hidden_layer(Z, 1), H) and np.allclose(hidden_layer(Z, 3), hidden_layer(3 * Z, 1)),
+    lambda: (
+        np.allclose(hidden_layer(Z, 1), H)
+        and np.allclose(hidden_layer(Z, 3), hidden_layer(3 * Z, 1))
+    ),
     "A gain of 1 should give `H`, and the gain should not touch the biases.",
 )
 
@@ -936,7 +994,10 @@ def ranked_once(p, Z, labelled, m, h, lam):
 # %% tags=["check"]
 directions = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 0.01, 0], [0.2, 0, 1, 0], [0.3, 0, 0, 1]])
 check(
-    lambda: sorted(ranked_once(np.full((5, 2), 0.5), directions, np.arange(5) == 0, 2, 4, 0.5)) == [3, 4],
+    lambda: (
+        sorted(ranked_once(np.full((5, 2), 0.5), directions, np.arange(5) == 0, 2, 4, 0.5))
+        == [3, 4]
+    ),
     "In this example rows 1 and 2 are near-twins, and neither should be picked.",
 )
 
@@ -970,7 +1031,9 @@ for name in TABLE_2:
     stops = [stopping_round(curve, patience=3) for curve in runs.to_numpy() / 100]
     savings[titled(name)] = {
         "Labels saved (%)": 100 * (1 - np.mean(runs.columns[stops]) / runs.columns[-1]),
-        "Change in accuracy (points)": np.mean(runs.to_numpy()[range(len(runs)), stops] - runs.iloc[:, -1]),
+        "Change in accuracy (points)": np.mean(
+            runs.to_numpy()[range(len(runs)), stops] - runs.iloc[:, -1]
+        ),
     }
 show_table(pd.DataFrame(savings).T, f"Stopping after three stable rounds. {PAPERS_DATA}")
 

@@ -61,6 +61,7 @@ from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.features.scalograms import scalogram_images
 from mibci_helpers.features.sources import amplitude_spectra, motor_clusters, separate_trials
 from mibci_helpers.models.network import NetworkClassifier, load_keras
+from mibci_helpers.paths import BOOK
 from mibci_helpers.plots import (
     COLORS,
     GREY,
@@ -153,7 +154,11 @@ left = ica.cluster == 0
 figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.8))
 spacing = 5 * X[0, members[0]].std()
 panels = [
-    (X[0, members[0]] / spacing, map(literal, sides[0]), f"Electrodes, {1e6 * spacing:.0f} µV apart"),
+    (
+        X[0, members[0]] / spacing,
+        map(literal, sides[0]),
+        f"Electrodes, {1e6 * spacing:.0f} µV apart",
+    ),
     (ica.signals[0, left] / 6, range(1, left.sum() + 1), "FastICA's sources, 6 SD apart"),
 ]
 for ax, (rows, labels, title), color in zip(axes, panels, COLORS, strict=False):
@@ -199,7 +204,9 @@ figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 4))
 for ax, rows, title in zip(axes, [np.sort(order), order], ["As found", "Sorted"], strict=True):
     for place, j in enumerate(rows):
         ax.plot(freqs, 0.9 * mric(freqs) - place, ":", color=GREY, lw=0.9)
-        ax.plot(freqs, 0.9 * spectra[j] / max(spectra[j].max(), 1e-30) - place, color=COLORS[0], lw=1.2)
+        ax.plot(
+            freqs, 0.9 * spectra[j] / max(spectra[j].max(), 1e-30) - place, color=COLORS[0], lw=1.2
+        )
     ax.set_yticks(0.3 - np.arange(len(rows)), [f"{j + 1}: r = {r[j]:+.2f}" for j in rows])
     ax.set(title=title, xlabel="Frequency (Hz)")
 study.show(
@@ -214,7 +221,14 @@ study.show(
 # separate its left hemisphere, and follow the true mu source of the right hand.
 
 # %%
-simulation = simulate(1, n_trials=study.by_budget(3, 15, 15), n_runs=1, n_sessions=1, classes=["right_hand", "rest"], seed=seed)
+simulation = simulate(
+    1,
+    n_trials=study.by_budget(3, 15, 15),
+    n_runs=1,
+    n_sessions=1,
+    classes=["right_hand", "rest"],
+    seed=seed,
+)
 cut = partial(cut_epochs, band=(0.5, 72), order=2, window=(0, 3.5))
 fake = cut(simulation.runs, channels=motor_clusters(simulation.info["ch_names"])[0])
 truth = cut(simulation.sources).get_data()[:, simulation.source_names.index("right-hand area mu")]
@@ -230,7 +244,9 @@ for name, signals in {"Electrodes": fake.get_data(), **found}.items():
     nearest = signals[np.arange(len(signals)), match.argmax(axis=1)]
     rows[name] = {
         "Correlation with the truth": 100 * match.max(axis=1).mean(),
-        "Sorted into the top three": 100 * np.mean(match.argmax(axis=1) < 3) if name in found else np.nan,
+        "Sorted into the top three": 100 * np.mean(match.argmax(axis=1) < 3)
+        if name in found
+        else np.nan,
         "Amplitude, imagery / rest": 100 * nearest[moving].std() / nearest[~moving].std(),
     }
 show_table(
@@ -358,7 +374,9 @@ n_epochs = study.by_budget(smoke=2, quick=20, full=20)
 
 # %% tags=["hide-input"]
 if len(size) != 2 or size[0] < 64 or size[1] < 32:
-    raise MibciError(f"image_size must be a height and width of at least [64, 32]; got {image_size}.")
+    raise MibciError(
+        f"image_size must be a height and width of at least [64, 32]; got {image_size}."
+    )
 how = f"{network} network, {size[0]} × {size[1]} images, {n_epochs} epochs"
 say(
     f"Table 1's network has {original.count_params():,} parameters. **This run: {how}.**"
@@ -457,7 +475,9 @@ n_paper = min(10, study.count("max_folds", max_folds, smoke=1, quick=3, full=10)
 if "main" in experiments:
     for fold in range(n_paper):
         history, _, n_test = train_once(PAPERS_ARM, "windows", 10, fold, False, KERNELS)
-        record(METHOD, "paper", history["val_accuracy"].max(), n_test, fold=fold, experiment=headline)
+        record(
+            METHOD, "paper", history["val_accuracy"].max(), n_test, fold=fold, experiment=headline
+        )
     for fold, (train, test) in enumerate(run_folds):
         _, correct, _ = train_once(PAPERS_ARM, "runs", n_runs, fold, False, KERNELS)
         record(METHOD, "clean", correct.mean(), len(test), fold=fold, experiment=headline)
@@ -493,9 +513,14 @@ for random_labels in (False, True) if "protocol" in experiments else ():
         count = n_runs if split == "runs" else n_folds
         for fold in range(study.by_budget(1, count, count)):
             history, _, n_test = train_once(PAPERS_ARM, split, count, fold, random_labels, KERNELS)
-            for epoch, value in {"best": history["val_accuracy"].max(), "last": history["val_accuracy"].iloc[-1]}.items():
+            for epoch, value in {
+                "best": history["val_accuracy"].max(),
+                "last": history["val_accuracy"].iloc[-1],
+            }.items():
                 protocol = "clean" if (split, epoch) == ("runs", "last") else "paper"
-                record(METHOD, protocol, value, n_test, fold=fold, split=split, epoch=epoch, **where)
+                record(
+                    METHOD, protocol, value, n_test, fold=fold, split=split, epoch=epoch, **where
+                )
     accuracy = np.mean(cross_val_predict(yardstick, C, labels, cv=run_folds) == labels)
     study.record("CSP+LDA", "clean", accuracy, len(y), split="runs", **where)
 
@@ -510,7 +535,14 @@ def draw_protocols(rows):
             mean, low, _ = np.transpose([mean_interval(scores[split]) for split in SPLITS])
             at = np.arange(3) + 0.3 * k - 0.15
             ax.plot(at - 0.07, scores.T, ".", color=COLORS[k], alpha=0.4 * (len(scores) > 1), ms=4)
-            ax.errorbar(at, mean, mean - low, fmt=MARKERS[k], color=COLORS[k], label=f"{epoch.title()} epoch")
+            ax.errorbar(
+                at,
+                mean,
+                mean - low,
+                fmt=MARKERS[k],
+                color=COLORS[k],
+                label=f"{epoch.title()} epoch",
+            )
         csp = 100 * pool(select(part, method="CSP+LDA"), "subject").mean()
         ax.axhline(csp, color=COLORS[2], ls="--", label="CSP + LDA, whole runs")
         ax.axhline(100 / (part["task"].iloc[0].count("/") + 1), color=GREY, ls=":", label="Chance")
@@ -540,7 +572,10 @@ def both_protocols(arm, method, where, kernels=KERNELS):
     """Record a network's score under each protocol, and return its training curves."""
     history, _, n_test = train_once(arm, "windows", 2, 0, False, kernels)
     record(method, "paper", history["val_accuracy"].max(), n_test, metric="side_accuracy", **where)
-    fits = [train_once(arm, "runs", n_runs, k, False, kernels) for k in range(study.by_budget(1, n_runs, n_runs))]
+    fits = [
+        train_once(arm, "runs", n_runs, k, False, kernels)
+        for k in range(study.by_budget(1, n_runs, n_runs))
+    ]
     correct = np.concatenate([correct for _, correct, _ in fits])
     record(method, "clean", correct.mean(), len(correct), metric="side_accuracy", **where)
     return {"paper": history, "clean": sum(fit[0] for fit in fits) / len(fits)}
@@ -556,10 +591,16 @@ for arm in ARMS if "ablation" in experiments else ():
 # %% tags=["hide-input"]
 def draw_ablation(rows):
     figure, axes = plt.subplots(2, 5, sharex=True, sharey=True, figsize=(WIDTH, 4.2))
-    for row, (protocol, split) in zip(axes, {"paper": "Shuffled windows", "clean": "Whole runs"}.items(), strict=True):
+    for row, (protocol, split) in zip(
+        axes, {"paper": "Shuffled windows", "clean": "Whole runs"}.items(), strict=True
+    ):
         for ax, arm in zip(row, ARMS, strict=True):
             part = select(rows, experiment="ablation", protocol=protocol, method=arm)
-            ax.plot(100 * pool(select(part, metric="training_curve"), "step"), "--", label="Training windows")
+            ax.plot(
+                100 * pool(select(part, metric="training_curve"), "step"),
+                "--",
+                label="Training windows",
+            )
             ax.plot(100 * pool(select(part, metric="curve"), "step"), label="Test windows")
             ax.grid(axis="y")
             if protocol == "paper":
@@ -572,7 +613,9 @@ def draw_ablation(rows):
 
 ABLATION_ALT = "Training and test accuracy against epoch, for five kinds of input and two splits."
 if "ablation" in experiments:
-    study.show(draw_ablation(study.results), f"The ablation (the paper's Figure 5; {how}).", ABLATION_ALT)
+    study.show(
+        draw_ablation(study.results), f"The ablation (the paper's Figure 5; {how}).", ABLATION_ALT
+    )
 
 # %% [markdown]
 # ### The kernel sweeps
@@ -592,4 +635,348 @@ for layer, sweep in SWEEPS.items() if "kernels" in experiments else ():
         both_protocols(PAPERS_ARM, METHOD, where, kernels)
 study.save()
 
-# STORED
+# %% [markdown]
+# ## All subjects, beside the paper
+#
+# These are stored results of `mibci reproduce bss-cwt-cnn`. A verdict needs IVa and Table 1's own
+# network; rows that have not been run say so.
+
+# %% tags=["hide-input"]
+stored = select(study.all_results(), budget="full")
+comparison = compare("bss-cwt-cnn", stored)
+show_verdicts(comparison, "The paper's Table 2 and ours: ten-fold accuracy (%).")
+rivals = pd.read_csv(BOOK / "published" / "bss-cwt-cnn-table-3.csv").rename(columns=str.title)
+show_table(
+    rivals.assign(Accuracy=100 * rivals["Accuracy"]),
+    "The paper's Table 3: other work on IVa (%), as it reports them. Each comes with its own protocol, "
+    "and we have run none of the others.",
+    digits=2,
+)
+
+# %% [markdown]
+# Table 2's fold scores are multiples of 1/96 (of 1/160 for `aw`). A tenth of a subject is 28 trials,
+# or 308 windows, so its test sets were made in some way that we could not work out from the text. What
+# follows tests *our reading* of the protocol, on other recordings with a sixth of the trials.
+#
+# ### Nine subjects, the narrow network
+
+# %% tags=["hide-input"]
+on_eeg = select(stored, dataset="physionet", task="hands/feet")
+main = select(on_eeg, experiment="main")
+STAND_IN = f"Data: PhysioNet, hands against feet, {main['subject'].nunique()} subjects (real EEG, not the paper's data)."
+NARROW = "Narrow network, 128 × 32 images."
+
+
+def by_protocol(rows):
+    return scores_by(rows.assign(method=rows["method"] + ", " + rows["protocol"]), "subject")
+
+
+headlines = by_protocol(main)
+figure, ax = plt.subplots()
+subject_scores(ax, headlines / 100, chance_threshold(45))
+figure.legend(loc="outside upper center", ncols=4)
+show(
+    figure,
+    f"Ten-fold accuracy as in the paper's Table 2, beside the clean protocol. {NARROW} {STAND_IN}",
+    "Accuracy by subject. The paper's protocol is high for everyone, the clean one is near chance, "
+    "and CSP varies from chance to very high.",
+)
+show(
+    draw_protocols(on_eeg),
+    f"The score, taken apart: each subject (dots), and the mean with its 95% interval. {NARROW} {STAND_IN}",
+    "With shuffled windows, accuracy is well above chance for true and random labels alike. With "
+    "whole trials or runs and the last epoch, random labels score 50%.",
+)
+apart = select(on_eeg, experiment="protocol", method=METHOD)
+apart = 100 * pool(apart, ["labels", "split", "epoch", "subject"])
+leak, honest = (
+    mean_interval(apart["random", *key]) for key in [("windows", "best"), ("runs", "last")]
+)
+picking = (apart["random", "runs", "best"] - apart["random", "runs", "last"]).mean()
+say(
+    f"With **random labels**, shuffled windows and the best epoch score {leak.mean:.1f}% (95% interval "
+    f"{leak.low:.1f} to {leak.high:.1f}). Whole runs and the last epoch score {honest.mean:.1f}% "
+    f"({honest.low:.1f} to {honest.high:.1f}), as they should. Picking the best epoch alone adds "
+    f"{picking:.1f} points."
+)
+
+# %% [markdown]
+# ### The ablation
+
+# %% tags=["hide-input"]
+show(
+    draw_ablation(on_eeg),
+    f"The paper's Figure 5, as the mean over subjects. {NARROW} {STAND_IN}",
+    ABLATION_ALT,
+)
+arms = {
+    p: scores_by(
+        select(on_eeg, experiment="ablation", metric="side_accuracy", protocol=p), "subject"
+    )
+    for p in ("paper", "clean")
+}
+table = pd.DataFrame({p: scores.mean() for p, scores in arms.items()})
+table["Published (IVa, aa)"] = pd.Series(["below 60", "below 60", "73", "above 80"], list(ARMS)[:4])
+show_table(
+    table.rename_axis("Input"),
+    f"Mean accuracy (%), beside what the paper's text says of its Figure 5. {NARROW} {STAND_IN}",
+)
+changes = show_leads(
+    {(arm,): (arms["clean"][arm], arms["clean"][PAPERS_ARM]) for arm in ARMS if arm != PAPERS_ARM},
+    ["Input"],
+    f"Each arm's lead over sorted FastICA under `clean` (points), with paired t-tests. {NARROW} {STAND_IN}",
+)
+
+# %% [markdown]
+# ### The kernels
+
+# %% tags=["hide-input"]
+sweeps = select(on_eeg, experiment="kernels")
+grid = 100 * pool(sweeps, ["protocol", "setting"]).unstack(0)
+grid.index = grid.index.str.split(expand=True)
+figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 5.2))
+for row, layer in zip(axes, SWEEPS, strict=True):
+    for ax, protocol in zip(row, ["paper", "clean"], strict=True):
+        cells = grid.loc[layer, protocol].unstack()
+        image = ax.imshow(cells, vmin=grid.min(axis=None), vmax=grid.max(axis=None), aspect="auto")
+        for (i, j), value in np.ndenumerate(cells):
+            ax.text(
+                j,
+                i,
+                f"{value:.0f}",
+                ha="center",
+                va="center",
+                color="k" if image.norm(value) > 0.55 else "w",
+            )
+        ax.set_xticks(range(cells.shape[1]), cells.columns)
+        ax.set_yticks(range(cells.shape[0]), cells.index)
+        ax.set(
+            title=f"{layer.title()} layer, {protocol}",
+            xlabel="Kernel width (time)",
+            ylabel="Kernel height",
+        )
+figure.colorbar(image, ax=axes, label="Accuracy (%)")
+show(
+    figure,
+    "The kernel sweeps (the paper's Figures 7 and 8, which prefer 7 × 5 and then 1 × 1). The `clean` scores "
+    f"have a mean of {grid['clean'].mean():.0f}% and a standard deviation of {grid['clean'].std():.0f} points; "
+    f"coin flips on 45 trials have {50 / 45**0.5:.0f}. {NARROW} Data: PhysioNet, hands against feet, subject "
+    f"{', '.join(sweeps['subject'].unique())} (real EEG, not the paper's data).",
+    "Four grids of accuracy by kernel height and width, higher under the paper's protocol than under the clean one.",
+)
+
+# %% [markdown]
+# ### Table 1's own network
+#
+# Perhaps the narrow network is too small. The full one has about 3,000 times as many parameters, and
+# takes minutes for each fold, so we ran it on the first two subjects.
+
+# %% tags=["hide-input"]
+large = select(on_eeg, experiment="table-1")
+both = select(on_eeg, experiment=["main", "table-1"], subject=large["subject"].unique().tolist())
+both = both[
+    (both["protocol"] == "clean") | (both["fold"] <= select(large, protocol="paper")["fold"].max())
+]
+table = 100 * pool(both, ["method", "network", "image_size", "protocol", "subject"]).unstack()
+show_table(
+    table.add_prefix("Subject ").rename_axis(["Method", "Network", "Images", "Protocol"]),
+    f"Accuracy (%); `paper` is the first {select(large, protocol='paper')['fold'].nunique()} of the ten "
+    "folds for both networks. Data: PhysioNet, hands against feet (real EEG, not the paper's data).",
+)
+
+# %% [markdown]
+# ## What the paper leaves open
+#
+# | Open point | Our choice | Why |
+# |---|---|---|
+# | Whether a trial's windows stay together | Shuffled under `paper`; all three splits are shown | The text does not say |
+# | The MRIC profile | Two Gaussian peaks, at 10.5 and 20 Hz | The centres of the bands that the paper names |
+# | FastICA's settings | One source at a time, log-cosh, 200 iterations | Close to the classic algorithm; the paper used MATLAB's |
+# | The wavelet's shape and range | $\gamma = 3$, $\beta = 20$; 4–40 Hz, ten rows an octave | MATLAB's default shape; the range holds mu and beta |
+# | The pixels | Magnitudes, standardised by two numbers from the training images | No colour map, and no scaling of each image, which would erase amplitude in every arm |
+# | The first stride | (2, 1) | Table 1's shapes need it |
+# | Which kernels gave Table 2 | Table 1's | The text later prefers (7, 5) and (1, 1); the sweeps include them |
+# | Optimiser, batch size, epochs | Adam, 16, 20 | Only the epochs are given: 20 in the text, 30 in a caption |
+# | The 0.5–90 Hz band | Capped at 0.45 times the sampling rate | 90 Hz needs IVa's 1000 Hz files |
+#
+# ## What to take away
+
+# %% tags=["hide-input"]
+means = headlines.mean()
+kept, raw = (changes.loc[(arm,)] for arm in ("Sorted FastICA + amplitude", "No BSS"))
+say(
+    f"- **The protocol decides the score.** On our EEG the same method scores {means[f'{METHOD}, paper']:.0f}% "
+    f"under `paper` and {means[f'{METHOD}, clean']:.0f}% under `clean`, where CSP + LDA has {means['CSP+LDA, clean']:.0f}%.\n"
+    f"- **Random labels are a cheap alarm.** They score {leak.mean:.0f}% with shuffled windows. Run them "
+    "through any pipeline before you believe it.\n"
+    f"- **Know what a step discards.** Under `clean`, keeping the sources' amplitude changes accuracy by "
+    f"{kept['difference']:+.1f} points ({kept['low']:+.1f} to {kept['high']:+.1f}), and leaving out the "
+    f"separation by {raw['difference']:+.1f} ({raw['low']:+.1f} to {raw['high']:+.1f}).\n"
+    "- **This does not show that the paper's figure is wrong.** It shows that one reading of its protocol "
+    "gives high scores without decoding, and that the method did little with 30 training trials. IVa has 250."
+)
+
+# %% [markdown]
+# ## Exercises
+#
+# ### 1. How many test windows have a twin?
+#
+# Write `leaked_share(trial_of, train, test)`: the share of test windows whose trial also has a window
+# in the training set. Guess the answer for ten-fold shuffled windows first.
+#
+# ```{dropdown} Hint
+# `trial_of[test]` gives the test windows' trials, and `np.isin` does the rest.
+# ```
+
+
+# %% tags=["exercise"]
+def leaked_share(trial_of, train, test):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def leaked_share(trial_of, train, test):
+    return np.isin(trial_of[test], trial_of[train]).mean()
+
+
+shares = {split: leaked_share(trial_of, *window_folds(split, y, n_folds)[0]) for split in SPLITS}
+say("; ".join(f"`{split}`: {share:.0%}" for split, share in shares.items()) + ".")
+
+# %% tags=["check"]
+check(
+    lambda: leaked_share(np.array([0, 0, 1, 1, 2]), [0], [1, 2, 3, 4]) == 0.25,
+    "Count test windows, not trials.",
+)
+
+# %% [markdown]
+# ### 2. The best of twenty guesses
+#
+# A network guesses, afresh in every epoch. Write `best_of(n_epochs, n_test)`: its expected best
+# accuracy on two classes. What does it give for 20 epochs and the paper's 96 test samples?
+#
+# ```{dropdown} Hint
+# Simulate: `rng.binomial(n_test, 0.5, size=(10_000, n_epochs))`, then the maximum of each row.
+# ```
+
+
+# %% tags=["exercise"]
+def best_of(n_epochs, n_test):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def best_of(n_epochs, n_test):
+    return rng.binomial(n_test, 0.5, size=(10_000, n_epochs)).max(axis=1).mean() / n_test
+
+
+say(
+    f"It gives {best_of(20, 96):.0%}. Real epochs resemble each other, which lowers that; and windows of "
+    "one trial resemble each other, which raises it."
+)
+
+# %% tags=["check"]
+check(
+    lambda: np.allclose([best_of(1, 50), best_of(2, 1)], [0.5, 0.75], atol=0.03),
+    "One epoch should give 0.5, and the better of two single guesses 0.75.",
+)
+
+# %% [markdown]
+# ### 3. Give the amplitude back
+#
+# Write `rescale(sources, mixing)`, which multiplies each source (a row) by the root mean square of its
+# column of the mixing matrix. Show that the result no longer depends on the scale that ICA chose.
+#
+# ```{dropdown} Hint
+# Column `j` of `mixing` belongs to row `j` of `sources`.
+# ```
+
+
+# %% tags=["exercise"]
+def rescale(sources, mixing):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def rescale(sources, mixing):
+    return np.sqrt(np.mean(mixing**2, axis=0))[:, None] * sources
+
+
+# %% [markdown] tags=["solution"]
+# Multiplying a source by $k$ divides its column by $k$, and the two cancel. The sign is still
+# arbitrary, but a scalogram ignores it.
+
+# %% tags=["check"]
+check(
+    lambda: np.allclose(rescale(np.ones((2, 3)), np.array([[1.0, 2], [7, 2]])), [[5] * 3, [2] * 3]),
+    "The columns (1, 7) and (2, 2) have root mean squares of 5 and 2.",
+)
+
+# %% [markdown]
+# ### 4. Investigate: separate once, not for every trial
+#
+# Sorting is needed only because each trial gets its own unmixing matrix. Write
+# `shared_sources(train)`: fit one `FastICA` to the training trials joined end to end, apply it to all
+# of `X`, and return an array shaped (trials, sources, times). Score the sources' log-variance in
+# 8–30 Hz with a shrunk LDA on the clean folds. Then try them as a new arm of the network.
+#
+# ```{dropdown} Hint
+# `np.hstack(X[train]).T` has a row for each sample. After fitting, `components_ @ X` unmixes every
+# trial. Ask for at most eight components, and use `algorithm="deflation"`.
+# ```
+
+# %% tags=["exercise"]
+from sklearn.decomposition import FastICA
+
+
+def shared_sources(train):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def shared_sources(train):
+    samples = 1e6 * np.hstack(X[train]).T[:: max(1, round(sfreq / 160))]
+    n_sources = min(8, np.linalg.matrix_rank(samples))
+    return FastICA(n_sources, algorithm="deflation", random_state=seed).fit(samples).components_ @ X
+
+
+hits, to_power = 0, FilterBank(sfreq, [(8, 30)], crop=(0.5, 3.5), output="variances").transform
+for train, test in run_folds:
+    F = np.log(to_power(shared_sources(train))[:, 0])
+    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(F[train], y[train])
+    hits += np.sum(lda.predict(F[test]) == y[test])
+say(
+    f"One ICA for all the trials, under LDA, scores {hits / len(y):.0%} on the clean folds. Data: {study.source}."
+)
+
+# %% [markdown] tags=["solution"]
+# One matrix keeps both order and amplitude from trial to trial, and is estimated from far more data.
+# It still needs no labels, which was the paper's reason for choosing ICA.
+
+# %% tags=["check"]
+check(
+    lambda: (
+        np.ptp(np.log((S := shared_sources(run_folds[0][0])).std(axis=2)), axis=0).min() > 0.05
+        and S.shape[::2] == X.shape[::2]
+    ),
+    "Return every trial, with amplitudes that differ from one trial to the next.",
+)
+
+# %% [markdown]
+# ## Test yourself
+#
+# ```{dropdown} ICA is run on the test trials too. Why is that no leak?
+# Each trial is separated on its own, without labels. Nothing passes from one trial to another.
+# ```
+#
+# ```{dropdown} How can a network score above chance on random labels?
+# By recognising which trial a window came from, and recalling that trial's label. It needs windows of
+# the same trial on both sides of the split.
+# ```
+#
+# ```{dropdown} Would windows that do not overlap be safe to shuffle?
+# No. They still share the trial's unmixing matrix, its artefacts and its slow changes.
+# ```
+#
+# ```{dropdown} How can you stop at the best epoch honestly?
+# Choose it on validation trials taken out of the training side, then score the test trials once.
+# ```

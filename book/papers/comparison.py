@@ -25,7 +25,9 @@ budget = "quick"  # "full" trains the networks for longer
 seed = 0
 methods = None  # a list of the names below; None takes all
 search = False  # True also runs the search that chose our own design
-other_subjects = None  # whose trials to borrow, such as "1,5-12"; None takes up to eight on disk
+other_subjects = (
+    None  # whose trials the search may borrow, such as "1,5-12"; None takes up to eight on disk
+)
 
 # %% tags=["hide-input"]
 import time
@@ -44,18 +46,28 @@ from sklearn.pipeline import make_pipeline
 
 from mibci_helpers.chapter import Study, borrow, check, explore, say, show, show_table
 from mibci_helpers.chapter.tables import scores_by, show_leads
-from mibci_helpers.data import cut_epochs, load_epochs, load_runs, match_channels
-from mibci_helpers.data import parse_subjects, subjects_on_disk
+from mibci_helpers.data import (
+    cut_epochs,
+    load_epochs,
+    load_runs,
+    match_channels,
+    parse_subjects,
+    subjects_on_disk,
+)
 from mibci_helpers.errors import unknown
-from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold, holm, mean_interval
-from mibci_helpers.evaluation.metrics import paired_test
+from mibci_helpers.evaluation.metrics import (
+    binomial_interval,
+    chance_threshold,
+    holm,
+    mean_interval,
+)
 from mibci_helpers.evaluation.results import pool, select
 from mibci_helpers.evaluation.splits import clean_folds
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.features.scalograms import source_images
 from mibci_helpers.features.sources import motor_clusters
-from mibci_helpers.features.tangent import TangentBank, vectorise
+from mibci_helpers.features.tangent import TangentBank
 from mibci_helpers.models.active import ActiveLearner
 from mibci_helpers.models.active_loop import choose_tradeoff, first_labels, learning_curve
 from mibci_helpers.models.elm import ELMClassifier
@@ -63,8 +75,8 @@ from mibci_helpers.models.fbcsp import FBCSP
 from mibci_helpers.models.fddl import FDDLELM
 from mibci_helpers.models.fddl_search import PENALTIES, search_penalties
 from mibci_helpers.models.network import NetworkClassifier, load_keras
-from mibci_helpers.models.tangent import TangentBankClassifier, pooled_ridge
-from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, pipeline_diagram, subject_scores
+from mibci_helpers.models.tangent import TangentBankClassifier, ridge_weights, sharpen
+from mibci_helpers.plots import GREY, WIDTH, pipeline_diagram, subject_scores
 
 # %%
 two = {"physionet": ["hands", "feet"], "simulated": ["right_hand", "feet"]}
@@ -85,14 +97,20 @@ runs = load_runs(study.dataset, study.subject, classes=study.classes)
 
 def trials(**options):
     """The same trials, filtered and cut as one method wants them."""
-    return cut_epochs(runs, classes=list(epochs.event_id), **{"sfreq": sfreq, **options}).get_data()[kept]
+    return cut_epochs(
+        runs, classes=list(epochs.event_id), **{"sfreq": sfreq, **options}
+    ).get_data()[kept]
 
 
 wide, mu_beta = epochs.get_data()[kept], trials(band=(8, 30), window=crop)
 MOTOR = [row + place for row in ("FC", "C", "CP") for place in "531z246"]
-motor = [epochs.ch_names.index(name) for name in match_channels(MOTOR, epochs.ch_names, missing="ignore")]
+motor = [
+    epochs.ch_names.index(name) for name in match_channels(MOTOR, epochs.ch_names, missing="ignore")
+]
 motor = motor if len(motor) >= 9 else list(range(len(epochs.ch_names)))
-say(f"There are {len(y)} trials of {wide.shape[1]} channels, in {len(folds)} groups that are held out in turn.")
+say(
+    f"There are {len(y)} trials of {wide.shape[1]} channels, in {len(folds)} groups that are held out in turn."
+)
 
 # %% [markdown]
 # Every method classifies the 2 s from 0.5 to 2.5 s after the cue, except BSS-CWT-CNN, which gets its
@@ -206,7 +224,9 @@ contestants |= {"D-AL-ELM": (train_active, mu_beta), "FDDL-ELM": (train_fddl_elm
 # %%
 miao, ortiz = borrow("spatial-frequency-cnn", keras=keras), borrow("bss-cwt-cnn", keras=keras)
 native = runs[0].info["sfreq"]
-clusters = [[epochs.ch_names.index(name) for name in side] for side in motor_clusters(epochs.ch_names)]
+clusters = [
+    [epochs.ch_names.index(name) for name in side] for side in motor_clusters(epochs.ch_names)
+]
 
 
 def train_energy_cnn(X, y):
@@ -231,12 +251,15 @@ def train_source_cnn(X, y):
 
 
 broad = trials(band=(0.5, 0.45 * min(sfreq, native)), order=2, window=(0, 3.5))
-contestants |= {"SF-CNN": (train_energy_cnn, wide[:, motor]), "BSS-CWT-CNN": (train_source_cnn, broad)}
+contestants |= {
+    "SF-CNN": (train_energy_cnn, wide[:, motor]),
+    "BSS-CWT-CNN": (train_source_cnn, broad),
+}
 
 # %% [markdown]
 # ## Our own attempt
 #
-# With a few dozen trials, whatever is not learnt must be assumed or borrowed. The book suggests four
+# With a few dozen trials, whatever is not learnt must be assumed or borrowed. The book suggests five
 # things to add to the tangent space.
 #
 # - **Bands.** Mu and beta need not have the same spatial pattern, so give each its own covariance.
@@ -244,35 +267,52 @@ contestants |= {"SF-CNN": (train_energy_cnn, wide[:, motor]), "BSS-CWT-CNN": (tr
 # - **Focus.** Whiten with every electrode, but keep only the entries of $S$ over the motor cortex.
 # - **Other people.** Whitening each subject by their *own* mean $R$ aligns them {cite:p}`zanini2018,he2020`,
 #   so their trials can join the training set. {cite:t}`miao2020` propose transfer as future work.
+# - **Sharpening.** A linear rule in the tangent space is a symmetric matrix $W$, and scores a trial by
+#   $\langle W, S \rangle$. The eigenvectors of $W$ are spatial filters. CSP keeps a few and the tangent
+#   space keeps all; raising the eigenvalues to a power $p$ moves smoothly from the one towards the other:
+#
+# $$W = \sum_j \lambda_j u_j u_j^\top \quad\longrightarrow\quad \sum_j \operatorname{sign}(\lambda_j)\, |\lambda_j|^p\, u_j u_j^\top .$$
 
 # %% tags=["hide-input"]
 steps = [
-    ("Filter bank", "a covariance for each band"),
-    ("Shrink", "towards a sphere"),
+    ("Covariance", "in each band, shrunk"),
     ("Align", "whiten by the subject's training mean"),
-    ("Tangent space", "matrix logarithm, as a vector"),
-    ("Ridge", "own trials, and others' at less weight"),
+    ("Tangent space", "matrix logarithm"),
+    ("Ridge", "a weight matrix W for each class"),
+    ("Sharpen", "W's eigenvalues to a power"),
 ]
 show(
-    pipeline_diagram(steps, highlight=[2, 4]),
-    "`TangentBankClassifier`, which we call Tangent bank. Other subjects enter at the shaded steps.",
-    "Five boxes: filter bank, shrink, align, tangent space and ridge.",
+    pipeline_diagram(steps, highlight=[4]),
+    "`TangentBankClassifier`, which we call Tangent bank.",
+    "Five boxes: covariance, align, tangent space, ridge and sharpen.",
 )
 
-# %%
-on_disk = subjects_on_disk(study.dataset)
-donors = on_disk if other_subjects is None else parse_subjects(other_subjects, study.dataset)
-donors = [name for name in donors if name != study.subject][: study.by_budget(1, 8, 8)]
-others = []
-for name in donors:
-    theirs = load_epochs(study.dataset, name, classes=list(names), window=(0, 3), sfreq=sfreq, channels=epochs.ch_names, drop_outside=True)
-    others.append((theirs.get_data(), theirs.metadata["label"].to_numpy(str)))
-say(f"Trials are borrowed from subject {', '.join(donors)}." if donors else "No other subject is at hand to borrow from.")
+
+# %% tags=["hide-input"]
+def draw_sharpening(power=2):
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.6))
+    for p, style in [(1, "o-"), (power, "s--")]:
+        ax.plot(np.linalg.eigvalsh(sharpen(W, p)[0, 0]), style, ms=3, lw=1, label=f"p = {p}")
+    ax.set(xlabel="Spatial filter, in order", ylabel="Eigenvalue of W (no unit)")
+    ax.legend()
+    return figure
+
+
+W = TangentBankClassifier(sfreq, power=1, crop=crop).fit(wide[folds[0][0]], y[folds[0][0]]).weights_
+explore(
+    draw_sharpening,
+    "The weight of each spatial filter. Sharpening keeps the ends, and quietens the many in between, "
+    f"which few trials estimate badly. Data: {study.source}.",
+    "Two S-shaped curves of eigenvalues; the sharpened one is flatter in the middle.",
+    power=[1, 1.5, 2, 4, 8],
+)
 
 # %% [markdown]
-# Which of these help? Trying them on the test folds would spoil the test. So we list the designs
-# first, and score each by five-fold cross-validation *inside* every training fold. The choice is made
-# later, from those inner scores alone. This cell runs if `search` is true; the stored results have it.
+# Which of these help? Trying them on the test folds would spoil the test. So we score every design by
+# five-fold cross-validation *inside* each training fold, and choose from those inner scores alone.
+# The list below is everything that we tried. Sharpening, and the *blend* that averages four rules, joined
+# it after the inner scores of the rest showed no gain. These cells run if `search` is true; the stored
+# results have it.
 
 # %%
 BANKS = {
@@ -280,16 +320,22 @@ BANKS = {
     "2 bands": [(8, 13), (13, 30)],
     "5 bands": [(4, 8), (8, 13), (13, 20), (20, 30), (30, 40)],
 }
-SHRINKAGE, FOCUS, WEIGHT = [0.001, 0.05], {"all": None, "motor": motor}, {"alone": 0, "pooled": 0.25}
+SHRINKAGE, POWERS = [0.001, 0.05], [1, 2, 4]
+FOCUS, WEIGHT = {"all": None, "motor": motor}, {"alone": 0, "pooled": 0.25}
 
 
 def score_designs(C, borrowed, shrinkage, train, test):
-    """Yield each focus and weight, and its accuracy. The matrix logarithms are shared."""
-    S = TangentBank(shrinkage).fit(C[train]).matrices(C)
-    for (where, focus), (who, weight) in product(FOCUS.items(), WEIGHT.items()):
-        F = vectorise(S, focus)
-        ridge = pooled_ridge(F[train], y[train], borrowed[where], weight)
-        yield f"{where}, {who}", ridge.score(F[test], y[test])
+    """Yield each rule and power, with its accuracy. They share the matrix logarithms."""
+    tangent = TangentBank(shrinkage).fit(C[train])
+    S, S_test = tangent.transform(C[train]), tangent.transform(C[test])
+    rules = {
+        f"{where} {who}": ridge_weights(S, y[train], borrowed, weight, focus)
+        for (where, focus), (who, weight) in product(FOCUS.items(), WEIGHT.items())
+    }
+    rules["blend"] = sum(rules.values()) / len(rules)
+    for (rule, W), power in product(rules.items(), POWERS):
+        scores = np.einsum("nbij,kbij->nk", S_test, sharpen(W, power))
+        yield f"{rule}, {power}", np.mean(names[scores.argmax(axis=1)] == y[test])
 
 
 def inner_folds(train):
@@ -298,24 +344,46 @@ def inner_folds(train):
 
 
 # %%
-for (bank, bands), shrinkage in product(BANKS.items(), SHRINKAGE) if search else ():
-    to_covariances = FilterBank(sfreq, bands, crop=crop, output="covariances").transform
-    aligned = [TangentBank(shrinkage).fit(C := to_covariances(X)).matrices(C) for X, _ in others]
-    borrowed = {
-        where: [(vectorise(S, focus), labels) for S, (_, labels) in zip(aligned, others, strict=True)]
-        for where, focus in FOCUS.items()
-    }
-    C = to_covariances(wide)
-    for fold, outer in enumerate(folds):
-        for metric, parts in {"inner_accuracy": inner_folds(outer[0]), "side_accuracy": [outer]}.items():
-            scores = pd.DataFrame([dict(score_designs(C, borrowed, shrinkage, *part)) for part in parts])
-            sizes = [len(test) for _, test in parts]
-            for design, values in scores.items():
-                where = {"experiment": "search", "setting": f"{bank}, {shrinkage}, {design}", "fold": fold}
-                study.record("Tangent bank", "clean", np.average(values, weights=sizes), sum(sizes), metric=metric, **where)
+others = []
+donors = (
+    subjects_on_disk(study.dataset)
+    if other_subjects is None
+    else parse_subjects(other_subjects, study.dataset)
+)
+for donor in [name for name in donors if name != study.subject][:8] if search else ():
+    options = {"window": (0, 3), "sfreq": sfreq, "channels": epochs.ch_names, "drop_outside": True}
+    theirs = load_epochs(study.dataset, donor, classes=list(names), **options)
+    others.append((theirs.get_data(), theirs.metadata["label"].to_numpy(str)))
+
+for bank, bands in BANKS.items() if search else ():
+    filters = FilterBank(sfreq, bands, crop=crop, output="covariances")
+    C, theirs = filters.transform(wide), [(filters.transform(X), labels) for X, labels in others]
+    for shrinkage in SHRINKAGE:
+        borrowed = [(TangentBank(shrinkage).fit_transform(C), labels) for C, labels in theirs]
+        for fold, outer in enumerate(folds):
+            for metric, parts in {
+                "inner_accuracy": inner_folds(outer[0]),
+                "side_accuracy": [outer],
+            }.items():
+                scores = pd.DataFrame(
+                    dict(score_designs(C, borrowed, shrinkage, *part)) for part in parts
+                )
+                sizes = [len(test) for _, test in parts]
+                where = {"experiment": "search", "metric": metric, "fold": fold}
+                for design, values in scores.items():
+                    setting, value = (
+                        f"{bank}, {shrinkage}, {design}",
+                        np.average(values, weights=sizes),
+                    )
+                    study.record(
+                        "Tangent bank", "clean", value, sum(sizes), setting=setting, **where
+                    )
+
+# %% [markdown]
+# The design that won is the estimator's default.
 
 # %%
-pass  # OURS
+contestants["Tangent bank"] = (as_trainer(TangentBankClassifier(sfreq, crop=crop)), wide)
 
 # %% [markdown]
 # ## The contest, for this subject
@@ -335,9 +403,363 @@ for method in contestants if chosen is None else chosen:
         tested = time.process_time()
         for trial in test[:3]:
             predict(X[[trial]])  # one at a time, as in use
-        times = {"fit_seconds": trained - began, "predict_seconds": (time.process_time() - tested) / len(test[:3])}
+        times = {
+            "fit_seconds": trained - began,
+            "predict_seconds": (time.process_time() - tested) / len(test[:3]),
+        }
         for metric, seconds in times.items():
             study.record(method, "clean", seconds, len(test), fold=fold, metric=metric)
 study.save()
 
-# STORED
+# %% tags=["hide-input"]
+own = select(study.results, metric="accuracy")
+if len(own):
+    accuracy = pool(own, "method")
+    mean, low, high = 100 * np.transpose(
+        [binomial_interval(round(value * len(y)), len(y)) for value in accuracy]
+    )
+    figure, ax = plt.subplots(figsize=(WIDTH, 0.9 + 0.28 * len(accuracy)))
+    ax.errorbar(mean, accuracy.index, xerr=np.abs([low - mean, high - mean]), fmt="o")
+    ax.axvline(
+        100 * chance_threshold(len(y), len(names)), color=GREY, ls=":", label="Guessing can reach"
+    )
+    ax.set(xlabel="Accuracy (%)", ylim=(len(accuracy) - 0.5, -0.5))
+    figure.legend(loc="outside upper center")
+    study.show(
+        figure,
+        f"Accuracy under `clean`, with 95% intervals for {len(y)} trials. One subject cannot separate close rivals.",
+        "A point with a wide horizontal interval for each method.",
+    )
+
+# %% [markdown]
+# ## Nine subjects, three tasks
+#
+# These are stored results of `mibci reproduce comparison`. The papers' methods were designed for several
+# times as many trials, and BSS-CWT-CNN runs here with the narrow network.
+
+# %% tags=["hide-input"]
+TASKS = {
+    "hands/feet": "Hands/feet",
+    "left_hand/right_hand": "Left/right",
+    "left_hand/right_hand/hands/feet": "Four classes",
+}
+stored = select(study.all_results(), dataset="physionet", budget="full", task=list(TASKS))
+main = select(stored, experiment="main")
+by_task = {
+    title: scores_by(select(main, task=task, metric="accuracy"), "subject")
+    for task, title in TASKS.items()
+}
+DATA = f"Data: PhysioNet, {main['subject'].nunique()} subjects (real EEG, not the papers' data), `clean` protocol."
+chance = dict(
+    zip(by_task, [chance_threshold(45), chance_threshold(45), chance_threshold(90, 4)], strict=True)
+)
+
+figure, axes = plt.subplots(3, 1, sharex=True, figsize=(WIDTH, 8.2))
+for ax, (title, scores) in zip(axes, by_task.items(), strict=True):
+    subject_scores(ax, scores / 100, chance[title])
+    ax.set_title(title)
+    ax.label_outer()
+figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+show(
+    figure,
+    f"Every subject, and the mean with its 95% interval. {DATA}",
+    "Accuracy of nine methods for nine subjects on three tasks. Subjects differ more than methods do.",
+)
+summary = {
+    title: scores.apply(lambda s: "{:.1f} ({:.0f} to {:.0f})".format(*mean_interval(s)))
+    for title, scores in by_task.items()
+}
+show_table(
+    pd.DataFrame(summary)
+    .loc[by_task["Hands/feet"].mean().sort_values(ascending=False).index]
+    .rename_axis("Method"),
+    f"Mean accuracy (%), with 95% intervals over subjects. Chance is 50%, 50% and 25%. {DATA}",
+)
+
+# %% [markdown]
+# Those intervals overlap mostly because subjects differ. A paired test removes that. We set each method
+# against one baseline, TS+LR, flip the signs of the nine differences in every possible way, and correct
+# for the eight comparisons within a task by Holm's method {cite:p}`holm1979`.
+
+# %% tags=["hide-input"]
+leads = {}
+for title, scores in by_task.items():
+    leads[title] = show_leads(
+        {(method,): (scores[method], scores["TS+LR"]) for method in scores if method != "TS+LR"},
+        ["Method"],
+        f"**{title}:** lead over TS+LR (points), with exact permutation tests. {DATA}",
+        "permutation",
+    )
+
+# %% [markdown]
+# With nine subjects the least possible $p$ is $2/2^9$, or 0.03 after correction: a method must lose for
+# nearly every subject to be told apart. "Not significant" here does not mean "as good".
+#
+# ### Time
+
+# %% tags=["hide-input"]
+times = select(main, task="hands/feet").pivot_table(
+    "value", "method", "metric", "median", sort=False
+)
+times = pd.DataFrame(
+    {"Training (s)": times["fit_seconds"], "One trial (ms)": 1000 * times["predict_seconds"]}
+)
+show_table(
+    times.rename_axis("Method"),
+    "Median CPU time on one core of an AMD EPYC server, to train on 30 trials (searches included) and to "
+    f"classify one that has been cut. {DATA}",
+    digits=2,
+)
+
+# %% [markdown]
+# ### Did we beat them?
+#
+# First, everything that we tried, by its inner score on hands against feet.
+
+# %% tags=["hide-input"]
+designs = select(stored, experiment="search", task="hands/feet")
+inner = 100 * pool(select(designs, metric="inner_accuracy"), ["setting", "fold"]).unstack()
+grid = (
+    inner.mean(axis=1)
+    .set_axis(inner.index.str.split(", ", expand=True))
+    .unstack([0, 1], sort=False)
+)
+figure, ax = plt.subplots(figsize=(WIDTH, 5))
+image = ax.imshow(grid, aspect="auto")
+for (i, j), value in np.ndenumerate(grid):
+    ax.text(
+        j,
+        i,
+        f"{value:.1f}",
+        ha="center",
+        va="center",
+        size=9,
+        color="k" if image.norm(value) > 0.55 else "w",
+    )
+ax.set_xticks(
+    range(grid.shape[1]), [f"{bank}\nshrinkage {s}" for bank, s in grid.columns], size=8.5
+)
+ax.set_yticks(range(len(grid)), [f"{rule}, p = {power}" for rule, power in grid.index], size=9)
+figure.colorbar(image, label="Inner accuracy (%)")
+show(
+    figure,
+    f"All {grid.size} designs. *All* or *motor* electrodes; the subject *alone* or *pooled* with the eight others. {DATA}",
+    "A grid of inner accuracies. Designs with one band score higher than those with five.",
+)
+
+# %% [markdown]
+# The best of 90 noisy scores flatters itself. And although no fold's inner score saw its own test trials,
+# the mean over three folds has seen them all. The strict estimate lets each fold use the design that won
+# *its own* inner scores, across the subjects, and tests only that.
+
+# %% tags=["hide-input"]
+winners = inner.idxmax()
+outer = select(designs, metric="side_accuracy")
+nested = 100 * pool(outer[outer["setting"] == outer["fold"].map(winners)], "subject")
+pairs = {("Hands/feet", "each fold's own choice"): (nested, by_task["Hands/feet"]["TS+LR"])}
+pairs |= {
+    (title, "the shipped design"): (scores["Tangent bank"], scores["TS+LR"])
+    for title, scores in by_task.items()
+}
+outcome = show_leads(
+    pairs, ["Task", "Design"], f"Tangent bank's lead over TS+LR (points). {DATA}", "permutation"
+)
+strict, shipped = outcome.iloc[0], outcome.iloc[1]
+say(
+    f"The folds chose {'; '.join(f'`{design}`' for design in winners)}, and overall "
+    f"`{inner.mean(axis=1).idxmax()}` won. We aimed for 3 points over TS+LR on hands against feet. The strict "
+    f"estimate is **{strict['difference']:+.1f} points** (95% interval {strict['low']:+.1f} to {strict['high']:+.1f}), "
+    f"so **we {'met' if strict['difference'] >= 3 else 'missed'} that aim**. The shipped design's "
+    f"{shipped['difference']:+.1f} is slightly favoured by having been chosen on these subjects. Its result on "
+    "left against right is not, since no search saw those trials."
+)
+
+# %% [markdown]
+# ## What to use when
+
+# %% tags=["hide-input"]
+overall = (sum(by_task.values()) / len(by_task)).mean().sort_values(ascending=False)
+by_paper = overall[["D-AL-ELM", "FDDL-ELM", "SF-CNN", "BSS-CWT-CNN"]]
+say(
+    f"Over the three tasks, the first three places go to {', '.join(f'{m} ({v:.1f}%)' for m, v in overall[:3].items())}. "
+    f"The best of the four papers' methods is {by_paper.idxmax()} ({by_paper.max():.1f}%). "
+    f"For {np.sum(by_task['Hands/feet']['TS+LR'] <= 100 * chance['Hands/feet'])} of the subjects, TS+LR is no "
+    "better on hands against feet than guessing can be."
+)
+
+# %% [markdown]
+# | Your situation | Try | Because |
+# |---|---|---|
+# | Tens of trials, from one person | TS+LR or Tangent bank | Nothing to tune, and trained in under a second |
+# | You must show where the signal comes from | CSP + LDA | Its patterns can be drawn and checked against anatomy |
+# | Hundreds of trials, and you do not know the band | FBCSP, then EEGNet or SF-CNN | They can learn the band, given trials to learn it from. Our data is too small to show that |
+# | Many trials, and labels that cost | An active learner, with CSP refitted each round | Margin alone gave most of the gain |
+# | Far more features than atoms, as in images | FDDL-ELM | Only there can a dictionary leave something out |
+# | Any method that cuts trials into windows | Random labels, before anything else | They expose a leak that a high score hides |
+# | Every method is near chance | Another task, or more practice | The person and the task mattered more than the decoder |
+#
+# ## Exercises
+#
+# ### 1. A trial in the tangent space
+#
+# Write `to_tangent(C, R)`, the equation at the top of this page. What does it give for `C = R`, and for
+# `C = 2 * R`?
+#
+# ```{dropdown} Hint
+# To apply a function to a symmetric matrix, take `values, V = np.linalg.eigh(M)` and return
+# `(V * function(values)) @ V.T`.
+# ```
+
+
+# %% tags=["exercise"]
+def to_tangent(C, R):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def to_tangent(C, R):
+    def apply(function, M):
+        values, V = np.linalg.eigh(M)
+        return (V * function(values)) @ V.T
+
+    whitener = apply(lambda values: values**-0.5, R)
+    return apply(np.log, whitener @ C @ whitener)
+
+
+# %% [markdown] tags=["solution"]
+# The mean goes to zero, and doubling all power adds $\log 2$ to the diagonal: a change of gain becomes a shift.
+
+# %% tags=["check"]
+R = np.array([[2.0, 1], [1, 3]])
+check(
+    lambda: (
+        np.allclose(to_tangent(2 * R, R), np.log(2) * np.eye(2))
+        and np.allclose(to_tangent(np.array([[2.0, 1], [1, 2]]), np.eye(2)), np.log(3) / 2)
+    ),
+    "Take the logarithm of the eigenvalues, not of the entries.",
+)
+
+# %% [markdown]
+# ### 2. Holm's correction
+#
+# Write `my_holm(p)`. Multiply the smallest of $n$ p-values by $n$, the next by $n - 1$, and so on; let none
+# fall below the one before it, or exceed 1; and return them in their original order.
+#
+# ```{dropdown} Hint
+# `np.argsort` and `np.maximum.accumulate`. Sorting the order again undoes it.
+# ```
+
+
+# %% tags=["exercise"]
+def my_holm(p):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def my_holm(p):
+    order = np.argsort(p)
+    adjusted = np.maximum.accumulate(np.sort(p) * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)[np.argsort(order)]
+
+
+# %% tags=["check"]
+p_values = np.array([0.04, 0.01, 0.6, 0.03, 0.7])
+check(
+    lambda: np.allclose(my_holm(p_values), holm(p_values)),
+    "The first should become 0.12, and the last 1.",
+)
+
+# %% [markdown]
+# ### 3. The winner's curse
+#
+# Write `curse(rows)`, for rows like `outer`: the mean test score of the design that is best *on the test
+# folds*, less the mean over all designs. How much better would our result look had we chosen that way?
+#
+# ```{dropdown} Hint
+# `pool(rows, "setting")` gives each design's score.
+# ```
+
+
+# %% tags=["exercise"]
+def curse(rows):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def curse(rows):
+    scores = pool(rows, "setting")
+    return scores.max() - scores.mean()
+
+
+for_each = 100 * pool(outer, ["subject", "setting"]).groupby("subject").max().mean()
+say(
+    f"The best design on the test folds is {100 * curse(outer):.1f} points above the average one. Choosing anew "
+    f"for each subject on the test folds would give {for_each:.1f}%, against the strict {nested.mean():.1f}%. {DATA}"
+)
+
+# %% tags=["check"]
+toy = pd.DataFrame({"setting": list("aabb"), "value": [0.9, 0.5, 0.6, 0.6], "n_test": 10})
+check(lambda: np.isclose(curse(toy), 0.05), "Average each design over its rows first.")
+
+# %% [markdown]
+# ### 4. Investigate: your own contestant
+#
+# Write a trainer, `train_mine(X, y)`, for the trials `wide`. One idea is a vote of three decoders; another
+# is a different time window. Decide on your design with `inner_folds`, and only then score it on `folds`.
+#
+# ```{dropdown} Hint
+# Return a function from trials to labels, as `as_trainer` does. `FilterBank(sfreq, [(8, 30)], crop=crop)`
+# turns `wide` into 8–30 Hz trials.
+# ```
+
+
+# %% tags=["exercise"]
+def train_mine(X, y):
+    return ...  # your code here
+
+
+# %% tags=["solution"]
+def train_mine(X, y):
+    filters = FilterBank(sfreq, [(8, 30)], crop=crop)
+    voters = [clone(model).fit(filters.transform(X)[:, 0], y) for model in (csp_lda, tangent_lr)]
+    third = TangentBankClassifier(sfreq, crop=crop).fit(X, y)
+
+    def predict(X):
+        votes = [third.predict(X), *(v.predict(filters.transform(X)[:, 0]) for v in voters)]
+        return pd.DataFrame(votes).mode().iloc[0].to_numpy()
+
+    return predict
+
+
+hits = sum(np.sum(train_mine(wide[a], y[a])(wide[b]) == y[b]) for a, b in folds)
+say(f"The vote scores {hits / len(y):.0%}. Data: {study.source}.")
+
+# %% [markdown] tags=["solution"]
+# A vote helps only if the voters err on different trials, and these three read the same covariance. A
+# gain on one subject, smaller than the intervals above, is not yet a finding.
+
+# %% tags=["check"]
+check(
+    lambda: (
+        np.isin(guesses := train_mine(wide[folds[0][0]], y[folds[0][0]])(wide[:3]), names).all()
+        and len(guesses) == 3
+    ),
+    "Your function should return a function that gives one class name for each trial.",
+)
+
+# %% [markdown]
+# ## Test yourself
+#
+# ```{dropdown} Two methods' intervals overlap widely. Can one still be reliably better?
+# Yes. Each interval includes the differences between subjects, which cancel in a paired comparison.
+# ```
+#
+# ```{dropdown} Why do we not re-centre each test run on its own mean, as many alignment papers do?
+# The mean would come from the test trials, so each answer would depend on trials that had not yet
+# happened. It can be a fair design, but not under our `clean` protocol.
+# ```
+#
+# ```{dropdown} EEGNet does badly here. Is it a bad method?
+# That does not follow. It has to learn from 30 trials what the other methods are told in advance: the
+# band, and that power is what matters.
+# ```

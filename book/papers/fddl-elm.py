@@ -854,7 +854,9 @@ stored = select(study.all_results(), budget="full")
 comparison = compare("fddl-elm", stored)
 table_3 = select(comparison, source="Table 3")
 PAPERS_DATA = "Data: the paper's own tables, `paper` protocol."
-show_verdicts(table_3, f"The paper's Table 3 and ours: accuracy (%) over ten random halves. {PAPERS_DATA}")
+show_verdicts(
+    table_3, f"The paper's Table 3 and ours: accuracy (%) over ten random halves. {PAPERS_DATA}"
+)
 
 # %% [markdown]
 # Where we land more than 3 points from the paper, we look among the choices that the paper leaves
@@ -870,20 +872,34 @@ for row in table_3[abs(table_3["ours"] - table_3["paper"]) > 0.03].itertuples():
     gaps.append(
         {"Data": titled(row.dataset), "Method": row.method, "Paper": 100 * row.paper}
         | {"Ours": 100 * row.ours, "Nearest choice": nearest, "With it": shifted[nearest]}
-        | {"Accounts for it": "yes" if abs(shifted[nearest] - 100 * row.paper) <= 3 else "none tried does"}
+        | {
+            "Accounts for it": "yes"
+            if abs(shifted[nearest] - 100 * row.paper) <= 3
+            else "none tried does"
+        }
     )
-show_table(pd.DataFrame(gaps), f"Gaps of more than 3 points, and the open choice that comes nearest to the paper (%). {PAPERS_DATA}")
+show_table(
+    pd.DataFrame(gaps),
+    f"Gaps of more than 3 points, and the open choice that comes nearest to the paper (%). {PAPERS_DATA}",
+)
 everything = pd.DataFrame({titled(name): choices(select(stored, dataset=name)) for name in TABLE_2})
-show_table(everything, f"Every choice that we tried (%), on ten halves; three for COIL-20. {PAPERS_DATA}")
+show_table(
+    everything, f"Every choice that we tried (%), on ten halves; three for COIL-20. {PAPERS_DATA}"
+)
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(4, 2, sharey="row", figsize=(WIDTH, 8.4))
-ranges = [draw_sensitivity(row, select(stored, dataset=name), titled(name)) for row, name in zip(axes, TABLE_2, strict=True)]
+ranges = [
+    draw_sensitivity(row, select(stored, dataset=name), titled(name))
+    for row, name in zip(axes, TABLE_2, strict=True)
+]
 figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside upper center", ncols=5)
 show(
     figure,
     "FDDL-ELM's test accuracy against its settings (the paper's Figures 2–5), as the mean of three "
-    "halves. It varies by at most {:.1f} points with the nodes, and {:.1f} with the penalties. ".format(*np.max(ranges, axis=0))
+    "halves. It varies by at most {:.1f} points with the nodes, and {:.1f} with the penalties. ".format(
+        *np.max(ranges, axis=0)
+    )
     + PAPERS_DATA,
     "For each of four tables, accuracy against hidden nodes and against the two penalties.",
 )
@@ -897,16 +913,25 @@ show(
 
 # %% tags=["hide-input"]
 table_4 = select(comparison, source="Table 4")
-show_verdicts(table_4[(table_4["subject"] == "mean") | table_4["ours"].notna()], "The paper's Table 4 and ours (%).")
+show_verdicts(
+    table_4[(table_4["subject"] == "mean") | table_4["ours"].notna()],
+    "The paper's Table 4 and ours (%).",
+)
 
 TASK_NAMES = {"hands/feet": "hands/feet", "left_hand/right_hand/hands/feet": "four classes"}
 on_eeg = select(stored, dataset="physionet", task=list(TASK_NAMES))
-STAND_IN = f"Data: PhysioNet, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
+STAND_IN = (
+    f"Data: PhysioNet, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
+)
 figure, axes = plt.subplots(2, 1, figsize=(WIDTH, 5.6))
 for ax, (task, title) in zip(axes, TASK_NAMES.items(), strict=True):
     rows = select(on_eeg, task=task, experiment="main", protocol="clean")
     n_classes = task.count("/") + 1
-    subject_scores(ax, scores_by(rows, "subject")[METHODS] / 100, chance_threshold(45 * n_classes // 2, n_classes))
+    subject_scores(
+        ax,
+        scores_by(rows, "subject")[METHODS] / 100,
+        chance_threshold(45 * n_classes // 2, n_classes),
+    )
     ax.set_title(title.capitalize())
 figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
 show(
@@ -915,9 +940,16 @@ show(
     "Accuracy of four methods by subject, for two tasks. Subjects differ far more than methods do.",
 )
 means = pool(select(on_eeg, experiment="main"), ["task", "protocol", "method"]).unstack()[METHODS]
-show_table(100 * means.rename(index=TASK_NAMES).rename_axis(["Task", "Protocol"]), f"Mean accuracy (%). {STAND_IN}")
+show_table(
+    100 * means.rename(index=TASK_NAMES).rename_axis(["Task", "Protocol"]),
+    f"Mean accuracy (%). {STAND_IN}",
+)
 
 # %% [markdown]
+# With four classes, `paper` is far above `clean`, for every method. PhysioNet records left and right
+# hand in some runs, and both hands and feet in others. Random halves put trials of each run on both
+# sides, so recognising the run already rules out two of the classes.
+#
 # ### Does the dictionary add anything?
 #
 # ELM and FDDL-ELM share their splits and their random nodes, so their difference is the dictionary's
@@ -925,7 +957,10 @@ show_table(100 * means.rename(index=TASK_NAMES).rename_axis(["Task", "Protocol"]
 
 # %% tags=["hide-input"]
 groups = {titled(name): (select(stored, dataset=name), "repeat") for name in TABLE_2}
-groups |= {f"PhysioNet, {title}": (select(on_eeg, task=task), "subject") for task, title in TASK_NAMES.items()}
+groups |= {
+    f"PhysioNet, {title}": (select(on_eeg, task=task), "subject")
+    for task, title in TASK_NAMES.items()
+}
 paired = {
     (name, protocol): scores_by(select(rows, experiment="main", protocol=protocol), unit)
     for name, (rows, unit) in groups.items()
@@ -938,7 +973,12 @@ added = show_leads(
     "real EEG that is not the paper's.",
 )
 show_leads(
-    {(name, rival): (s["FDDL-ELM"], s[rival]) for (name, protocol), s in paired.items() if protocol == "paper" for rival in ("FDDL", "H-ELM")},
+    {
+        (name, rival): (s["FDDL-ELM"], s[rival])
+        for (name, protocol), s in paired.items()
+        if protocol == "paper"
+        for rival in ("FDDL", "H-ELM")
+    },
     ["Data", "Rival"],
     "FDDL-ELM's lead over the other two methods (points), on the same data under `paper`.",
 )
@@ -946,7 +986,10 @@ sure = added[added["holm"] < 0.05]
 say(
     f"The dictionary's effect runs from {added['difference'].min():+.1f} to {added['difference'].max():+.1f} "
     f"points. After correction, it is a gain in {np.sum(sure['difference'] > 0)} of these {len(added)} "
-    f"comparisons and a loss in {np.sum(sure['difference'] < 0)}."
+    f"comparisons and a loss in {np.sum(sure['difference'] < 0)}. On Waveform, training the ELM on codes found "
+    f"without labels takes FDDL-ELM from {everything.loc[('FDDL-ELM', 'our default'), 'Waveform']:.1f}% to "
+    f"{everything.loc[('FDDL-ELM', 'codes without labels'), 'Waveform']:.1f}%, so the loss there comes from "
+    "training on cleaner inputs than any test sample can have."
 )
 
 # %% [markdown]
@@ -958,7 +1001,9 @@ gains = []
 for (top, bottom), case in zip(axes.T, ["every trial", "test trials"], strict=True):
     for k, (task, title) in enumerate(TASK_NAMES.items()):
         rows = select(on_eeg, task=task, experiment="noise", setting=case)
-        plain, rebuilt = (scores_by(select(rows, method=m), "subject", "step") for m in ("ELM", "FDDL-ELM"))
+        plain, rebuilt = (
+            scores_by(select(rows, method=m), "subject", "step") for m in ("ELM", "FDDL-ELM")
+        )
         style = {"color": COLORS[k], "marker": MARKERS[k], "label": title.capitalize()}
         top.plot(plain.mean(), **style)
         curve_with_interval(bottom, plain.columns, rebuilt - plain, **style)
@@ -1039,7 +1084,13 @@ def emptying_penalty(a, D):
 
 # %% tags=["check"]
 check(
-    lambda: [lasso(-toy_sample, toy_atoms, k * emptying_penalty(-toy_sample, toy_atoms)).any() for k in (0.99, 1.01)] == [True, False],
+    lambda: (
+        [
+            lasso(-toy_sample, toy_atoms, k * emptying_penalty(-toy_sample, toy_atoms)).any()
+            for k in (0.99, 1.01)
+        ]
+        == [True, False]
+    ),
     "Just below your value the code should have an entry, and just above it none.",
 )
 
@@ -1061,7 +1112,9 @@ def fisher_ratio(Z, labels):
 
 # %% tags=["solution"]
 def fisher_ratio(Z, labels):
-    within = sum(np.sum((Z[labels == i] - Z[labels == i].mean(axis=0)) ** 2) for i in np.unique(labels))
+    within = sum(
+        np.sum((Z[labels == i] - Z[labels == i].mean(axis=0)) ** 2) for i in np.unique(labels)
+    )
     return np.sum((Z - Z.mean(axis=0)) ** 2) / within - 1
 
 
@@ -1133,14 +1186,21 @@ def corrected_p(d, ratio=1):
 
 effects = {titled(name): paired[titled(name), "paper"].eval("`FDDL-ELM` - ELM") for name in TABLE_2}
 show_table(
-    pd.DataFrame({name: {"Plain p": corrected_p(d, 0), "Corrected p": corrected_p(d)} for name, d in effects.items()}).T,
+    pd.DataFrame(
+        {
+            name: {"Plain p": corrected_p(d, 0), "Corrected p": corrected_p(d)}
+            for name, d in effects.items()
+        }
+    ).T,
     f"FDDL-ELM against ELM. {PAPERS_DATA}",
     digits=3,
 )
 
 # %% tags=["check"]
 check(
-    lambda: np.allclose([corrected_p([1, 2, 3], ratio) for ratio in (0, 1)], [0.0742, 0.2254], atol=1e-4),
+    lambda: np.allclose(
+        [corrected_p([1, 2, 3], ratio) for ratio in (0, 1)], [0.0742, 0.2254], atol=1e-4
+    ),
     "With a ratio of 0 you should get the ordinary t-test: 0.074 for the differences 1, 2, 3.",
 )
 
@@ -1167,8 +1227,13 @@ def distortion(n_atoms, lambda1):
     return np.linalg.norm(model.transform(A_new) - A_new) / np.linalg.norm(A_new)
 
 
-moved = {f"λ₁ = {value}": {n: 100 * distortion(n, value) for n in (1, 3, 10)} for value in (0.001, 0.1, 0.5)}
-show_table(pd.DataFrame(moved).rename_axis("Atoms a class"), f"Distance moved (%). Data: {study.source}.")
+moved = {
+    f"λ₁ = {value}": {n: 100 * distortion(n, value) for n in (1, 3, 10)}
+    for value in (0.001, 0.1, 0.5)
+}
+show_table(
+    pd.DataFrame(moved).rename_axis("Atoms a class"), f"Distance moved (%). Data: {study.source}."
+)
 
 # %% [markdown] tags=["solution"]
 # With one atom a class, reconstruction is close to projecting onto the class means, which is what a

@@ -58,12 +58,13 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.svm import SVC
 
 from mibci_helpers.chapter import Study, check, explore, say, show, show_table, show_verdicts
-from mibci_helpers.data import cut_epochs, dataset_info, match_channels, simulate
+from mibci_helpers.chapter.tables import scores_by, show_leads
+from mibci_helpers.data import cut_epochs, match_channels, simulate
 from mibci_helpers.errors import MibciError, unknown
-from mibci_helpers.evaluation.metrics import binomial_interval, mean_interval, paired_test
+from mibci_helpers.evaluation.metrics import binomial_interval, paired_test
 from mibci_helpers.evaluation.results import pool, select
 from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
-from mibci_helpers.evaluation.verdicts import compare, published
+from mibci_helpers.evaluation.verdicts import compare
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.models.fbcsp import FBCSP, SFBCSP, SFBCSP_BANDS
@@ -587,7 +588,7 @@ def random_split(state):
 
 n_ten = max(round(len(y) * 10 / 280), 1)
 n_folds = min(study.by_budget(2, 10, 10), counts.min())
-n_repeats = repeats or study.by_budget(1, 3, 5)
+n_repeats = study.count("repeats", repeats, smoke=1, quick=3, full=5)
 paper_splits = {
     "fixed": [(np.arange(len(y) - 2 * n_ten), np.arange(len(y) - 2 * n_ten, len(y) - n_ten))],
     "ten-fold": [
@@ -808,7 +809,115 @@ if "curve" in experiments:
 # %% [markdown]
 # ## All subjects, beside the paper
 #
-# STORED
+# These are stored results of `mibci reproduce spatial-frequency-cnn`, which runs this chapter at full
+# budget. The paper's figures need its own recordings; those that have not been run say so.
+
+# %% tags=["hide-input"]
+stored = select(study.all_results(), budget="full")
+comparison = compare("spatial-frequency-cnn", stored)
+show_verdicts(
+    select(comparison, metric="accuracy"),
+    "The figures that the paper's text gives, and ours (%, or points of lead).",
+)
+
+# %% [markdown]
+# PhysioNet has a sixth of IVa's trials, and its "rest" is the pause between two cues. It can show how
+# the methods compare on little data, but it can neither confirm nor refute the paper's figures.
+
+# %% tags=["hide-input"]
+TASKS = {"hands/feet": "Hands against feet", "right_hand/rest": "Right hand against rest"}
+on_eeg = select(stored, dataset="physionet", task=[*TASKS, "imagery/rest"])
+STAND_IN = (
+    f"Data: PhysioNet, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
+)
+for task, title in TASKS.items():
+    show_table(accuracy_table(select(on_eeg, task=task)), f"{title}: mean accuracy (%). {STAND_IN}")
+
+figures = {"hands/feet": ("ten-fold", "Figure 6"), "right_hand/rest": ("random", "Figure 7")}
+pairs = {}
+for task, (experiment, original) in figures.items():
+    figure, axes = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(WIDTH, 5))
+    for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
+        rows = select(
+            on_eeg, task=task, experiment=experiment, protocol=protocol, metric="accuracy"
+        )
+        scores = scores_by(rows, "subject")
+        subject_scores(ax, scores / 100)
+        ax.axhline(50, color=GREY, ls=":", lw=1)
+        ax.set_title(f"{TASKS[task]}, {protocol}")
+        ax.label_outer()
+        ours, *rivals = METHODS[experiment]
+        pairs |= {
+            (task, protocol, f"{ours} − {rival}"): (scores[ours], scores[rival]) for rival in rivals
+        }
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    show(
+        figure,
+        f"Accuracy by subject, as in the paper's {original} (its `{experiment}` split on top), and the "
+        f"mean with its 95% interval. Chance is 50%. {STAND_IN}",
+        "Accuracy of the network and its baselines for each subject, under both protocols.",
+    )
+leads = show_leads(
+    pairs,
+    ["Task", "Protocol", "Methods"],
+    f"The network's lead (points), with paired t-tests over subjects. {STAND_IN}",
+)
+
+# %% [markdown]
+# ### More trials, the scaling, and the time
+#
+# Pooling all four kinds of imagery against rest gives PhysioNet's longest learning curve.
+
+# %% tags=["hide-input"]
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.2))
+for ax, (task, title) in zip(
+    axes, (TASKS | {"imagery/rest": "Any imagery against rest"}).items(), strict=True
+):
+    draw_curves(ax, select(on_eeg, task=task, experiment="curve"))
+    ax.set_title(title)
+axes[0].set_ylabel("Accuracy (%)")
+figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+longest = select(on_eeg, task="imagery/rest", experiment="curve")
+ends = [
+    scores_by(select(longest, step=size), "subject") for size in longest["step"].agg(["min", "max"])
+]
+first, last = (paired_test(scores["CNN"], scores["CSP+LDA"]) for scores in ends)
+show(
+    figure,
+    f"Mean accuracy under `clean`, with the network's 95% interval over subjects. On the right, its lead "
+    f"over CSP+LDA goes from {first.difference:+.1f} points to {last.difference:+.1f} ({last.low:+.1f} to "
+    f"{last.high:+.1f}). {STAND_IN}",
+    "Three panels of rising learning curves for four methods.",
+)
+scaled_on = {
+    task: scores_by(
+        select(on_eeg, task=task, experiment="scaling", method="CNN"), "subject", "protocol"
+    )
+    for task in TASKS
+}
+scaling = show_leads(
+    {(TASKS[task],): (scores["paper"], scores["clean"]) for task, scores in scaled_on.items()},
+    ["Task"],
+    f"What standardising over all trials adds to the CNN's accuracy (points), on the same folds. {STAND_IN}",
+)
+
+seconds = pool(select(on_eeg, task="hands/feet", metric="seconds"), "subject")
+figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
+ax.bar(seconds.index, seconds, label="Ours")
+ax.axhline(
+    select(comparison, metric="seconds")["paper"].iloc[0],
+    color=COLORS[1],
+    ls="--",
+    label="The paper, on IVa",
+)
+ax.set(xlabel="Subject", ylabel="CPU time (s)", ylim=(0, None))
+figure.legend(loc="outside upper center", ncols=2)
+show(
+    figure,
+    "Time for 1600 steps on one core (the paper's Figure 8). Ours has 41 images of 21 electrodes and "
+    f"the paper's 260 of 49, on another computer; the performance page times that size. {STAND_IN}",
+    "Bars of nearly equal height, below the paper's five seconds.",
+)
 
 # %% [markdown]
 # ## What the paper leaves open
@@ -831,9 +940,25 @@ if "curve" in experiments:
 # | Finger's random split | Stratified; the mean of five draws at full budget | One draw of about eleven test trials is mostly luck |
 #
 # ## What to take away
-#
-# TAKEAWAY
-#
+
+# %% tags=["hide-input"]
+against_csp, against_lr = (
+    leads.loc["hands/feet", "clean", f"Deep CNN − {rival}"] for rival in ("CSP+SVM", "Energy+LR")
+)
+on_rest = leads.loc["right_hand/rest", "clean", "CNN − CSP+LDA"]
+say(
+    f"- **With 30 training trials, the network's lead over CSP is {against_csp['difference']:+.1f} points** "
+    f"on hands against feet (95% interval {against_csp['low']:+.1f} to {against_csp['high']:+.1f}), and "
+    f"{on_rest['difference']:+.1f} on hand against rest ({on_rest['low']:+.1f} to {on_rest['high']:+.1f}), "
+    "under `clean`. The paper's leads of 3.66 and 4.84 come from three to eight times as many trials.\n"
+    f"- **Try a linear model on the same input.** The deep network's lead over logistic regression is "
+    f"{against_lr['difference']:+.1f} points ({against_lr['low']:+.1f} to {against_lr['high']:+.1f}).\n"
+    f"- **Not every leak is large.** Standardising over all trials is worth {scaling['difference'].mean():+.1f} "
+    "points here. It is still as easy to avoid as to commit.\n"
+    "- **Ten test trials cannot rank methods.** Ask for the number of test trials before you read an accuracy."
+)
+
+# %% [markdown]
 # ## Exercises
 #
 # ### 1. Count the parameters

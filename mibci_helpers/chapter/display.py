@@ -3,6 +3,7 @@
 import inspect
 import io
 import os
+import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
 from html import escape
@@ -14,6 +15,7 @@ from IPython.display import display
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
+from mibci_helpers.errors import DataWarning
 from mibci_helpers.evaluation.verdicts import verdict_table
 
 DPI = 160
@@ -29,6 +31,22 @@ def _html(html: str, text: str, **metadata: Any) -> None:
 def say(text: str) -> None:
     """Show a paragraph whose numbers were computed. Bold, italics, code and lists work."""
     _html(_MARKDOWN.render(text), text)
+
+
+def say_data_warnings() -> None:
+    """From now on, show each correction made to the data once, as a note on the page."""
+    usual = getattr(warnings.showwarning, "usual", warnings.showwarning)
+    seen = set()
+
+    def show_warning(message: Any, category: type[Warning], *args: Any, **options: Any) -> None:
+        if not issubclass(category, DataWarning):
+            usual(message, category, *args, **options)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            say(f"**Warning about the data.** {message}")
+
+    show_warning.usual = usual  # type: ignore[attr-defined]
+    warnings.showwarning = show_warning
 
 
 def show(figure: Figure, caption: str, alt: str) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mibci_helpers import data
-from mibci_helpers.chapter.display import say, show
+from mibci_helpers.chapter.display import say, say_data_warnings, show
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.evaluation import results
 from mibci_helpers.evaluation.verdicts import published
@@ -34,6 +34,14 @@ def check_settings(budget: str, seed: int) -> None:
         raise unknown("budget", budget, BUDGETS)
     if not isinstance(seed, Integral) or not 0 <= seed < 2**31:
         raise MibciError(f"The seed must be a whole number from 0 to 2**31 - 1; got {seed!r}.")
+
+
+def needs_eeg(chapter: str, table: str) -> MibciError:
+    """Return the error for a benchmark table given to a chapter that cannot use one."""
+    return MibciError(
+        f"{table} is a table of features, and {chapter} needs EEG. Give a recording's path, or "
+        f"one of: {', '.join(data.DATASETS)}."
+    )
 
 
 def task_name(classes: Sequence[str]) -> str:
@@ -82,10 +90,7 @@ class Study:
         self.dataset, message = choose_dataset(chapter, dataset)
         self.is_table = self.dataset in data.TABLES
         if self.is_table and not tables:
-            raise MibciError(
-                f"{dataset} is a table of features, and {chapter} needs EEG. Give a recording's "
-                f"path, or one of: {', '.join(data.DATASETS)}."
-            )
+            raise needs_eeg(chapter, self.dataset)
         self.subject = data.check_subject(self.dataset, subject)
         self.classes = (default_classes or {}).get(self.dataset) if classes is None else classes
         self.is_simulated = self.dataset == "simulated"
@@ -102,6 +107,7 @@ class Study:
         who = f", subject {self.subject}" if len(info.subjects) > 1 else ""
         self.source = f"{info.title}{who} ({self._kind()})"
         use_style()
+        say_data_warnings()
         mne.set_log_level("WARNING")
         advice = "".join(message.partition(" For ")[1:]) if dataset == "auto" else ""
         say(f"**Data on this page:** {self.source}. Budget `{budget}`, seed {seed}.{advice}")

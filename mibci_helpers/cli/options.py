@@ -54,4 +54,4 @@ def parse_classes(text: str) -> list[str] | dict[str, str]:
         )
     if len(set(names)) < max(2, len(names)):
         raise MibciError(f"--classes {text!r} must name two or more classes, each once.")
-    return names if len(items[0]) == 1 else {name: code for name, code in items}
+    return names if len(items[0]) == 1 else {item[0]: item[1] for item in items}

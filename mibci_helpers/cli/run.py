@@ -2,7 +2,10 @@
 
 import argparse
 import shlex
+import sys
+import warnings
 from pathlib import Path
+from typing import Any
 
 from mibci_helpers.cli import options
 from mibci_helpers.errors import MibciError, unknown
@@ -67,6 +70,7 @@ def main(args: argparse.Namespace) -> int:
             f"Subject {', '.join(sorted(absent))} of {dataset} is not on disk, and auto never "
             f"downloads. Pass --dataset {dataset} to fetch it."
         )
+    _check_request(args.chapter, dataset, parameters.get("classes"))
     print(message)
 
     folder, failures = sweep(
@@ -93,3 +97,23 @@ def main(args: argparse.Namespace) -> int:
     )
     report_failures(folder, failures)
     return 1 if failures else 0
+
+
+def _check_request(chapter: str, dataset: str, classes: Any) -> None:
+    """Refuse now what would otherwise fail in every subject's notebook."""
+    from mibci_helpers import data
+    from mibci_helpers.chapter.study import needs_eeg
+    from mibci_helpers.data.epochs import check_classes
+    from mibci_helpers.evaluation.verdicts import published
+
+    info = data.dataset_info(dataset)
+    if info.kind == "table" and not published(chapter)["dataset"].isin(data.TABLES).any():
+        raise needs_eeg(chapter, dataset)
+    if info.kind == "recording":
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"Warning: {message}", file=sys.stderr
+            )
+            data.load_runs(dataset, classes=classes)
+    elif classes and info.classes:
+        check_classes(classes, info.classes)

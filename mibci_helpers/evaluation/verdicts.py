@@ -27,7 +27,7 @@ def published(chapter: str) -> pd.DataFrame:
 
 
 def verdict(paper: float, ours: Estimate) -> str:
-    """Return *replicated* (within 2 points, or inside our interval), *higher*, *lower* or *not run*."""
+    """Return replicated (within 2 points, or inside our interval), higher, lower or not run."""
     if np.isnan(ours.mean):
         return "not run"
     if abs(ours.mean - paper) <= TOLERANCE + 1e-9 or ours.low <= paper <= ours.high:

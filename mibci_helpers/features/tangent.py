@@ -1,6 +1,5 @@
-"""Covariances as vectors: the tangent space at a subject's own mean, band by band."""
+"""Covariances made flat: the tangent space at a subject's own mean, band by band."""
 
-from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +12,7 @@ from mibci_helpers.errors import MibciError
 
 
 class TangentBank(TransformerMixin, BaseEstimator):
-    r"""Tangent-space features of each band's covariance, centred on the training trials.
+    r"""The tangent-space matrix of each band's covariance, centred on the training trials.
 
     A covariance is shrunk, :math:`C \leftarrow (1 - s) C + s \mu I` with :math:`\mu` its mean
     variance, and mapped to :math:`\log(R^{-1/2} C R^{-1/2})`, where :math:`R` is the band's
@@ -23,25 +22,21 @@ class TangentBank(TransformerMixin, BaseEstimator):
     Parameters
     ----------
     shrinkage : float in (0, 1]
-    focus : sequence of int, optional
-        Keep only the entries between these channels. The others still help to whiten, and so to
-        cancel noise.
 
     Attributes
     ----------
     whiteners_ : array, shape (n_bands, n_channels, n_channels)
     """
 
-    def __init__(self, shrinkage: float = 0.001, focus: Sequence[int] | None = None) -> None:
+    def __init__(self, shrinkage: float = 0.05) -> None:
         self.shrinkage = shrinkage
-        self.focus = focus
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Learn each band's mean from covariances (n_trials, n_bands, n_channels, n_channels)."""
         self.whiteners_ = expm(-0.5 * logm(self._shrunk(X)).mean(axis=0))
         return self
 
-    def matrices(self, X: ArrayLike) -> NDArray[np.float64]:
+    def transform(self, X: ArrayLike) -> NDArray[np.float64]:
         """Return the symmetric matrices in the tangent space, shaped like ``X``."""
         check_is_fitted(self)
         C = self._shrunk(X)
@@ -51,10 +46,6 @@ class TangentBank(TransformerMixin, BaseEstimator):
                 f"trials had {len(self.whiteners_)} of {self.whiteners_.shape[1]}. Use the same."
             )
         return logm(self.whiteners_ @ C @ self.whiteners_)
-
-    def transform(self, X: ArrayLike) -> NDArray[np.float64]:
-        """Return the features, shape (n_trials, n_bands * n * (n + 1) / 2) for n kept channels."""
-        return vectorise(self.matrices(X), self.focus)
 
     def _shrunk(self, X: ArrayLike) -> NDArray[np.float64]:
         C = check_array(X, allow_nd=True, dtype=float)
@@ -69,12 +60,3 @@ class TangentBank(TransformerMixin, BaseEstimator):
         if not (variance > 0).all():
             raise MibciError("A trial is flat on every channel. Leave it out.")
         return (1 - self.shrinkage) * C + self.shrinkage * variance * np.eye(C.shape[-1])
-
-
-def vectorise(S: NDArray[np.float64], focus: Sequence[int] | None = None) -> NDArray[np.float64]:
-    """List each trial's upper triangles, weighted so that distances equal the matrices' own."""
-    kept = np.arange(S.shape[-1]) if focus is None else np.asarray(focus)
-    if kept.dtype.kind not in "iu" or not kept.size or kept.min() < 0 or kept.max() >= S.shape[-1]:
-        raise MibciError(f"focus must list channel indices, 0 to {S.shape[-1] - 1}; got {focus!r}.")
-    rows, columns = kept[np.array(np.triu_indices(len(kept)))]
-    return (S[..., rows, columns] * np.where(rows == columns, 1, np.sqrt(2))).reshape(len(S), -1)

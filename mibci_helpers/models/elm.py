@@ -51,7 +51,7 @@ def solve_readout(H: Array, T: Array, c: float) -> Array:
     """
     n_samples, n_hidden = H.shape
     if n_samples > n_hidden:
-        return np.linalg.solve(np.eye(n_hidden) / c + H.T @ H, H.T @ T)
+        return np.asarray(np.linalg.solve(np.eye(n_hidden) / c + H.T @ H, H.T @ T), dtype=float)
     return H.T @ np.linalg.solve(np.eye(n_samples) / c + H @ H.T, T)
 
 

@@ -1,53 +1,94 @@
-"""The book's own decoder: filter-bank tangent features, with other subjects' trials pooled in."""
+"""The book's own decoder: a linear rule in the tangent space, sharpened towards CSP."""
 
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.linear_model import RidgeClassifier
-from sklearn.utils.validation import check_is_fitted
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.linear_model import Ridge
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_consistent_length, check_is_fitted
 
 from mibci_helpers.errors import MibciError
 from mibci_helpers.features.filter_bank import Bands, FilterBank
 from mibci_helpers.features.tangent import TangentBank
 
 Array = NDArray[np.float64]
-BANDS = ((8, 13), (13, 30))
 
 
-def pooled_ridge(
-    features: Array,
+def ridge_weights(
+    S: Array,
     y: ArrayLike,
     others: Sequence[tuple[Array, ArrayLike]] = (),
     others_weight: float = 0.25,
+    focus: Sequence[int] | None = None,
     alpha: float = 0.3,
-) -> RidgeClassifier:
-    """Fit a ridge classifier to one subject's features and, with less weight, to others'.
+) -> Array:
+    r"""Fit the scores :math:`\langle W_k, S \rangle` to each class :math:`k` by ridge regression.
 
-    ``alpha`` is relative to the mean squared length of the subject's feature vectors, so that it
-    means the same for any number of bands and channels. Others' trials of a class that the
-    subject lacks are left out.
+    Tangent matrices are centred, and classes are taken as equally likely, so there is no intercept.
+
+    Parameters
+    ----------
+    S : array, shape (n_trials, n_bands, n_channels, n_channels)
+    y : array, shape (n_trials,)
+    others : sequence of (S, y)
+        Other subjects' matrices. Trials of a class that ``y`` lacks are left out.
+    others_weight : float
+        The weight of one of their trials, against 1 for the subject's own.
+    focus : sequence of int, optional
+        Use only the entries between these channels.
+    alpha : float
+        The penalty, relative to the mean squared size of the subject's matrices.
+
+    Returns
+    -------
+    W : array, shape (n_classes, n_bands, n_channels, n_channels)
+        Symmetric matrices, in the sorted order of the classes.
     """
-    parts = [(features, np.asarray(y))]
-    for theirs, labels in others if others_weight else ():
-        shared = np.isin(np.asarray(labels), parts[0][1])
-        parts.append((theirs[shared], np.asarray(labels)[shared]))
-    samples, targets = (np.concatenate(column) for column in zip(*parts, strict=True))
-    if others_weight and len(others) and len(samples) == len(features):
-        raise MibciError("The other subjects have none of this one's classes. Use the same names.")
-    weights = np.where(np.arange(len(samples)) < len(features), 1.0, others_weight)
-    ridge = RidgeClassifier(alpha * np.mean(np.sum(features**2, axis=1)), solver="cholesky")
-    return ridge.fit(samples, targets, sample_weight=weights)
+    kept = np.arange(S.shape[-1]) if focus is None else np.asarray(focus)
+    if kept.dtype.kind not in "iu" or not kept.size or kept.min() < 0 or kept.max() >= S.shape[-1]:
+        raise MibciError(f"focus must list channel indices, 0 to {S.shape[-1] - 1}; got {focus!r}.")
+    rows, columns = kept[np.array(np.triu_indices(len(kept)))]
+    scale = np.where(rows == columns, 1, np.sqrt(2))  # an off-diagonal entry stands for two
+    classes, features, targets = np.unique(np.asarray(y)), [], []
+    for matrices, labels in [(S, y), *(others if others_weight else ())]:
+        members = np.asarray(labels)[:, None] == classes
+        shared = members.any(axis=1)
+        if not shared.any():
+            raise MibciError("Another subject has none of this one's classes. Use the same names.")
+        features.append((matrices[..., rows, columns][shared] * scale).reshape(shared.sum(), -1))
+        targets.append(members[shared] - members[shared].mean(axis=0))
+    weights = np.where(np.arange(sum(map(len, features))) < len(S), 1.0, others_weight)
+    ridge = Ridge(alpha * np.sum(features[0] ** 2) / len(S), fit_intercept=False, copy_X=False)
+    ridge.fit(np.vstack(features), np.vstack(targets), sample_weight=weights)
+    W = np.zeros((len(classes), *S.shape[1:]))
+    W[..., rows, columns] = ridge.coef_.reshape(len(classes), S.shape[1], -1) / scale
+    W[..., columns, rows] = W[..., rows, columns]
+    return W
+
+
+def sharpen(W: Array, power: float) -> Array:
+    r"""Raise each class's eigenvalues to a power, keeping their signs and the largest one's size.
+
+    The eigenvectors of :math:`W` are spatial filters. A power of 1 keeps them all, as a
+    tangent-space classifier does; a large one keeps only the strongest, as CSP does.
+    """
+    if power == 1:
+        return W
+    values, vectors = np.linalg.eigh(W)
+    largest = np.maximum(abs(values).max(axis=(1, 2), keepdims=True), 1e-300)
+    values = values * (abs(values) / largest) ** (power - 1)
+    return (vectors * values[..., None, :]) @ vectors.swapaxes(-1, -2)
 
 
 class TangentBankClassifier(ClassifierMixin, BaseEstimator):
-    """Band covariances, shrunk and mapped to a tangent space, under a ridge classifier.
+    """Band covariances, shrunk and mapped to a tangent space, under a sharpened linear rule.
 
-    Each subject is centred on the mean of their own training trials, so other people's trials
-    can join the training set. A new trial is classified on its own: nothing adapts to test data.
-    The defaults are the design that the comparison chapter's search chose.
+    The defaults are the design that the comparison chapter's search chose. Each subject is centred
+    on their own training trials, so other people's can join the training set; the search found no
+    gain from that. A new trial is classified on its own: nothing adapts to test data.
 
     Parameters
     ----------
@@ -55,14 +96,14 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
         Sampling rate in Hz. Not needed if ``precomputed``.
     bands : sequence of (low, high)
         In Hz. The trials must not have been filtered to less than this range.
-    shrinkage, focus
+    shrinkage : float
         As for :class:`~mibci_helpers.features.tangent.TangentBank`.
+    power : float
+        As for :func:`sharpen`.
     others : sequence of (X, y), optional
         Other subjects' trials and labels, with the same channels, rate and class names.
-    others_weight : float
-        The weight of one of their trials, against 1 for the subject's own.
-    alpha : float
-        The ridge penalty; see :func:`pooled_ridge`.
+    others_weight, focus, alpha
+        As for :func:`ridge_weights`.
     crop : (start, stop) or None
         As for :class:`~mibci_helpers.features.filter_bank.FilterBank`.
     precomputed : bool
@@ -72,15 +113,16 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
     ----------
     classes_ : array, shape (n_classes,)
     tangent_ : TangentBank
-    ridge_ : sklearn.linear_model.RidgeClassifier
+    weights_ : array, shape (n_classes, n_bands, n_channels, n_channels)
     """
 
     def __init__(
         self,
         sfreq: float | None = None,
-        bands: Bands = BANDS,
+        bands: Bands = ((8, 30),),
         *,
-        shrinkage: float = 0.001,
+        shrinkage: float = 0.05,
+        power: float = 2,
         focus: Sequence[int] | None = None,
         others: Sequence[tuple[ArrayLike, ArrayLike]] | None = None,
         others_weight: float = 0.25,
@@ -91,6 +133,7 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
         self.sfreq = sfreq
         self.bands = bands
         self.shrinkage = shrinkage
+        self.power = power
         self.focus = focus
         self.others = others
         self.others_weight = others_weight
@@ -100,38 +143,42 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from one subject's trials, shape (n_trials, n_channels, n_times)."""
-        if self.others_weight < 0 or self.alpha <= 0:
-            raise MibciError("others_weight cannot be negative, and alpha must be positive.")
-        if len(np.unique(np.asarray(y))) < 2:
+        if self.others_weight < 0 or self.alpha <= 0 or self.power < 1:
+            raise MibciError("Give others_weight of 0 or more, alpha above 0, and power from 1.")
+        check_consistent_length(X, y)
+        check_classification_targets(y)
+        self.classes_ = np.unique(np.asarray(y))
+        if len(self.classes_) < 2:
             raise MibciError("y has one class. Give trials of two or more.")
-        self.tangent_ = TangentBank(self.shrinkage, self.focus)
-        features = self.tangent_.fit_transform(self._covariances(X))
-        others = []
-        for trials, labels in (self.others or ()) if self.others_weight else ():
-            aligned = clone(self.tangent_)
-            others.append((aligned.fit_transform(self._covariances(trials)), labels))
-            if aligned.whiteners_.shape != self.tangent_.whiteners_.shape:
+        self.tangent_ = TangentBank(self.shrinkage)
+        S, others = self.tangent_.fit_transform(self._covariances(X)), []
+        for trials, labels in self.others or ():
+            aligned = TangentBank(self.shrinkage).fit_transform(self._covariances(trials))
+            others.append((aligned, labels))
+            if aligned.shape[1:] != S.shape[1:]:
                 raise MibciError(
-                    f"Entry {len(others)} of others has {aligned.whiteners_.shape[1]} channels, and "
-                    f"X has {self.tangent_.whiteners_.shape[1]}. Pick the same, in the same order."
+                    f"Entry {len(others)} of others has {aligned.shape[-1]} channels, and X has "
+                    f"{S.shape[-1]}. Pick the same, in the same order."
                 )
-        self.ridge_ = pooled_ridge(features, y, others, self.others_weight, self.alpha)
-        self.classes_ = self.ridge_.classes_
+        W = ridge_weights(S, y, others, self.others_weight, self.focus, self.alpha)
+        self.weights_ = sharpen(W, self.power)
         return self
 
     def decision_function(self, X: ArrayLike) -> Array:
         """Return each class's score; for two classes, the second's alone."""
-        features = self._features(X)
-        return self.ridge_.decision_function(features)
+        scores = self._scores(X)
+        return scores[:, 1] if len(self.classes_) == 2 else scores
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Return the class of each trial."""
-        features = self._features(X)
-        return self.ridge_.predict(features)
+        best = self._scores(X).argmax(axis=1)
+        return self.classes_[best]
 
-    def _features(self, X: ArrayLike) -> Array:
-        check_is_fitted(self, "ridge_")
-        return self.tangent_.transform(self._covariances(X))
+    def _scores(self, X: ArrayLike) -> Array:
+        check_is_fitted(self, "weights_")
+        return np.einsum(
+            "nbij,kbij->nk", self.tangent_.transform(self._covariances(X)), self.weights_
+        )
 
     def _covariances(self, X: ArrayLike) -> ArrayLike:
         if self.precomputed:

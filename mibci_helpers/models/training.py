@@ -210,7 +210,7 @@ def _over_batches(
 
 def shared_trainer(key: str, make: Callable[[], Trainer]) -> Trainer:
     """Return the trainer kept under ``key``, calling ``make()`` if there is none."""
-    _shared[key] = _shared.pop(key, None) or make()
+    _shared[key] = _shared.pop(key) if key in _shared else make()
     while len(_shared) > _MAX_SHARED_TRAINERS:
         _shared.popitem(last=False)
     return _shared[key]

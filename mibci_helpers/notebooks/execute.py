@@ -40,8 +40,10 @@ def _kernel_manager(folder: Path, environment: Mapping[str, str], pids: list[int
             argv = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
             return KernelSpec(argv=argv, language="python", display_name="Python 3")
 
-        async def start_kernel(self, **options: Any) -> None:
-            options.update(env={**os.environ, **environment}, stdin=subprocess.DEVNULL)
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # What cells print reaches the notebook; the kernel's own chatter is of no use.
+            silent = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+            options.update(env={**os.environ, **environment}, **silent)
             await super().start_kernel(**options)
             pids.append(getattr(self.provisioner, "pid"))  # noqa: B009
             _running.update(pids)

@@ -6,6 +6,16 @@ from mibci_helpers.plots.scores import curve_with_interval, subject_scores
 from mibci_helpers.plots.style import COLORS, DIVERGING, GREY, MARKERS, SEQUENTIAL, WIDTH, use_style
 
 __all__ = [
-    *["COLORS", "DIVERGING", "GREY", "MARKERS", "SEQUENTIAL", "WIDTH", "use_style"],
-    *["curve_with_interval", "has_positions", "pipeline_diagram", "scalp_maps", "subject_scores"],
+    "COLORS",
+    "DIVERGING",
+    "GREY",
+    "MARKERS",
+    "SEQUENTIAL",
+    "WIDTH",
+    "curve_with_interval",
+    "has_positions",
+    "pipeline_diagram",
+    "scalp_maps",
+    "subject_scores",
+    "use_style",
 ]

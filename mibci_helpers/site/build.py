@@ -128,7 +128,7 @@ def _sources(
 
 
 def _render(files: Mapping[str, bytes], cache: Path) -> Path | None:
-    """Run Jupyter Book from nothing, so that no warning is forgotten; unless nothing has changed."""
+    """If anything has changed, run Jupyter Book from nothing, so that no warning is forgotten."""
     source, html, stamp = (
         cache / "source",
         cache / "site" / "_build" / "html",

@@ -1,5 +1,6 @@
 """One subject's run, and the two places it can happen: here, or on a Dask cluster."""
 
+import contextlib
 import tempfile
 import time
 from collections.abc import Generator, Sequence
@@ -51,7 +52,8 @@ def versions() -> dict[str, str]:
     """Return the versions of Python and of the installed packages that scores depend on."""
     found = {"python": python_version()}
     for name in PACKAGES:
-        found |= {name: package.version for package in metadata.distributions(name=name)}
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
     return found
 
 

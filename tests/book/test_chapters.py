@@ -1,0 +1,72 @@
+"""The chapters on every kind of data, and as a student receives them."""
+
+import numpy as np
+import pytest
+
+from mibci_helpers import paths
+from mibci_helpers.evaluation.results import pool, select
+from mibci_helpers.evaluation.verdicts import compare
+from mibci_helpers.notebooks.execute import execute
+from mibci_helpers.notebooks.plain import plain_notebook
+from mibci_helpers.notebooks.source import read_chapter, set_parameters, tags
+
+GRAZ = {"left_hand": "769", "right_hand": "770"}
+PAPERS = ["active-elm", "fddl-elm", "spatial-frequency-cnn", "bss-cwt-cnn"]
+
+
+@pytest.mark.parametrize("name", paths.chapters())
+def test_a_student_notebook_runs_to_its_end_and_fails_every_check(name):
+    chapter = read_chapter(name)
+    set_parameters(chapter, {"budget": "smoke"})
+    notebook, error = execute(
+        plain_notebook(chapter, student=True), environment={"MIBCI_STATIC": ""}
+    )
+    assert error is None, error
+    checks = [
+        cell.outputs[-1].metadata["passed"] for cell in notebook.cells if "check" in tags(cell)
+    ]
+    assert checks == [False] * sum("exercise" in tags(cell) for cell in chapter.cells)
+    assert len(checks) >= (1 if name == "template" else 4)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert "simulated, not recorded" in str(outputs)
+    if name in PAPERS:
+        assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "dataset"),
+    [
+        *[("fddl-elm", name) for name in ("bci-iv-2a", "bci-iii-iva", "bci-iii-iiia")],
+        *[("spatial-frequency-cnn", name) for name in ("bci-iii-iva", "finger")],
+        ("bss-cwt-cnn", "bci-iii-iva"),
+    ],
+)
+def test_a_chapter_runs_on_its_papers_file_layout(chapter, dataset, layouts, run_chapter):
+    results = select(run_chapter(chapter, layouts, dataset=dataset), metric="accuracy")
+    assert set(results["dataset"]) == {dataset}
+    assert set(results["protocol"]) == {"paper", "clean"}
+    assert results["value"].between(0, 1).all()
+    assert results["value"].max() > 0.6  # the files hold a signal that can be decoded
+
+
+def test_the_2a_table_fills_in_from_a_run_of_the_papers_protocol(layouts, run_chapter):
+    results = run_chapter("active-elm", layouts, budget="full", repeats=1)  # auto finds 2a
+    paper = select(results, protocol="paper", experiment="main")
+    assert set(paper["n_test"]) == {176}
+    assert sorted(set(select(paper, metric="curve")["step"])) == list(range(40, 331, 10))
+    table = select(compare("active-elm", results), source="Table 6")
+    assert (table["ours"].notna() == (table["subject"] == "1")).all()
+    assert "The paper's Figure 4. Data: BCI Competition IV 2a" in str(run_chapter.notebook)
+
+
+@pytest.mark.parametrize("chapter", [*PAPERS, "comparison"])
+def test_a_chapter_runs_on_a_recording_given_by_path(chapter, real_file, run_chapter):
+    results = run_chapter(chapter, dataset=str(real_file("sample.gdf")), classes=GRAZ)
+    assert set(results["dataset"]) == {"sample.gdf"}
+    assert pool(select(results, metric="accuracy", protocol="clean"), "method").max() > 0.7
+
+
+def test_active_learning_decodes_four_classes_of_real_eeg(real_data, run_chapter):
+    results = run_chapter("active-elm", dataset="physionet", subject=7)
+    clean = select(results, metric="accuracy", protocol="clean")
+    assert np.all(pool(clean, "method") > 0.5)  # guessing reaches 0.32

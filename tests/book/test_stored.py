@@ -1,0 +1,61 @@
+"""The stored results: complete, traceable, and still what the code computes."""
+
+import pytest
+from scipy import stats
+
+from mibci_helpers import TangentBankClassifier, paths
+from mibci_helpers.data import TABLES, parse_subjects
+from mibci_helpers.evaluation import results
+from mibci_helpers.sweeps.plans import experiments, planned_chapters, read_plan
+
+
+@pytest.mark.parametrize("chapter", planned_chapters())
+def test_every_experiment_on_open_data_is_stored_and_no_other(chapter):
+    planned = {e.name: e for e in experiments(chapter) if e.dataset in ("physionet", *TABLES)}
+    files = results.result_files(chapter)[0]
+    assert {path.stem for path in files} == set(planned)
+    for path in files:
+        table, experiment = results.read_results(path), planned[path.stem]
+        assert set(table["subject"]) == set(parse_subjects(experiment.subjects, experiment.dataset))
+        assert (set(table["dataset"]), set(table["budget"])) == ({experiment.dataset}, {"full"})
+        record = results.read_manifest(path.with_suffix(".json"))
+        assert record["commands"] == [f"mibci reproduce {chapter} --only {path.stem}"]
+        assert record["parameters"].items() >= experiment.parameters.items()
+
+
+@pytest.mark.parametrize("chapter", planned_chapters())
+def test_a_slice_has_not_drifted(chapter, real_data, run_chapter):
+    drift = read_plan(chapter)["drift"]
+    (experiment,) = [e for e in experiments(chapter) if e.name == drift["experiment"]]
+    settings = {"dataset": experiment.dataset, "subject": drift["subject"], "budget": "full"}
+    new = run_chapter(chapter, **settings | experiment.parameters | drift["parameters"])
+    new = new[~new["metric"].str.contains("seconds")]
+    old = results.read_results(paths.BOOK / "results" / chapter / f"{experiment.name}.csv")
+    pairs = new.merge(old, "left", on=list(new.columns.difference(["value", "n_test"])))
+    assert len(pairs) == len(new) > 0 and pairs["value_y"].notna().all()
+    moved = (pairs["value_x"] - pairs["value_y"]).abs().groupby(pairs["method"]).mean()
+    assert moved.max() <= drift["tolerance"], f"Run `mibci reproduce {chapter} --store`.\n{moved}"
+
+
+def test_random_labels_are_at_chance_under_the_clean_protocol():
+    rows = results.select(
+        results.stored_results("bss-cwt-cnn"), labels="random", method="BSS-CWT-CNN"
+    )
+    scores = results.pool(results.select(rows, protocol="clean"), "subject")
+    assert len(scores) == 9
+    assert abs(scores.mean() - 0.5) < 0.05 and stats.ttest_1samp(scores, 0.5).pvalue > 0.01
+
+
+def test_every_network_row_names_its_network_and_images():
+    rows = results.stored_results("bss-cwt-cnn").query("method != 'CSP+LDA'")
+    assert set(rows["network"] + " " + rows["image_size"]) == {"narrow 128x32", "table-1 128x256"}
+
+
+def test_the_shipped_decoder_is_the_design_that_the_inner_folds_chose():
+    rows = results.select(results.stored_results("comparison"), metric="inner_accuracy")
+    model = TangentBankClassifier()
+    assert (model.bands, model.focus, model.others) == (((8, 30),), None, None)
+    assert (
+        results.pool(rows, "setting").idxmax()
+        == f"1 band, {model.shrinkage}, all alone, {model.power}"
+    )

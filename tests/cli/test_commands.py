@@ -1,0 +1,67 @@
+import json
+import re
+
+import nbformat
+import pytest
+
+from mibci_helpers import paths
+from mibci_helpers.cli import main
+from mibci_helpers.evaluation.results import result_files
+
+
+@pytest.mark.parametrize(
+    ("arguments", "listed"),
+    [
+        ("nope", "active-elm"),
+        ("active-elm --dataset nope", "physionet"),
+        ("active-elm --dataset simulated --subjects 10", "1-9"),
+        ("active-elm -p nope 1", "seed"),
+        ("active-elm -p budget nope", "quick"),
+        ("active-elm --dataset simulated --classes hands,feet", "left_hand"),
+        ("active-elm --classes a=1,b", "left_hand=769"),
+        ("bss-cwt-cnn --dataset iris", "physionet"),
+        ("active-elm --dataset physionet --subjects 7", "MIBCI_OFFLINE"),
+    ],
+)
+def test_a_mistake_is_refused_with_the_valid_choices(arguments, listed, tmp_path, capsys):
+    assert main(["run", *arguments.split(), "--out", str(tmp_path / "out")]) == 2
+    assert listed in capsys.readouterr().err
+    assert not (tmp_path / "out" / "results.json").exists()
+
+
+def test_a_recording_without_classes_lists_its_events(real_file, tmp_path, capsys):
+    arguments = ["--dataset", str(real_file("sample.gdf")), "--out", str(tmp_path)]
+    assert main(["run", "active-elm", *arguments]) == 2
+    assert "769" in capsys.readouterr().err
+
+
+def test_reproduce_prints_verdicts_and_leaves_results_for_the_book(capsys):
+    assert main(["reproduce", "active-elm", "--dataset", "iris,bci-iv-2a"]) == 0
+    printed = capsys.readouterr().out
+    assert (
+        "Expected time" in printed and "mibci reproduce active-elm --dataset bci-iv-2a" in printed
+    )
+    assert re.search(r"iris +D-AL-ELM +96\.\d +\d\d\.\d .* replicated", printed)
+    assert [path.name for path in result_files("active-elm")[1]] == ["iris.csv"]
+
+
+def test_notebooks_are_not_overwritten_without_the_flag(tmp_path):
+    (tmp_path / "csp.ipynb").write_text("my work")
+    assert main(["notebooks", str(tmp_path)]) == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["my work"]
+    assert main(["notebooks", str(tmp_path), "--overwrite"]) == 0
+    assert json.loads((tmp_path / "csp.ipynb").read_text())["cells"]
+
+
+@pytest.mark.parametrize("student", [[], ["--student"]])
+def test_notebooks_are_plain(student, tmp_path):
+    assert main(["notebooks", str(tmp_path), *student]) == 0
+    for name in paths.chapters():
+        notebook = nbformat.read(tmp_path / f"{name}.ipynb", 4)
+        nbformat.validate(notebook)
+        prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        assert not re.findall(r"```\{|:::|\{[\w:]+\}`|\.(?:py|md)[)#]", prose), name
+        assert all((tmp_path / link).exists() for link in re.findall(r"\(([\w-]+\.ipynb)\)", prose))
+        assert any(
+            "solution" in cell.metadata.tags for cell in notebook.cells if "tags" in cell.metadata
+        ) != bool(student)

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from sklearn.datasets import load_iris, make_circles
+from sklearn.linear_model import Ridge
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from mibci_helpers import ELMClassifier
+from mibci_helpers.models.elm import C_GRID, encode_targets, fit_readout, solve_readout
+
+
+@parametrize_with_checks([ELMClassifier(30, random_state=0)])
+def test_estimator_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("n_classes", [2, 3])
+@pytest.mark.parametrize("shape", [(25, 8), (8, 25), (10, 10)])
+def test_both_forms_and_leave_one_out_match_brute_force(shape, n_classes):
+    H = np.random.default_rng(0).uniform(size=shape)
+    T, grid = encode_targets(np.arange(len(H)) % n_classes, n_classes), C_GRID[::25]
+
+    def ridge(c, rows):
+        return Ridge(1 / c, fit_intercept=False).fit(H[rows], T[rows]).coef_.T
+
+    rows = np.arange(len(H))
+    errors = [np.mean([(H[i] @ ridge(c, rows != i) - T[i]) ** 2 for i in rows]) for c in grid]
+    readout = fit_readout(H, T, grid)
+    np.testing.assert_allclose(readout.errors, errors)
+    assert readout.c == grid[np.argmin(errors)]
+    np.testing.assert_allclose(readout.beta, ridge(readout.c, rows), atol=1e-10)
+    np.testing.assert_allclose(solve_readout(H, T, 3.0), ridge(3.0, rows), atol=1e-10)
+
+
+def test_probabilities_follow_equations_5_and_6_with_string_labels():
+    X, y = load_iris(return_X_y=True)
+    names = np.array(["c", "a", "b"])[y]
+    model = ELMClassifier(random_state=0).fit(X, names)
+    p = 1 / (1 + np.exp(-model.decision_function(X)))
+    np.testing.assert_allclose(model.predict_proba(X), p / p.sum(axis=1, keepdims=True))
+    assert model.score(X, names) > 0.95
+
+
+def test_the_search_widens_the_layer_when_the_boundary_needs_it():
+    X, y = make_circles(200, noise=0.05, factor=0.5, random_state=0)
+    assert ELMClassifier([1, 2, 80], random_state=0).fit(X, y).n_hidden_ == 80
+
+
+def test_units_and_constant_columns_do_not_matter():
+    X, y = load_iris(return_X_y=True)
+    X = np.c_[X, np.ones(len(X))]
+    first, second = (
+        ELMClassifier(random_state=0).fit(Z, y).predict_proba(Z) for Z in (X, 1e-6 * X)
+    )
+    np.testing.assert_allclose(first, second, atol=1e-6)

@@ -1,0 +1,124 @@
+"""The whole book, built once and opened in Chromium."""
+
+import re
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from conftest import REAL_DATA
+from playwright.sync_api import sync_playwright
+
+from mibci_helpers import paths
+from mibci_helpers.cli import main
+from mibci_helpers.notebooks.source import tags
+
+pytestmark = pytest.mark.xdist_group("site")
+PAGES = sorted(
+    path.relative_to(paths.BOOK).with_suffix(".html").as_posix()
+    for path in [*paths.BOOK.rglob("*.md"), *paths.chapters().values()]
+)
+LEFTOVERS = re.compile(
+    r"\w*Warning:|Traceback|WARNING|\{(?:cite|term)[^}]*\}|```|\$\$|\\\(|\\frac|\bnan\b"
+    r"|<!--|\*\*\w+ |/(?:tmp|home|root|work|Users)/|site-packages"
+)
+INSPECT = """() => {
+  const article = document.querySelector("article"), prose = article.cloneNode(true);
+  prose.querySelectorAll(".cell_input, mjx-container, dt.sig").forEach(node => node.remove());
+  const all = selector => [...article.querySelectorAll(selector)];
+  return {
+    text: prose.textContent,
+    links: [...document.querySelectorAll("a[href]")].map(a => a.href),
+    images: all("img").filter(i => !i.naturalWidth || i.alt.length < 15).map(i => i.src),
+    uncaptioned: all("img").filter(i => !i.closest("figure")?.querySelector("figcaption")).length,
+    formulas: all(".math").filter(m => !m.querySelector("mjx-container")).map(m => m.textContent),
+    errors: all("mjx-merror, [style*='color: red']").map(m => m.textContent),
+    overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  };
+}"""
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """Built as `make book` builds it: on real EEG if there is any, else on the simulator."""
+    root = tmp_path_factory.mktemp("site")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MIBCI_DATA", REAL_DATA or str(root))
+        patch.setenv("MIBCI_RESULTS", str(root / "results"))
+        patch.setenv("MIBCI_OFFLINE", "1")
+        assert (
+            main(
+                [
+                    "build",
+                    "--out",
+                    str(root / "html"),
+                    "--cache",
+                    str(root / "cache"),
+                    "--jobs",
+                    "1",
+                ]
+            )
+            == 0
+        )
+    return root
+
+
+@pytest.fixture(scope="module")
+def browse(chromium, site):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site / "html")) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=chromium)
+            yield browser, f"http://127.0.0.1:{server.server_port}/"
+            browser.close()
+        server.shutdown()
+
+
+@pytest.mark.parametrize("name", paths.chapters())
+def test_every_check_passes_on_its_solution(name, site):
+    notebook = nbformat.read(site / "cache" / "executed" / f"{name}.ipynb", 4)
+    checks = [cell.outputs[-1] for cell in notebook.cells if "check" in tags(cell)]
+    assert checks and [c.data["text/plain"] for c in checks if not c.metadata["passed"]] == []
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_a_page_is_whole_on_desktop_and_phone(path, site, browse):
+    browser, home = browse
+    failed = []
+    with browser.new_page(viewport={"width": 1400, "height": 900}) as page:
+        page.route(lambda url: not url.startswith(home), lambda route: route.abort())
+        page.on("requestfailed", lambda request: failed.append(request.url))
+        page.on("response", lambda response: response.ok or failed.append(response.url))
+        page.goto(home + path)
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        for width in (1400, 375):
+            page.set_viewport_size({"width": width, "height": 900})
+            found = page.evaluate(INSPECT)
+            assert found["overflow"] <= 0, f"scrolls sideways at {width} px"
+    assert failed + found["images"] + found["formulas"] + found["errors"] == []
+    assert found["uncaptioned"] == 0
+    assert LEFTOVERS.findall(found["text"]) == []
+    for link in {urlsplit(link) for link in found["links"] if link.startswith(home)}:
+        target = site / "html" / unquote(link.path).lstrip("/")
+        assert target.is_file(), link
+        assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(), link
+
+
+def test_search_finds_a_chapter(browse):
+    browser, home = browse
+    with browser.new_page() as page:
+        page.goto(home + "search.html?q=scalogram")
+        assert page.wait_for_selector("#search-results a[href*='bss-cwt-cnn']").inner_text()
+
+
+def test_the_scoreboard_has_every_paper_and_no_verdict_without_data(site):
+    front = (site / "html" / "index.html").read_text()
+    assert front.count('class="scoreboard"') == 4
+    assert re.search(r"III IVa</td><td>94\.7</td><td>–</td><td[^>]*>not run", front)

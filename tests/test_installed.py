@@ -1,0 +1,80 @@
+"""The package installed outside the checkout, in a path with a space and an accent.
+
+No test may contact a package index, so each new environment borrows this one's third-party
+packages, and nothing else.
+"""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+
+import pytest
+
+from mibci_helpers import paths, read_results
+
+pytestmark = pytest.mark.xdist_group("installed")
+
+
+def call(*command, cwd):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.strip()
+
+
+def listing(folder):
+    return {p: paths.sha256(p) for p in folder.rglob("*") if p.is_file() and p.suffix != ".pyc"}
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_commands_work_when_installed(origin, tmp_path):
+    home, source = tmp_path / "mes données", tmp_path / "source"
+    for name in ("mibci_helpers", "book"):
+        shutil.copytree(
+            paths.SOURCE / name, source / name, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    for name in ("pyproject.toml", "README.md", "LICENSE", "_config.yml", "_toc.yml", ".gitignore"):
+        shutil.copy(paths.SOURCE / name, source)
+    if origin == "wheel":
+        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", cwd=source)
+        (requirement,) = (source / "dist").glob("*.whl")
+    else:
+        author = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+        for step in (["init"], ["add", "."], [*author, "commit", "-m", "Test"]):
+            call("git", *step, cwd=source)
+        requirement = f"git+{source.as_uri()}"
+
+    venv.create(home / "env")
+    python, mibci = home / "env" / "bin" / "python", home / "env" / "bin" / "mibci"
+    (packages,) = (home / "env").glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
+    call(python, "-m", "pip", "install", *offline, requirement, cwd=home)
+    shutil.rmtree(source)
+    assert call(python, "-c", "import mibci_helpers as m; print(m.__file__)", cwd=home).startswith(
+        str(home)
+    )
+    before = listing(packages)
+
+    call(mibci, "notebooks", "cahiers d'élève", "--student", cwd=home)
+    assert len(list((home / "cahiers d'élève").glob("*.ipynb"))) == len(paths.chapters())
+    call(mibci, "run", "active-elm", "--budget", "smoke", "--out", "résultats 1", cwd=home)
+    assert set(read_results(home / "résultats 1")["dataset"]) == {"simulated"}
+    # The second origin finds the first one's executed chapters, if its files are the same.
+    cache = tmp_path.parent / "caché partagé"
+    call(
+        mibci,
+        "build",
+        "--budget",
+        "smoke",
+        "--jobs",
+        "1",
+        "--cache",
+        cache,
+        "--out",
+        "le livre",
+        cwd=home,
+    )
+    assert "scoreboard" in (home / "le livre" / "index.html").read_text()
+    assert listing(packages) == before
