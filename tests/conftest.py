@@ -65,11 +65,11 @@ def run_chapter(tmp_path):
     """Run a chapter up to its exercises, and return its results. `.notebook` has the outputs."""
     from mibci_helpers.evaluation.results import read_results
     from mibci_helpers.notebooks.execute import execute
-    from mibci_helpers.notebooks.source import drop_exercises, read_chapter, set_parameters
+    from mibci_helpers.notebooks.source import EXERCISES, cut_at, read_chapter, set_parameters
 
     def run(chapter, data_root=None, **parameters):
         notebook = read_chapter(chapter)
-        drop_exercises(notebook)
+        cut_at(notebook, EXERCISES)
         set_parameters(notebook, {"budget": "smoke", **parameters})
         environment = {"MIBCI_RESULTS_FILE": str(tmp_path / "results.csv")}
         if data_root:

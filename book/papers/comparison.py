@@ -432,7 +432,7 @@ if len(own):
     )
 
 # %% [markdown]
-# ## Nine subjects, three tasks
+# ## All subjects, three tasks
 #
 # These are stored results of `mibci reproduce comparison`. The papers' methods were designed for several
 # times as many trials, and BSS-CWT-CNN runs here with the narrow network.

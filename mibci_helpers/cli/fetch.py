@@ -12,13 +12,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    """Fetch whatever is missing, and say what is now on disk."""
+    """Fetch whatever is missing, check that it can be read, and say what is now on disk."""
     from mibci_helpers import data
     from mibci_helpers.data.registry import summarise
 
     data.fetch(args.dataset, args.subjects, rate=args.rate)
     info = data.dataset_info(args.dataset)
     subjects = data.parse_subjects(args.subjects, info.name)
+    if info.kind == "table":
+        data.load_table(info.name)
+    for subject in subjects if info.kind == "eeg" else ():
+        data.load_epochs(info.name, subject, window=(0, 0.1))  # a damaged file shows only when read
     which = "" if len(info.subjects) == 1 else f", subject {summarise(subjects)}"
     print(f"Ready: {info.title}{which}.")
     return 0

@@ -11,6 +11,8 @@ from mibci_helpers.errors import unknown
 from mibci_helpers.paths import chapter_path
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+#: The headings of a chapter's stored results and of its exercises.
+STORED, EXERCISES = "## All ", "## Exercises"
 
 
 def read_chapter(name: str) -> NotebookNode:
@@ -70,9 +72,9 @@ def set_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
         cell.source = b"\n".join(lines).decode()
 
 
-def drop_exercises(notebook: NotebookNode) -> None:
-    """Cut the chapter at its ``## Exercises`` heading, which a sweep has no use for."""
+def cut_at(notebook: NotebookNode, heading: str) -> None:
+    """Drop the cell that starts with a heading, and all after it."""
     for number, cell in enumerate(notebook.cells):
-        if cell.cell_type == "markdown" and cell.source.startswith("## Exercises"):
+        if cell.cell_type == "markdown" and cell.source.startswith(heading):
             del notebook.cells[number:]
             return

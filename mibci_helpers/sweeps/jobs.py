@@ -45,7 +45,11 @@ class Outcome:
 
 def data_hashes(dataset: str, subject: str) -> dict[str, str]:
     """Return the SHA-256 of each file that a subject's data comes from."""
-    return {path.name: paths.sha256(path) for path in data.data_files(dataset, subject)}
+    folder = Path(dataset)  # a folder of runs may use one name in several subfolders
+    return {
+        path.relative_to(folder).as_posix() if folder in path.parents else path.name: paths.sha256(path)
+        for path in data.data_files(dataset, subject)
+    }
 
 
 def versions() -> dict[str, str]:

@@ -46,10 +46,11 @@ def sweep(
 ) -> tuple[RunFolder, dict[str, str]]:
     """Run the subjects that ``out`` does not have yet. Returns the folder and each failure's error.
 
-    With ``refresh``, subjects that were run with other code or data are run again.
+    ``refresh`` is for making the stored results: subjects that were run with other code or data
+    are run again, and the chapter stops before it would show those results.
     """
     notebook = source.read_chapter(chapter)
-    source.drop_exercises(notebook)
+    source.cut_at(notebook, source.STORED if refresh else source.EXERCISES)
     source.check_parameters(notebook, parameters)
     defaults = {k: v for k, v in source.parameters(notebook).items() if k != "subject"}
     settings = {**defaults, **parameters}

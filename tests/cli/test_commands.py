@@ -35,6 +35,13 @@ def test_a_recording_without_classes_lists_its_events(real_file, tmp_path, capsy
     assert "769" in capsys.readouterr().err
 
 
+def test_fetch_does_not_call_a_damaged_file_ready(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("MIBCI_DATA", str(tmp_path))
+    (tmp_path / "pima.dat").write_text("1,2,3\n")
+    assert main(["fetch", "diabetes"]) == 2
+    assert "pima.dat" in capsys.readouterr().err
+
+
 def test_reproduce_prints_verdicts_and_leaves_results_for_the_book(capsys):
     assert main(["reproduce", "active-elm", "--dataset", "iris,bci-iv-2a"]) == 0
     printed = capsys.readouterr().out
