@@ -33,6 +33,9 @@ sphinx:
   recursive_update: true
   config:
     autodoc_typehints: none
+    autodoc_default_options:
+      exclude-members: set_fit_request, set_score_request
+    default_role: code
     autodoc_member_order: bysource
     napoleon_use_ivar: true
     napoleon_use_rtype: false
@@ -43,5 +46,6 @@ sphinx:
     html_extra_path: [_extra]
     html_copy_source: false
     html_theme_options:
+      navbar_persistent: []
       use_download_button: false
       show_toc_level: 1

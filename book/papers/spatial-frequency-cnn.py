@@ -822,7 +822,8 @@ show_verdicts(
 
 # %% [markdown]
 # PhysioNet has a sixth of IVa's trials, and its "rest" is the pause between two cues. It can show how
-# the methods compare on little data, but it can neither confirm nor refute the paper's figures.
+# the methods compare on little data, but it can neither confirm nor refute the paper's figures. In the
+# same proportions, the `fixed` split tests only two trials a subject, so its column is mostly luck.
 
 # %% tags=["hide-input"]
 TASKS = {"hands/feet": "Hands against feet", "right_hand/rest": "Right hand against rest"}
@@ -947,7 +948,7 @@ against_csp, against_lr = (
 )
 on_rest = leads.loc["right_hand/rest", "clean", "CNN − CSP+LDA"]
 say(
-    f"- **With 30 training trials, the network's lead over CSP is {against_csp['difference']:+.1f} points** "
+    f"- **With about 30 training trials, the network's lead over CSP is {against_csp['difference']:+.1f} points** "
     f"on hands against feet (95% interval {against_csp['low']:+.1f} to {against_csp['high']:+.1f}), and "
     f"{on_rest['difference']:+.1f} on hand against rest ({on_rest['low']:+.1f} to {on_rest['high']:+.1f}), "
     "under `clean`. The paper's leads of 3.66 and 4.84 come from three to eight times as many trials.\n"

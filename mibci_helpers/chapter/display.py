@@ -16,7 +16,7 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from mibci_helpers.errors import DataWarning
-from mibci_helpers.evaluation.verdicts import verdict_table
+from mibci_helpers.evaluation.verdicts import VERDICTS, verdict_table
 
 DPI = 160
 # Computed text may quote a user's file or class names, so it can hold no HTML, link or formula.
@@ -72,7 +72,7 @@ def show_table(table: pd.DataFrame, caption: str, digits: int = 1) -> None:
     options = {"index": False, "na_rep": "–", "float_format": f"{{:.{digits}f}}".format}
     with pd.option_context("display.max_colwidth", None):
         body, text = table.to_html(border=0, **options), table.to_string(**options)
-    for word in ("replicated", "higher", "lower", "not run"):
+    for word in VERDICTS:
         body = body.replace(f"<td>{word}</td>", f'<td class="verdict {word[:3]}">{word}</td>')
     head = f'<p class="caption-text">{_MARKDOWN.renderInline(caption)}</p>'
     _html(f'{head}<div class="scroll" tabindex="0">{body}</div>', f"{caption}\n{text}")

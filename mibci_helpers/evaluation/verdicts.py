@@ -11,6 +11,7 @@ from mibci_helpers.evaluation.metrics import Estimate, binomial_interval, mean_i
 from mibci_helpers.evaluation.results import pool, select, stored_results
 
 TOLERANCE = 0.02
+VERDICTS = ("replicated", "higher", "lower", "not run")
 PUBLISHED_COLUMNS = [
     *["source", "dataset", "subject", "task", "experiment", "method", "baseline", "metric"],
     *["value", "claim", "stand_in", "note"],

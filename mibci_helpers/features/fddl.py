@@ -74,7 +74,7 @@ class FDDL(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     codes_ : array, shape (n_samples, n_classes * n_atoms)
         Codes of the training samples, in the order given.
     mean_codes_ : array, shape (n_classes, n_classes * n_atoms)
-    objective_history_ : array, shape (n_iter_ + 1,)
+    objective_history_ : array, shape (n_iter + 1,)
         :math:`J` on the starting dictionary, then after each alternation.
     n_iter_ : int
     """

@@ -148,9 +148,9 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
     classes_ : array, shape (n_classes,)
     n_hidden_ : int
     c_ : float
-    weights_ : array, shape (n_features, n_hidden_)
-    biases_ : array, shape (n_hidden_,)
-    beta_ : array, shape (n_hidden_, n_classes)
+    weights_ : array, shape (n_features, n_hidden)
+    biases_ : array, shape (n_hidden,)
+    beta_ : array, shape (n_hidden, n_classes)
     loo_errors_ : array, shape (n_values,)
         Mean squared leave-one-out error of each candidate for c.
     """
@@ -196,7 +196,7 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def hidden(self, X: ArrayLike) -> Array:
-        """Return the hidden layer's output H, shape (n_samples, n_hidden_)."""
+        """Return the hidden layer's output H, shape (n_samples, n_hidden)."""
         check_is_fitted(self)
         return self._hidden(validate_data(self, X, reset=False, dtype=float))
 

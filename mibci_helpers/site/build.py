@@ -1,5 +1,6 @@
 """From the book's sources to a website. Nothing is written outside ``out`` and ``cache``."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -150,7 +151,8 @@ def _render(files: Mapping[str, bytes], cache: Path) -> Path | None:
         "build",
     ]
     command += [str(source), "--path-output", str(cache / "site"), "-W", "--keep-going", "-q"]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    plain = {**os.environ, "NO_COLOR": "1"}
+    done = subprocess.run(command, env=plain, capture_output=True, text=True, errors="replace")
     if done.returncode:
         print(done.stderr.partition("Traceback (most recent")[0] or done.stderr, file=sys.stderr)
         return None

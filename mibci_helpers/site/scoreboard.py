@@ -8,7 +8,7 @@ import pandas as pd
 
 from mibci_helpers.data import dataset_info
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.evaluation.verdicts import compare, estimate, format_score
+from mibci_helpers.evaluation.verdicts import VERDICTS, compare, estimate, format_score
 from mibci_helpers.notebooks.source import chapter_title
 
 HEADER = ("Claim", "Data", "Paper", "Ours", "Verdict")
@@ -28,9 +28,12 @@ def _stand_in(claim: Any, results: pd.DataFrame) -> str:
         for protocol in ("paper", "clean")
     )
     task = "four classes" if claim.stand_in.count("/") == 3 else claim.stand_in.replace("_", " ")
+    own = select(rows, protocol="paper", method=claim.method)
+    n_test = own.groupby("subject")["n_test"].sum().max()
+    few = f" (only {n_test:.0f} test trials a subject)" if n_test < 10 else ""
     return (
         f'<tr class="stand-in"><td colspan="5">On other EEG (PhysioNet, {task}, '
-        f"{rows['subject'].nunique()} subjects): <b>{paper}</b> under <code>paper</code>, "
+        f"{rows['subject'].nunique()} subjects): <b>{paper}</b> under <code>paper</code>{few}, "
         f"<b>{clean}</b> under <code>clean</code></td></tr>"
     )
 
@@ -66,6 +69,8 @@ def scoreboard(chapters: dict[str, str]) -> str:
             f"### [{chapter_title(name)}]({link})\n\n"
             f'<div class="mibci"><div class="scroll" tabindex="0">{html}</div></div>'
         )
-        if (claims["verdict"] == "not run").any():
-            sections.append(f"To fill the rows that are not run: `mibci reproduce {name}`.")
+        counts = table.loc[table["metric"] != "seconds", "verdict"].value_counts()
+        tally = ", ".join(f"{counts[word]} {word}" for word in VERDICTS if word in counts)
+        command = f" To run those: `mibci reproduce {name}`." if "not run" in counts else ""
+        sections.append(f"All {counts.sum()} published scores in this chapter: {tally}.{command}")
     return "\n\n".join(sections)
