@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from sklearn.datasets import load_iris, make_circles
-from sklearn.linear_model import Ridge
+from sklearn.linear_model import Ridge, RidgeCV
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from mibci_helpers import ELMClassifier
@@ -29,6 +29,14 @@ def test_both_forms_and_leave_one_out_match_brute_force(shape, n_classes):
     assert readout.c == grid[np.argmin(errors)]
     np.testing.assert_allclose(readout.beta, ridge(readout.c, rows), atol=1e-10)
     np.testing.assert_allclose(solve_readout(H, T, 3.0), ridge(3.0, rows), atol=1e-10)
+
+
+def test_the_short_cut_for_many_classes_matches_ridge_cv():
+    rng = np.random.default_rng(0)
+    H = 1 / (1 + np.exp(-rng.normal(size=(300, 5)) @ rng.normal(size=(5, 120))))
+    T = encode_targets(H[:, :14].argmax(axis=1), 14)
+    ridge = RidgeCV(1 / C_GRID, fit_intercept=False, store_cv_results=True).fit(H, T)
+    np.testing.assert_allclose(fit_readout(H, T).errors, ridge.cv_results_.mean(axis=(0, 1)), rtol=1e-5)
 
 
 def test_probabilities_follow_equations_5_and_6_with_string_labels():
