@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from mibci_helpers import data
 from mibci_helpers.chapter.display import say, say_data_warnings, show
+from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.evaluation import results
 from mibci_helpers.evaluation.verdicts import published
@@ -110,6 +111,8 @@ class Study:
         say_data_warnings()
         mne.set_log_level("WARNING")
         advice = "".join(message.partition(" For ")[1:]) if dataset == "auto" else ""
+        if (self.dataset, self.subject) == ("physionet", TEACHING_SUBJECT):
+            advice = f" This subject decodes best of the nine that the book uses.{advice}"
         say(f"**Data on this page:** {self.source}. Budget `{budget}`, seed {seed}.{advice}")
 
     def _kind(self) -> str:
