@@ -21,7 +21,7 @@ TRAIN = """
 n_epochs = 1
 train_once(PAPERS_ARM, "windows", 10, 0, False, KERNELS)
 peak = open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
-print(f"{len(trial_of)} images of {size}, {network} network: {1024 * int(peak) / 1e9:.2f} GB at peak")
+print(f"{len(trial_of)} images of {size}, {network} network: peak {int(peak) * 1024e-9:.2f} GB")
 """
 
 if __name__ == "__main__":

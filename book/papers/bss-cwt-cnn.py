@@ -678,14 +678,14 @@ figure.legend(loc="outside upper center", ncols=4)
 show(
     figure,
     f"Ten-fold accuracy as in the paper's Table 2, beside the clean protocol. {NARROW} {STAND_IN}",
-    "Accuracy by subject. The paper's protocol is high for everyone, the clean one is near chance, "
-    "and CSP varies from chance to very high.",
+    "Accuracy by subject. The paper's protocol is high for everyone, even where CSP is at chance. "
+    "The clean one is lower, and near chance for about half the subjects.",
 )
 show(
     draw_protocols(on_eeg),
     f"The score, taken apart: each subject (dots), and the mean with its 95% interval. {NARROW} {STAND_IN}",
     "With shuffled windows, accuracy is well above chance for true and random labels alike. With "
-    "whole trials or runs and the last epoch, random labels score 50%.",
+    "whole trials or runs and the last epoch, random labels score about 50%.",
 )
 apart = select(on_eeg, experiment="protocol", method=METHOD)
 apart = 100 * pool(apart, ["labels", "split", "epoch", "subject"])
@@ -728,6 +728,11 @@ changes = show_leads(
 )
 
 # %% [markdown]
+# We expected the amplitude to help, and on held-out runs it does not. That arm fits its training
+# windows fastest and does best on shuffled ones. A likely reason is that each trial's unmixing hands out
+# the amplitude differently, which marks the trial more clearly than its class. Exercise 4 keeps the
+# amplitude in another way.
+#
 # ### The kernels
 
 # %% tags=["hide-input"]
@@ -780,7 +785,7 @@ both = both[
 table = 100 * pool(both, ["method", "network", "image_size", "protocol", "subject"]).unstack()
 show_table(
     table.add_prefix("Subject ").rename_axis(["Method", "Network", "Images", "Protocol"]),
-    f"Accuracy (%); `paper` is the first {select(large, protocol='paper')['fold'].nunique()} of the ten "
+    f"Accuracy (%); `paper` covers {select(large, protocol='paper')['fold'].nunique()} of the ten "
     "folds for both networks. Data: PhysioNet, hands against feet (real EEG, not the paper's data).",
 )
 
@@ -804,16 +809,19 @@ show_table(
 # %% tags=["hide-input"]
 means = headlines.mean()
 kept, raw = (changes.loc[(arm,)] for arm in ("Sorted FastICA + amplitude", "No BSS"))
+kept_shuffled = (arms["paper"]["Sorted FastICA + amplitude"] - arms["paper"][PAPERS_ARM]).mean()
 say(
     f"- **The protocol decides the score.** On our EEG the same method scores {means[f'{METHOD}, paper']:.0f}% "
     f"under `paper` and {means[f'{METHOD}, clean']:.0f}% under `clean`, where CSP + LDA has {means['CSP+LDA, clean']:.0f}%.\n"
     f"- **Random labels are a cheap alarm.** They score {leak.mean:.0f}% with shuffled windows. Run them "
     "through any pipeline before you believe it.\n"
-    f"- **Know what a step discards.** Under `clean`, keeping the sources' amplitude changes accuracy by "
-    f"{kept['difference']:+.1f} points ({kept['low']:+.1f} to {kept['high']:+.1f}), and leaving out the "
-    f"separation by {raw['difference']:+.1f} ({raw['low']:+.1f} to {raw['high']:+.1f}).\n"
+    f"- **A leak can reverse a ranking.** Keeping the sources' amplitude changes accuracy by "
+    f"{kept_shuffled:+.1f} points on shuffled windows, and by {kept['difference']:+.1f} "
+    f"({kept['low']:+.1f} to {kept['high']:+.1f}) under `clean`.\n"
+    f"- **We could not show that separating helps.** Under `clean`, leaving it out changes accuracy by "
+    f"{raw['difference']:+.1f} points ({raw['low']:+.1f} to {raw['high']:+.1f}).\n"
     "- **This does not show that the paper's figure is wrong.** It shows that one reading of its protocol "
-    "gives high scores without decoding, and that the method did little with 30 training trials. IVa has 250."
+    "gives high scores without decoding, and what the method does with 30 training trials. IVa has 250."
 )
 
 # %% [markdown]

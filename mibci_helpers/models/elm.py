@@ -100,7 +100,9 @@ def _squares_of_many_outputs(basis: Array, projected: Array, weights: Array, T: 
     The weights change smoothly with c, so about 20 curves span them all to seven digits. Working
     in those makes a 26-class search more than twice as fast.
     """
-    sizes = np.linalg.norm(projected, axis=1, keepdims=True) * np.linalg.norm(basis, axis=0)[:, None]
+    sizes = (
+        np.linalg.norm(projected, axis=1, keepdims=True) * np.linalg.norm(basis, axis=0)[:, None]
+    )
     _, strengths, curves = np.linalg.svd(sizes * weights, full_matrices=False)
     curves = curves[strengths > 1e-8 * strengths[0]]
     shares = projected[:, :, None] * (weights @ curves.T)[:, None]

@@ -47,7 +47,9 @@ def data_hashes(dataset: str, subject: str) -> dict[str, str]:
     """Return the SHA-256 of each file that a subject's data comes from."""
     folder = Path(dataset)  # a folder of runs may use one name in several subfolders
     return {
-        path.relative_to(folder).as_posix() if folder in path.parents else path.name: paths.sha256(path)
+        path.relative_to(folder if folder in path.parents else path.parent).as_posix(): (
+            paths.sha256(path)
+        )
         for path in data.data_files(dataset, subject)
     }
 

@@ -36,7 +36,9 @@ def test_the_short_cut_for_many_classes_matches_ridge_cv():
     H = 1 / (1 + np.exp(-rng.normal(size=(300, 5)) @ rng.normal(size=(5, 120))))
     T = encode_targets(H[:, :14].argmax(axis=1), 14)
     ridge = RidgeCV(1 / C_GRID, fit_intercept=False, store_cv_results=True).fit(H, T)
-    np.testing.assert_allclose(fit_readout(H, T).errors, ridge.cv_results_.mean(axis=(0, 1)), rtol=1e-5)
+    np.testing.assert_allclose(
+        fit_readout(H, T).errors, ridge.cv_results_.mean(axis=(0, 1)), rtol=1e-5
+    )
 
 
 def test_probabilities_follow_equations_5_and_6_with_string_labels():
