@@ -534,8 +534,8 @@ for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
 axes[0].set_ylim(*np.clip(axes[0].get_ylim(), 0, 100))
 study.show(
     finish(figure),
-    f"Learning curves (the paper's Figures 1 and 4): the mean of {n_runs} run(s), {n_clean} under "
-    "`clean`, with 95% intervals over runs.",
+    f"Learning curves (the paper's Figures 1 and 4): means over runs ({n_runs} under `paper`, "
+    f"{n_clean} under `clean`), with 95% intervals where there are several.",
     "Two panels of accuracy against the number of labels, each with a line for every strategy.",
 )
 METRICS = {"accuracy": "Final", "mean_accuracy": "Mean", "alc": "ALC", "seconds": "Time (ms)"}
@@ -804,7 +804,9 @@ if len(on_2a):
 
 # %% [markdown]
 # PhysioNet {cite:p}`schalk2004` is real EEG with four imagery classes, but only 90 trials a subject
-# where 2a has 576. It can test the paper's idea, and not its numbers.
+# where 2a has 576. It can test the paper's idea, and not its numbers. Its single hands were also
+# recorded in other runs than both hands and feet. Whatever differs between runs then looks like a
+# difference between classes, and can carry a subject's held-out score above chance or below it.
 
 # %% tags=["hide-input"]
 STAND_IN = f"Data: PhysioNet, four classes, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
@@ -822,12 +824,12 @@ by_subject = {
     for p in ("paper", "clean")
 }
 figure, ax = plt.subplots()
-subject_scores(ax, by_subject["clean"] / 100)
-figure.legend(loc="outside upper center", ncols=4)
+subject_scores(ax, by_subject["clean"] / 100, chance_threshold(90, 4))
+figure.legend(loc="outside upper center", ncols=5)
 show(
     figure,
     f"Mean accuracy of each subject under `clean`. {STAND_IN}",
-    "Accuracy by subject; the four strategies lie close together within each.",
+    "Accuracy by subject; the four strategies lie close together, and for most subjects near chance.",
 )
 eeg_leads = show_leads(
     {
@@ -844,8 +846,8 @@ show(
     figure,
     f"What the unqueried labels are worth: {gap.iloc[:, 0].mean():+.1f} points at the start, and "
     f"{leak.difference:+.1f} over the whole curve (95% interval {leak.low:+.1f} to {leak.high:+.1f}). {STAND_IN}",
-    "Two mean learning curves. With CSP from all labels the curve starts high and stays flat; with "
-    "CSP from the queried labels it starts lower and climbs to meet it.",
+    "Two mean learning curves. Both rise slowly, and the one with CSP from all labels stays a few "
+    "points above the one with CSP from the queried labels.",
 )
 
 # %% [markdown]
@@ -869,7 +871,7 @@ over_random = eeg_leads.loc["clean", "PL-ELM"]
 say(
     f"- **Choosing beats not choosing, on the tables.** D-AL-ELM leads random choice by "
     f"{leads['PL-ELM']['difference'].mean():.1f} points on average.\n"
-    f"- **Nearly all of that is the margin.** The second criterion adds "
+    f"- **Most of that is the margin.** The second criterion adds "
     f"{leads['AL-ELM']['difference'].mean():+.1f} points on average.\n"
     f"- **On our EEG the lead over random choice is {over_random['difference']:+.1f} points** under `clean` "
     f"(95% interval {over_random['low']:+.1f} to {over_random['high']:+.1f}). The paper's own lead on 2a is 0.85.\n"
@@ -1038,8 +1040,9 @@ for name in TABLE_2:
 show_table(pd.DataFrame(savings).T, f"Stopping after three stable rounds. {PAPERS_DATA}")
 
 # %% [markdown] tags=["solution"]
-# A curve that climbs slowly in small batches looks stable long before it is done. And this rule reads
-# the test labels, which a real user would have to pay for.
+# On the larger tables, stopping saves many labels and costs nothing. On Letter it even gains,
+# because a least-squares read-out does best on the hard samples alone. But this rule reads the test
+# labels, which a real user would have to pay for.
 
 # %% tags=["check"]
 check(

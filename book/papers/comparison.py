@@ -25,9 +25,7 @@ budget = "quick"  # "full" trains the networks for longer
 seed = 0
 methods = None  # a list of the names below; None takes all
 search = False  # True also runs the search that chose our own design
-other_subjects = (
-    None  # whose trials the search may borrow, such as "1,5-12"; None takes up to eight on disk
-)
+other_subjects = None  # whom the search may borrow from, such as "1,5-12"; None takes up to eight
 
 # %% tags=["hide-input"]
 import time
@@ -495,6 +493,10 @@ for title, scores in by_task.items():
 # With nine subjects the least possible $p$ is $2/2^9$, or 0.03 after correction: a method must lose for
 # nearly every subject to be told apart. "Not significant" here does not mean "as good".
 #
+# FBCSP's low scores need a word. It fits 64-channel filters in nine narrow bands to 30 trials, so nearly
+# every band separates those trials perfectly and the selection has nothing to go on. With only the 21 motor
+# electrodes it does much better, as [the spatial-frequency chapter](spatial-frequency-cnn.py) shows.
+#
 # ### Time
 
 # %% tags=["hide-input"]
@@ -759,7 +761,7 @@ check(
 # happened. It can be a fair design, but not under our `clean` protocol.
 # ```
 #
-# ```{dropdown} EEGNet does badly here. Is it a bad method?
+# ```{dropdown} EEGNet trails the tangent space here. Is it a bad method?
 # That does not follow. It has to learn from 30 trials what the other methods are told in advance: the
 # band, and that power is what matters.
 # ```
