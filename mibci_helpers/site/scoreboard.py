@@ -14,9 +14,9 @@ from mibci_helpers.notebooks.source import chapter_title
 HEADER = ("Claim", "Data", "Paper", "Ours", "Verdict")
 
 
-def _stand_in(claim: Any, results: pd.DataFrame) -> str:
-    """Say what the same experiment gives on PhysioNet, under each protocol."""
-    wanted = {"task": claim.stand_in, "experiment": claim.experiment, "metric": claim.metric}
+def _stand_in(claim: Any, results: pd.DataFrame, experiment: str) -> str:
+    """Say what an experiment gives on PhysioNet, under each protocol."""
+    wanted = {"task": claim.stand_in, "experiment": experiment, "metric": claim.metric}
     rows = select(results, dataset="physionet", budget="full", **wanted)
     if rows.empty:
         return ""
@@ -29,10 +29,12 @@ def _stand_in(claim: Any, results: pd.DataFrame) -> str:
     )
     task = "four classes" if claim.stand_in.count("/") == 3 else claim.stand_in.replace("_", " ")
     own = select(rows, protocol="paper", method=claim.method)
+    if "network" in own:
+        task += f", {own['network'].iloc[0]} network"
     n_test = own.groupby("subject")["n_test"].sum().max()
     few = f" (only {n_test:.0f} test trials a subject)" if n_test < 10 else ""
     return (
-        f'<tr class="stand-in"><td colspan="5">On other EEG (PhysioNet, {task}, '
+        f'<tr class="stand-in"><td colspan="5">On other EEG (PhysioNet, {escape(task)}, '
         f"{rows['subject'].nunique()} subjects): <b>{paper}</b> under <code>paper</code>{few}, "
         f"<b>{clean}</b> under <code>clean</code></td></tr>"
     )
@@ -48,7 +50,8 @@ def _rows(claim: Any, results: pd.DataFrame) -> str:
     cells = [escape(claim.claim), escape(dataset_info(claim.dataset).title), paper, ours]
     row = "".join(f"<td>{cell}</td>" for cell in cells)
     verdict = f'<td class="verdict {claim.verdict[:3]}">{claim.verdict}</td>'
-    return f"<tr>{row}{verdict}</tr>" + (_stand_in(claim, results) if claim.stand_in else "")
+    experiments = dict.fromkeys(["main", claim.experiment] if claim.stand_in else [])
+    return f"<tr>{row}{verdict}</tr>" + "".join(_stand_in(claim, results, e) for e in experiments)
 
 
 def scoreboard(chapters: dict[str, str]) -> str:
