@@ -475,7 +475,10 @@ show_table(
 )
 
 # %% [markdown]
-# Those intervals overlap mostly because subjects differ. A paired test removes that. We set each method
+# Subject 9 is far *below* chance on four classes. The single hands were recorded in other runs than
+# both hands and feet, so a decoder can learn the runs, and be misled by those that are held out.
+#
+# The intervals overlap mostly because subjects differ. A paired test removes that. We set each method
 # against one baseline, TS+LR, flip the signs of the nine differences in every possible way, and correct
 # for the eight comparisons within a task by Holm's method {cite:p}`holm1979`.
 
@@ -538,15 +541,14 @@ for (i, j), value in np.ndenumerate(grid):
         size=9,
         color="k" if image.norm(value) > 0.55 else "w",
     )
-ax.set_xticks(
-    range(grid.shape[1]), [f"{bank}\nshrinkage {s}" for bank, s in grid.columns], size=8.5
-)
+ax.set_xticks(range(grid.shape[1]), [f"{bank}\n{s}" for bank, s in grid.columns], size=9)
+ax.set_xlabel("Bands, and shrinkage")
 ax.set_yticks(range(len(grid)), [f"{rule}, p = {power}" for rule, power in grid.index], size=9)
 figure.colorbar(image, label="Inner accuracy (%)")
 show(
     figure,
     f"All {grid.size} designs. *All* or *motor* electrodes; the subject *alone* or *pooled* with the eight others. {DATA}",
-    "A grid of inner accuracies. Designs with one band score higher than those with five.",
+    "A grid of inner accuracies. Designs with one band mostly score higher than those with five.",
 )
 
 # %% [markdown]
@@ -572,7 +574,7 @@ say(
     f"`{inner.mean(axis=1).idxmax()}` won. We aimed for 3 points over TS+LR on hands against feet. The strict "
     f"estimate is **{strict['difference']:+.1f} points** (95% interval {strict['low']:+.1f} to {strict['high']:+.1f}), "
     f"so **we {'met' if strict['difference'] >= 3 else 'missed'} that aim**. The shipped design's "
-    f"{shipped['difference']:+.1f} is slightly favoured by having been chosen on these subjects. Its result on "
+    f"{shipped['difference']:+.1f} is favoured by having been chosen on these subjects. Its result on "
     "left against right is not, since no search saw those trials."
 )
 
