@@ -8,7 +8,7 @@ READY := .venv/.installed
 book: $(READY)
 	$(BIN)/mibci build
 
-# nbval runs every cell at the least budget; the tests of the site run the chapters at their default.
+# Every cell runs, at the least budget. `make book` runs the chapters at their default.
 test: lint
 	$(BIN)/mibci notebooks _build/nbval --budget smoke --overwrite
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env _build/nbval

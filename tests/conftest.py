@@ -51,6 +51,12 @@ def chromium():
 
 
 @pytest.fixture(scope="session")
+def build_cache(tmp_path_factory):
+    """One cache for every build of the whole book, so that the same sources are executed once."""
+    return tmp_path_factory.mktemp("cache") / "caché partagé"
+
+
+@pytest.fixture(scope="session")
 def layouts(tmp_path_factory):
     """Simulated signal in the file layout of each paper's data."""
     from layouts import write_small_layouts

@@ -14,7 +14,7 @@ import pytest
 
 from mibci_helpers import paths, read_results
 
-pytestmark = pytest.mark.xdist_group("installed")
+pytestmark = pytest.mark.xdist_group("build")
 
 
 def call(*command, cwd):
@@ -28,7 +28,7 @@ def listing(folder):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_commands_work_when_installed(origin, tmp_path):
+def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
     home, source = tmp_path / "mes données", tmp_path / "source"
     for name in ("mibci_helpers", "book"):
         shutil.copytree(
@@ -61,20 +61,9 @@ def test_the_commands_work_when_installed(origin, tmp_path):
     assert len(list((home / "cahiers d'élève").glob("*.ipynb"))) == len(paths.chapters())
     call(mibci, "run", "active-elm", "--budget", "smoke", "--out", "résultats 1", cwd=home)
     assert set(read_results(home / "résultats 1")["dataset"]) == {"simulated"}
-    # The second origin finds the first one's executed chapters, if its files are the same.
-    cache = tmp_path.parent / "caché partagé"
-    call(
-        mibci,
-        "build",
-        "--budget",
-        "smoke",
-        "--jobs",
-        "1",
-        "--cache",
-        cache,
-        "--out",
-        "le livre",
-        cwd=home,
-    )
+    if origin == "wheel":  # make it run Sphinx itself
+        shutil.rmtree(build_cache / "site", ignore_errors=True)
+    options = ["--budget", "smoke", "--jobs", "1", "--cache", build_cache]
+    call(mibci, "build", *options, "--out", "le livre", cwd=home)
     assert "scoreboard" in (home / "le livre" / "index.html").read_text()
     assert listing(packages) == before

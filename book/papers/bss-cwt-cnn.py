@@ -29,7 +29,7 @@
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
 classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" has Table 1's own network and all ten folds, and takes hours
+budget = "quick"  # "full" has Table 1's own network and all ten folds, and can take a day
 seed = 0
 network = None  # "narrow" or "table-1"; None follows the budget
 image_size = None  # [height, width]; None follows the network
@@ -774,7 +774,7 @@ show(
 # ### Table 1's own network
 #
 # Perhaps the narrow network is too small. The full one has about 3,000 times as many parameters, and
-# takes minutes for each fold, so we ran it on the first two subjects.
+# takes a quarter of an hour for each fold, so we ran it on the first two subjects.
 
 # %% tags=["hide-input"]
 large = select(on_eeg, experiment="table-1")

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from nbformat import NotebookNode
+from pybtex.backends.plaintext import Backend
 from pybtex.database import parse_file
 from pybtex.richtext import Text
 
@@ -26,7 +27,7 @@ def _entry(key: str) -> Any:
 
 
 def _plain(latex: str) -> str:
-    return Text.from_latex(latex).render_as("text")
+    return Text.from_latex(latex).render(Backend())  # by name, each call would scan every package
 
 
 def _authors_and_year(key: str) -> tuple[str, str]:

@@ -8,14 +8,13 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-from conftest import REAL_DATA
 from playwright.sync_api import sync_playwright
 
 from mibci_helpers import paths
 from mibci_helpers.cli import main
 from mibci_helpers.notebooks.source import tags
 
-pytestmark = pytest.mark.xdist_group("site")
+pytestmark = pytest.mark.xdist_group("build")
 PAGES = sorted(
     path.relative_to(paths.BOOK).with_suffix(".html").as_posix()
     for path in [*paths.BOOK.rglob("*.md"), *paths.chapters().values()]
@@ -46,27 +45,15 @@ class Quiet(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """Built as `make book` builds it: on real EEG if there is any, else on the simulator."""
+def site(tmp_path_factory, build_cache):
+    """Built on the simulator, as in a fresh clone. nbval runs the same cells on real EEG."""
     root = tmp_path_factory.mktemp("site")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("MIBCI_DATA", REAL_DATA or str(root))
+        patch.setenv("MIBCI_DATA", str(root))
         patch.setenv("MIBCI_RESULTS", str(root / "results"))
         patch.setenv("MIBCI_OFFLINE", "1")
-        assert (
-            main(
-                [
-                    "build",
-                    "--out",
-                    str(root / "html"),
-                    "--cache",
-                    str(root / "cache"),
-                    "--jobs",
-                    "1",
-                ]
-            )
-            == 0
-        )
+        options = ["--budget", "smoke", "--jobs", "1", "--cache", str(build_cache)]
+        assert main(["build", *options, "--out", str(root / "html")]) == 0
     return root
 
 
@@ -82,8 +69,8 @@ def browse(chromium, site):
 
 
 @pytest.mark.parametrize("name", paths.chapters())
-def test_every_check_passes_on_its_solution(name, site):
-    notebook = nbformat.read(site / "cache" / "executed" / f"{name}.ipynb", 4)
+def test_every_check_passes_on_its_solution(name, site, build_cache):
+    notebook = nbformat.read(build_cache / "executed" / f"{name}.ipynb", 4)
     checks = [cell.outputs[-1] for cell in notebook.cells if "check" in tags(cell)]
     assert checks and [c.data["text/plain"] for c in checks if not c.metadata["passed"]] == []
 
