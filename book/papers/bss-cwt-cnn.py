@@ -20,7 +20,7 @@
 # - What reporting the best epoch adds to a score.
 #
 # **Before you start:** the primer on [honest evaluation](../primer/evaluation.py). **Time:** 45
-# minutes to read, two minutes to run.
+# minutes to read, three minutes to run.
 # ```
 #
 # ## The data
@@ -370,7 +370,7 @@ assert [layer.output.shape[1:] for layer in original.layers[1:]] == TABLE_1
 
 network = network or study.by_budget("narrow", "narrow", "table-1")
 size = tuple(image_size or SIZES[network])
-n_epochs = study.by_budget(smoke=2, quick=20, full=20)
+n_epochs = study.by_budget(smoke=2, quick=10, full=20)
 
 # %% tags=["hide-input"]
 if len(size) != 2 or size[0] < 64 or size[1] < 32:
@@ -556,7 +556,7 @@ def draw_protocols(rows):
 if "protocol" in experiments:
     study.show(
         draw_protocols(study.results),
-        f"One subject's score, taken apart ({how}). On the right, every point should lie near chance.",
+        f"One subject's score, taken apart ({how}). On the right, an honest protocol would lie near chance.",
         "Accuracy under three splits, at the best and last epoch, with true and with random labels.",
     )
 
@@ -659,6 +659,10 @@ show_table(
 # follows tests *our reading* of the protocol, on other recordings with a sixth of the trials.
 #
 # ### Nine subjects, the narrow network
+#
+# Trust the means more than any one subject. Since FastICA seldom converges, another processor's rounding
+# gives other sources from the same seed, and we have seen that move one subject's `clean` score by
+# more than 15 points.
 
 # %% tags=["hide-input"]
 on_eeg = select(stored, dataset="physionet", task="hands/feet")
@@ -688,7 +692,7 @@ show(
     "whole trials or runs and the last epoch, random labels score about 50%.",
 )
 apart = select(on_eeg, experiment="protocol", method=METHOD)
-apart = 100 * pool(apart, ["labels", "split", "epoch", "subject"])
+apart = 100 * pool(apart, ["labels", "split", "epoch", "subject"]).sort_index()
 leak, honest = (
     mean_interval(apart["random", *key]) for key in [("windows", "best"), ("runs", "last")]
 )
@@ -738,7 +742,7 @@ changes = show_leads(
 # %% tags=["hide-input"]
 sweeps = select(on_eeg, experiment="kernels")
 grid = 100 * pool(sweeps, ["protocol", "setting"]).unstack(0)
-grid.index = grid.index.str.split(expand=True)
+grid = grid.set_axis(grid.index.str.split(expand=True)).sort_index()
 figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 5.2))
 for row, layer in zip(axes, SWEEPS, strict=True):
     for ax, protocol in zip(row, ["paper", "clean"], strict=True):
@@ -767,7 +771,7 @@ show(
     f"have a mean of {grid['clean'].mean():.0f}% and a standard deviation of {grid['clean'].std():.0f} points; "
     f"coin flips on 45 trials have {50 / 45**0.5:.0f}. {NARROW} Data: PhysioNet, hands against feet, subject "
     f"{', '.join(sweeps['subject'].unique())} (real EEG, not the paper's data).",
-    "Four grids of accuracy by kernel height and width, higher under the paper's protocol than under the clean one.",
+    "Four grids of accuracy by kernel height and width, on average higher under the paper's protocol, and more scattered under the clean one.",
 )
 
 # %% [markdown]

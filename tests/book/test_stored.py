@@ -33,8 +33,12 @@ def test_a_slice_has_not_drifted(chapter, real_data, run_chapter):
     old = results.read_results(paths.BOOK / "results" / chapter / f"{experiment.name}.csv")
     pairs = new.merge(old, "left", on=list(new.columns.difference(["value", "n_test"])))
     assert len(pairs) == len(new) > 0 and pairs["value_y"].notna().all()
-    moved = (pairs["value_x"] - pairs["value_y"]).abs().groupby(pairs["method"]).mean()
-    assert moved.max() <= drift["tolerance"], f"Run `mibci reproduce {chapter} --store`.\n{moved}"
+    loose = drift.get("mean_tolerance", {})
+    for method, change in (pairs["value_x"] - pairs["value_y"]).groupby(pairs["method"]):
+        moved = abs(change.mean()) if method in loose else change.abs().mean()
+        assert moved <= loose.get(method, drift["tolerance"]), (
+            f"{method} has drifted. Run `mibci reproduce {chapter} --store`."
+        )
 
 
 def test_random_labels_are_at_chance_under_the_clean_protocol():
