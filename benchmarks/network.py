@@ -24,6 +24,8 @@ def small_network() -> None:
     """Time 1600 full-batch steps, graph tracing included, then watch memory over 100 fits."""
     X, y = rng.standard_normal((260, 49, 10), dtype=np.float32), np.arange(260) % 2
     model = NetworkClassifier(miao.five_layer_cnn, epochs=1600, random_state=0)
+    # TensorFlow's start-up is charged to neither side. Another shape shares no graph with ours.
+    NetworkClassifier(miao.five_layer_cnn, epochs=1).fit(X[:, :20], y)
     ours = best_time(partial(model.fit, X, y), repeats=1)
     plain = partial(miao.five_layer_cnn((49, 10), 2).fit, batch_size=260, epochs=1600, verbose=0)
     theirs = best_time(partial(plain, X, np.eye(2)[y]), repeats=1)

@@ -143,6 +143,8 @@ show(
 # %%
 ica = separate_trials(X, sfreq, members, method="fastica", random_state=seed)
 sobi = separate_trials(X, sfreq, members, method="sobi")
+
+# %% tags=["hide-input"]
 say(
     f"FastICA reached its limit of 200 iterations, for at least one source, in {ica.unconverged:.0%} "
     f"of the trials. SOBI reached its own limit in {sobi.unconverged:.0%}. A short trial holds few "

@@ -112,7 +112,7 @@ class Study:
         mne.set_log_level("WARNING")
         advice = "".join(message.partition(" For ")[1:]) if dataset == "auto" else ""
         if (self.dataset, self.subject) == ("physionet", TEACHING_SUBJECT):
-            advice = f" This subject decodes best of the nine that the book uses.{advice}"
+            advice = f" Overall, this subject decodes best of the book's nine.{advice}"
         say(f"**Data on this page:** {self.source}. Budget `{budget}`, seed {seed}.{advice}")
 
     def _kind(self) -> str:

@@ -1,6 +1,7 @@
 """Train a Keras model as a scikit-learn classifier. The only module that imports Keras."""
 
 import gc
+import itertools
 import os
 import random
 import sys
@@ -25,6 +26,7 @@ from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.models import training
 
 _LOCK = threading.RLock()  # seeds, the image format and shared graphs are global to the process
+_FITS = itertools.count()
 
 
 def load_keras() -> Any:
@@ -307,8 +309,10 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         _, tf = _import_keras()
         shapes = self.input_shape_, len(self.classes_)
         key = training.architecture(self.model_)
+        # Earlier models sit in reference cycles. Small ones can wait, since a sweep takes a while.
+        if key is None or next(_FITS) % 10 == 9:
+            gc.collect()
         if key is None:
-            gc.collect()  # earlier models and their graphs sit in reference cycles
             return training.Trainer(tf, self.model_, *shapes)
         trainer = training.shared_trainer(
             f"{shapes}{key}", lambda: training.Trainer(tf, self._new_model(seed), *shapes)
