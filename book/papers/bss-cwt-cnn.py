@@ -796,6 +796,11 @@ show_table(
 )
 
 # %% [markdown]
+# The large network does no better, and it stays low even on shuffled windows, where memory alone would
+# lift it. That points to the training: 20 epochs of Adam at its default rate may not suit a network of
+# this size on so few images. The paper does not give its optimiser, and we did not search for one. So
+# these rows show that size alone is no cure, and not what the network could do at its best.
+#
 # ## What the paper leaves open
 #
 # | Open point | Our choice | Why |
