@@ -25,7 +25,8 @@ LEFTOVERS = re.compile(
 )
 INSPECT = """() => {
   const article = document.querySelector("article"), prose = article.cloneNode(true);
-  prose.querySelectorAll(".cell_input, mjx-container, dt.sig").forEach(node => node.remove());
+  const code = ".cell_input, mjx-container, dt.sig, .field-list strong";
+  prose.querySelectorAll(code).forEach(node => node.remove());
   const all = selector => [...article.querySelectorAll(selector)];
   return {
     text: prose.textContent,
