@@ -66,6 +66,14 @@ def _import_keras() -> tuple[Any, Any]:
     return keras, tf
 
 
+def _free_earlier_models() -> None:
+    """Free what ``keras.backend.clear_session`` does, without resetting the user's settings."""
+    from tensorflow.python.eager import context
+
+    context.context().clear_kernel_cache()  # it gains an entry for every new variable's name
+    gc.collect()  # models and their graphs sit in reference cycles
+
+
 @contextmanager
 def _native_stderr_hidden(hide: bool) -> Iterator[None]:
     """Discard what C++ code writes to file descriptor 2, which no logging setting reaches."""
@@ -309,9 +317,8 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         _, tf = _import_keras()
         shapes = self.input_shape_, len(self.classes_)
         key = training.architecture(self.model_)
-        # Earlier models sit in reference cycles. Small ones can wait, since a sweep takes a while.
-        if key is None or next(_FITS) % 10 == 9:
-            gc.collect()
+        if key is None or next(_FITS) % 10 == 9:  # this takes a while, so small models can wait
+            _free_earlier_models()
         if key is None:
             return training.Trainer(tf, self.model_, *shapes)
         trainer = training.shared_trainer(
