@@ -475,6 +475,9 @@ show_table(
 )
 
 # %% [markdown]
+# One entry is not wholly `clean`. Tangent bank's design was chosen on these subjects' hands and feet
+# trials, which the four classes include too. "Did we beat them?", below, gives the strict estimate.
+#
 # Subject 9 is far *below* chance on four classes. The single hands were recorded in other runs than
 # both hands and feet, so a decoder can learn the runs, and be misled by those that are held out.
 #
