@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.models.shortcuts import forward_pass
 
 COLUMNS = ("loss", "accuracy", "val_loss", "val_accuracy")
 """What is recorded for each epoch, in the order of the columns that :class:`Trainer` returns."""
@@ -45,6 +46,7 @@ class Trainer:
         self.tf, self.model, self.n_classes = tf, model, n_classes
         self._batch = (tf.TensorSpec((None, *input_shape)), tf.TensorSpec((None,), tf.int32))
         self._graphs: dict[str, Any] = {}
+        self._forward = forward_pass(tf, model)
 
     def step(self, X: NDArray, y: NDArray) -> NDArray:
         """Take one gradient step, and return the batch's loss and accuracy before it."""
@@ -117,7 +119,7 @@ class Trainer:
         tf, model = self.tf, self.model
         sparse = "sparse" in str(getattr(model.loss, "name", model.loss)).lower()
         with tf.GradientTape() as tape:
-            proba = model(x, training=True)
+            proba = self._forward(x, training=True)
             loss = model.compute_loss(x, y if sparse else tf.one_hot(y, self.n_classes), proba)
         weights = model.trainable_weights
         model.optimizer.apply(tape.gradient(loss, weights), weights)
@@ -125,7 +127,7 @@ class Trainer:
 
     def _score(self, x: Any, y: Any) -> Any:
         tf = self.tf
-        proba = self.model(x, training=False)
+        proba = self._forward(x, training=False)
         of_truth = tf.maximum(tf.gather(proba, y, batch_dims=1), _TINY)
         return tf.stack([-tf.reduce_mean(tf.math.log(of_truth)), self._accuracy(proba, y)])
 

@@ -1,0 +1,117 @@
+"""Faster routes, on a CPU, through the two costly parts of a large sequential network.
+
+The model stays plain Keras, with the same outputs and gradients up to rounding. Only the order of
+the arithmetic changes, and only while :mod:`~mibci_helpers.models.training` runs it.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from math import prod
+from typing import Any
+
+LARGE = 1_000_000
+"""Numbers in one sample's feature maps, or in a dense kernel, from which a shortcut pays."""
+
+
+def forward_pass(tf: Any, model: Any) -> Callable[..., Any]:
+    """Return a function that equals ``model(x, training=...)``: the model, if nothing is gained."""
+    if not _is_plain(model, "Sequential") or tf.config.get_visible_devices("GPU"):
+        return model
+    layers = model.layers
+    shortcuts: dict[int, Callable[[Any], Any]] = {
+        k: partial(_dense, tf, layer)
+        for k, layer in enumerate(layers)
+        if _is_plain(layer, "Dense")
+        and prod(layer.kernel.shape) >= LARGE
+        and len(layer.output.shape) == 2
+    }
+    first = next((k for k, layer in enumerate(layers) if layer.weights), len(layers))
+    if first + 1 < len(layers) and _can_fuse(layers[first], layers[first + 1]):
+        shortcuts[first] = partial(_convolve_and_pool, tf, layers[first], layers[first + 1])
+        shortcuts[first + 1] = tf.identity
+
+    def forward(x: Any, training: bool) -> Any:
+        for k, layer in enumerate(layers):
+            x = shortcuts[k](x) if k in shortcuts else layer(x, training=training)
+        return x
+
+    return forward if shortcuts else model
+
+
+def _is_plain(layer: Any, name: str) -> bool:
+    return (
+        type(layer).__name__ == name
+        and type(layer).__module__.startswith("keras.")
+        and layer.dtype_policy.name == "float32"
+        and layer.activity_regularizer is None
+    )
+
+
+def _can_fuse(conv: Any, pool: Any) -> bool:
+    return (
+        _is_plain(conv, "Conv2D")
+        and _is_plain(pool, "MaxPooling2D")
+        and conv.data_format == pool.data_format == "channels_last"
+        and conv.padding == pool.padding == "valid"
+        and (conv.groups, tuple(conv.dilation_rate)) == (1, (1, 1))
+        and conv.get_config()["activation"] == "linear"
+        and tuple(pool.strides) == tuple(pool.pool_size)
+        and prod(conv.kernel.shape[:3]) < conv.filters  # or the patches outgrow the maps
+        and prod(conv.output.shape[1:]) >= LARGE
+    )
+
+
+def _convolve_and_pool(tf: Any, conv: Any, pool: Any, x: Any) -> Any:
+    """Convolve and pool a strip at a time, so that the unpooled maps never leave the cache.
+
+    The gradient makes each strip again. None flows to ``x``, so this must be the first layer
+    with weights.
+    """
+    (height, width), (rows, columns, filters) = pool.pool_size, pool.output.shape[1:]
+    size = prod(conv.kernel.shape[:3])
+    patches = tf.image.extract_patches(
+        x, [1, *conv.kernel_size, 1], [1, *conv.strides, 1], [1, 1, 1, 1], "VALID"
+    )[:, : rows * height, : columns * width]
+    patches = tf.reshape(patches, (-1, height, columns, width, size))
+    strips = tf.reshape(
+        tf.transpose(patches, (0, 2, 1, 3, 4)), (-1, columns * height * width, size)
+    )
+
+    @tf.custom_gradient
+    def pooled(kernel: Any) -> tuple[Any, Callable[[Any], Any]]:
+        def maps(strip: Any) -> Any:
+            return tf.reshape(strip @ kernel, (columns, height * width, filters))
+
+        def strip_gradient(parts: tuple[Any, Any]) -> Any:
+            strip, upstream = parts
+            values = maps(strip)
+            wins = tf.cast(values == tf.reduce_max(values, 1, keepdims=True), tf.float32)
+            shares = wins * (upstream / tf.reduce_sum(wins, 1))[:, None]  # ties share alike
+            return tf.matmul(strip, tf.reshape(shares, (-1, filters)), transpose_a=True)
+
+        def gradient(upstream: Any) -> Any:
+            each = tf.map_fn(strip_gradient, (strips, upstream), fn_output_signature=tf.float32)
+            return tf.reduce_sum(each, 0)
+
+        return tf.map_fn(lambda strip: tf.reduce_max(maps(strip), 1), strips), gradient
+
+    out = tf.reshape(pooled(tf.reshape(conv.kernel, (size, filters))), (-1, rows, columns, filters))
+    return out + conv.bias if conv.use_bias else out
+
+
+def _dense(tf: Any, layer: Any, x: Any) -> Any:
+    """Apply a dense layer whose gradient transposes the small batch, not the large kernel.
+
+    Without oneDNN, which TensorFlow leaves off on many processors, that is many times faster.
+    """
+
+    @tf.custom_gradient
+    def product(x: Any, kernel: Any) -> tuple[Any, Callable[[Any], tuple[Any, Any]]]:
+        def gradient(upstream: Any) -> tuple[Any, Any]:
+            to_input = tf.transpose(tf.matmul(kernel, upstream, transpose_b=True))
+            return to_input, tf.matmul(x, upstream, transpose_a=True)
+
+        return x @ kernel, gradient
+
+    out = product(x, tf.convert_to_tensor(layer.kernel))
+    return layer.activation(out + layer.bias if layer.use_bias else out)
