@@ -15,6 +15,8 @@ from mibci_helpers.errors import MibciError
 # Directions with less than this share of the largest variance are rounding error: what an
 # average reference, a flat channel or a duplicate leaves behind, even in single precision.
 RANK_TOLERANCE = 1e-10
+# Shrunk all the way, as whitened data would be, the classes are spheres and no filter is best.
+MAX_SHRINKAGE = 0.9
 
 
 def covariances(X: ArrayLike) -> NDArray[np.float64]:
@@ -41,7 +43,7 @@ def shrinkage_intensity(C: NDArray[np.float64]) -> float:
 
     This is Ledoit and Wolf's rule with whole trials as the independent observations (samples
     within a trial are not independent): the mean's sampling variance over its squared distance
-    from the target :math:`\mu I`, capped at 1.
+    from the target :math:`\mu I`, capped at ``MAX_SHRINKAGE`` (0.9).
 
     Parameters
     ----------
@@ -51,9 +53,9 @@ def shrinkage_intensity(C: NDArray[np.float64]) -> float:
     mean = C.mean(axis=0)
     distance = np.vdot(mean, mean) - np.trace(mean) ** 2 / n_channels
     if n_trials < 2 or distance <= 0:
-        return 1.0
+        return MAX_SHRINKAGE
     variance = (np.vdot(C, C) / n_trials - np.vdot(mean, mean)) / (n_trials - 1)
-    return float(np.clip(variance / distance, 0, 1))
+    return float(np.clip(variance / distance, 0, MAX_SHRINKAGE))
 
 
 def csp_filters(

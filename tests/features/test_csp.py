@@ -69,6 +69,19 @@ def test_fewer_samples_than_channels():
     assert np.isfinite(CSP().fit(X[:4], y[:4]).transform(X)).all()
 
 
+@pytest.mark.parametrize("n_trials", [2, 20])
+def test_automatic_shrinkage_leaves_a_contrast_in_whitened_data(n_trials):
+    rng = np.random.default_rng(0)
+    source, y = rng.standard_normal(8), np.arange(n_trials) % 2
+    source /= np.linalg.norm(source)
+    gains = np.where(np.arange(n_trials) % 4 < 2, 0.1, 1.9)  # these swamp the contrast
+    C = gains[:, None, None] * (
+        np.eye(8) + 0.4 * (y - 0.5)[:, None, None] * np.outer(source, source)
+    )
+    filters = CSP(1, precomputed=True, shrinkage="auto").fit(C, y).filters_
+    assert abs(filters[1] @ source) / np.linalg.norm(filters[1]) > 0.99
+
+
 def test_normalised_features_ignore_a_trials_gain():
     X, y, _ = mixed()
     csp = CSP(normalize=True).fit(X, y)
