@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 import mne
@@ -159,7 +160,25 @@ def class_codes(classes: Classes | None, sources: Sequence[Events], name: str) -
                     f"The event {str(code)!r} is given to both {wanted[code_key(code)]} and "
                     f"{label}. Give each class its own."
                 )
+    _warn_of_typos(counts, wanted, name)
     return wanted
+
+
+def _warn_of_typos(counts: Counter[str], wanted: Mapping[str, str], name: str) -> None:
+    """Point out each rare code that is spelt almost like a wanted one. Numbers must agree."""
+    keys = Counter(map(code_key, counts.elements()))
+    for code, count in counts.items():
+        key = code_key(code)
+        likely = [
+            other
+            for other in wanted
+            if re.findall(r"\d+", other) == re.findall(r"\d+", key) and 4 * keys[key] <= keys[other]
+        ]
+        if key not in wanted and (close := get_close_matches(key, likely, 1, cutoff=0.75)):
+            warn(
+                f"{name} has {count} event(s) {code!r}, which no class takes. If that is a slip "
+                f"for {close[0]!r}, correct it or give both codes to {wanted[close[0]]}."
+            )
 
 
 def _advice(counts: Counter[str]) -> str:

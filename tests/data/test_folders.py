@@ -167,6 +167,17 @@ def test_a_wrong_events_tsv(tmp_path, write, old, new, message):
         load_epochs(write("a.fif"), classes=SIDES)
 
 
+@pytest.mark.parametrize("slip", ["lfet", "lefft", "Left."])
+def test_a_mistyped_cue_is_pointed_out(tmp_path, write, slip):
+    others = "3\t1\trest\t13\n5\t1\tleft2\t111\n"  # codes in their own right
+    (tmp_path / "a_events.tsv").write_text(EVENTS.replace("left", slip, 1) + others)
+    path = write("a.fif")
+    with pytest.warns(DataWarning, match=f"1 event.s. '{slip}'.*slip for 'left'") as caught:
+        assert len(load_epochs(path, classes=SIDES)) == 11
+    assert len(caught) == 1
+    assert len(load_epochs(path, classes=SIDES | {"left_hand": ["left", slip]})) == 12
+
+
 def test_cues_that_have_no_place_in_the_signal_are_reported(tmp_path, write):
     (tmp_path / "a_events.tsv").write_text(EVENTS + "n/a\t4\tleft\t11\n-3\t4\tleft\t11\n")
     with pytest.warns(DataWarning) as caught:
