@@ -21,6 +21,16 @@ def has_positions(info: mne.Info) -> bool:
     return len(_placed(info)) >= 5
 
 
+def _centred(info: mne.Info) -> mne.Info:
+    """Return the placed electrodes, with Cz at the centre of the head as in a 10-20 diagram."""
+    info = mne.pick_info(info, _placed(info)).copy()
+    if "Cz" in info["ch_names"]:  # on a real head it lies ahead of the ears
+        shift = info["chs"][info["ch_names"].index("Cz")]["loc"][:2].copy()
+        for channel in info["chs"]:
+            channel["loc"][:2] -= shift
+    return info
+
+
 def scalp_maps(
     values: ArrayLike,
     info: mne.Info,
@@ -33,6 +43,7 @@ def scalp_maps(
     """Draw one map for each row of ``values``, shape (n_maps, n_channels).
 
     Each map is scaled to its own largest value, unless ``shared_scale`` keeps the data's unit.
+    White dots mark C3, Cz and C4.
     """
     maps = np.atleast_2d(np.asarray(values, dtype=float))
     if not shared_scale:
@@ -50,12 +61,14 @@ def scalp_maps(
         if has_positions(info):
             image, _ = mne.viz.plot_topomap(
                 row[placed],
-                mne.pick_info(info, placed),
+                _centred(info),
                 axes=ax,
                 cmap=DIVERGING,
                 vlim=(-limit, limit),
                 extrapolate="head" if len(placed) > 40 else "local",
                 contours=0,
+                mask=np.isin(info["ch_names"], ["C3", "Cz", "C4"])[placed],
+                mask_params={"markersize": 3.5, "markeredgewidth": 0.7},
                 show=False,
             )
         else:
