@@ -280,9 +280,10 @@ ax.locator_params(axis="x", integer=True)
 ax.legend(ncols=2)
 study.show(
     figure,
-    "Each filter's share on the trials that it was fitted to, and on the trials that we put aside.",
-    "A falling curve of shares on the training trials, with the test trials' shares scattered "
-    "around it.",
+    "Each filter's share on the trials that it was fitted to, and on the trials that we put aside. "
+    "A filter whose test share falls back to one half had found only chance.",
+    "A falling curve of shares on the training trials. Most of the test trials' shares lie nearer "
+    "to one half.",
 )
 say(
     f"The filters that we keep lie on average {abs(shares[ends] - 0.5).mean():.2f} from one half on "
@@ -345,7 +346,7 @@ say(f"From left to right, the patterns peak at {', '.join(peaks)}.")
 
 # %% [markdown]
 # Patterns are your check that the decoder is listening to the motor cortex. For hands, hope for one
-# smooth patch near C3 and one near C4. A pattern at the back of the head is visual alpha, one at the
+# smooth patch near C3 and one near C4 (the outer white dots). A pattern at the back of the head is visual alpha, one at the
 # forehead is the eyes, and one at a single electrode on the rim is muscle or a bad contact. CSP cannot
 # tell these from motor imagery: it takes anything that differs between the training trials.
 #
@@ -413,13 +414,18 @@ say(
     f"filter's power in the {len(class_b)} training trials of `{names[1]}`, a single trial supplies "
     f"{np.exp(class_b).max() / np.exp(class_b).sum():.0%}. If one trial supplies half or more, "
     "the filter has been tuned to a single event, often an artefact."
+    + (
+        " That has happened here: distrust the last filter, and look at the pattern of the last but one."
+        if np.exp(class_b).max() >= np.exp(class_b).sum() / 2
+        else ""
+    )
 )
 
 # %% [markdown]
 # ## The whole decoder in one line
 #
 # A scikit-learn *pipeline* chains the steps, so that fitting it fits all of them on the same trials.
-# `cross_val_predict` then holds out each block in turn, with a fresh fit every time. For comparison we
+# `cross_val_predict` then holds out each block (here, a run) in turn, with a fresh fit every time. For comparison we
 # also skip CSP, and give the classifier the log power of each channel.
 
 # %%
@@ -628,7 +634,7 @@ study.show(
 )
 
 # %% [markdown] tags=["solution"]
-# No amount of shrinkage is best for everyone. And if you pick one from this figure, its score here is
+# The best amount of shrinkage differs between people. And if you pick one from this figure, its score here is
 # no longer a fair test, because the test trials made the choice.
 
 # %% tags=["check"]

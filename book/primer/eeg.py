@@ -24,7 +24,8 @@
 # A *subject* sits in front of a screen, wearing a cap of electrodes. Every few seconds a *cue* says
 # which movement to imagine. The seconds around one cue are a *trial*, and the movement is its
 # *class*. A few minutes of trials without a break make a *run*, and the runs recorded without taking
-# the cap off make a *session*.
+# the cap off make a *session*. In the PhysioNet recordings, the cue is a target at one edge of the
+# screen, which stays there throughout the imagery. So what the subject *sees* differs by class too.
 #
 # Every chapter begins with the cell below. `"auto"` takes real EEG from PhysioNet
 # {cite:p}`schalk2004,goldberger2000` if it is [on your disk](../reference/data.md), and simulated EEG
@@ -200,7 +201,7 @@ visible = (freqs >= 1) & (freqs <= min(70, 0.45 * sfreq))
 figure, ax = plt.subplots()
 for row, dash in zip(compared, DASHES, strict=False):
     ax.semilogy(freqs[visible], density[row, visible], dash, label=literal(channels[row]))
-for label, (low, high), shade in [("mu", (8, 13), "#E2E2E2"), ("beta", (13, 30), "#F2F2F2")]:
+for label, (low, high), shade in [("mu, alpha", (8, 13), "#E2E2E2"), ("beta", (13, 30), "#F2F2F2")]:
     ax.axvspan(low, high, color=shade, lw=0, zorder=0)
     ax.text((low + high) / 2, 1.02, label, ha="center", transform=ax.get_xaxis_transform())
 ax.set(xlabel="Frequency (Hz)", ylabel="Power density (µV²/Hz)")
@@ -208,7 +209,8 @@ figure.legend(loc="outside right center")
 study.show(
     figure,
     "Mean spectra. Each step of the vertical axis is a factor of ten. A rhythm is a bump above the "
-    "falling background, and a needle at 50 or 60 Hz is the mains.",
+    "falling background, and a needle at 50 or 60 Hz is the mains. In 8–13 Hz, a bump at C3 is mu, "
+    "and one at O1 is visual alpha.",
     "Power against frequency for a few electrodes, on a logarithmic axis, with the mu and beta bands "
     "shaded.",
 )
@@ -319,7 +321,7 @@ before, after = (
 say(
     f"In 8–30 Hz, {channels[motor[0]]} and {channels[motor[-1]]} have a correlation of {before:.2f} "
     + (
-        f"as recorded, and of {after:.2f} against the common average, which we use from here on."
+        f"as recorded, and of {after:.2f} against the common average, which the figures below use."
         if local is not filtered
         else f"as recorded. With only {len(channels)} channels, we keep the recording's reference."
     )
@@ -361,7 +363,7 @@ figure.legend(ax.lines[1:], map(literal, names), loc="outside upper center", nco
 study.show(
     figure,
     "Band power around the cue, smoothed over half a second. The decoders' window is shaded. Before "
-    "the cue the subject does not know the class, so a gap there shows how large the noise is.",
+    "the cue the subject has not been told the class, so a gap there shows how large the noise is.",
     "One panel for each electrode, with a curve of power against time for each class.",
 )
 change = pd.DataFrame({name: erd[name][:, imagery].mean(axis=1) for name in names}, channels)
@@ -410,7 +412,8 @@ figure.colorbar(mesh, ax=axes, extend="max", label="Change of power (%)")
 study.show(
     figure,
     "Time–frequency maps. Blue is desynchronisation. Trust a band that stays blue for a second or "
-    "more; specks of either colour also appear before the cue, and are noise.",
+    "more and differs between the classes. Blue in every panel, above all below 8 Hz, can mean that "
+    "the subject blinked in the baseline. Specks of either colour are noise.",
     "A grid of heat maps of frequency against time, with a row for each class and a column for each "
     "electrode.",
 )
@@ -591,7 +594,7 @@ plain = filtered[:, motor[0], imagery]
 sharp = laplacian(len(channels), motor[0], around) @ filtered[..., imagery]
 ratios = [x[y == names[0]].var() / x[y == names[1]].var() for x in (plain, sharp)]
 say(
-    f"At {channels[motor[0]]}, `{names[0]}` has {ratios[0]:.2f} times the power of `{names[1]}`. After "
+    f"At {channels[motor[0]]}, against the recording's own reference, `{names[0]}` has {ratios[0]:.2f} times the power of `{names[1]}`. After "
     f"subtracting the mean of {', '.join(channels[row] for row in around)}, the ratio is "
     f"{ratios[1]:.2f}. The next chapter finds the weights that take this ratio furthest from 1."
 )

@@ -3,8 +3,8 @@
 #
 # A decoder's score is a prediction: *this is how often it will be right on trials that nobody has
 # recorded yet*. EEG makes that prediction easy to get wrong, since trials are few, features are many,
-# and neighbouring moments look alike. In this chapter we beat chance with labels that mean
-# nothing, in three ways that each look reasonable in code. Then we set out the rules by which the
+# and neighbouring moments look alike. In this chapter we lift the average score above chance with
+# labels that mean nothing, in three ways that each look reasonable in code. Then we set out the rules by which the
 # rest of the book judges four papers, and itself.
 #
 # ```{admonition} You will learn
@@ -244,7 +244,8 @@ def shuffled_windows(labels):
 #
 # Each setting below is cross-validated correctly. The leak is in the last step: the test trials choose
 # the winner, and the largest of several noisy scores is too large on average. Keeping a network's best
-# epoch, the best seed or the best subjects is the same mistake.
+# *epoch* (a pass through the training set, not MNE's cut-out trial), the best seed or the best subjects
+# is the same mistake.
 
 # %%
 candidates = {}  # the trials' covariances, for each band and each second of the trial
@@ -296,7 +297,8 @@ say(
     f"standard error of {100 * fooled['Honest'].sem():.1f} points. Fitting CSP on "
     f"all trials gives **{means[1]:.0%}**, shuffling the windows **{means[2]:.0%}**, and choosing the "
     f"best setting **{means[3]:.0%}**. The first leak grows with the number of channels (here "
-    f"{X.shape[1]}), the second with the overlap, and the third with the number of settings."
+    f"{X.shape[1]}), the second with the overlap, and the third with the number of settings. One run "
+    "of the third can pass for luck."
 )
 
 # %% [markdown]

@@ -33,6 +33,8 @@
 # new_run = "recordings/tuesday.gdf"
 # save_as = "monday.skops"
 # ```
+#
+# A saved decoder is never overwritten, so leave `save_as = None` until your settings are final.
 
 # %% tags=["parameters"]
 dataset = "auto"  # the path of your recording or folder of runs, or a data set's name
@@ -291,8 +293,8 @@ def decide(probabilities, least):
 
 choice = decide(decisions[[f"p_{name}" for name in names]].to_numpy(), 0.9)
 say(
-    f"At 0.9 it answers {np.sum(choice >= 0)} of {len(choice)} trials, with errors in "
-    f"{np.sum(~correct & (choice >= 0))}; answering all of them gave {np.sum(~correct)}. Expect the "
+    f"At 0.9 it answers {np.sum(choice >= 0)} of {len(choice)} trials, and gets "
+    f"{np.sum(~correct & (choice >= 0))} wrong; without the threshold it gets {np.sum(~correct)} wrong. Expect the "
     "probabilities to be too confident, because LDA learnt from features that CSP had fitted."
 )
 

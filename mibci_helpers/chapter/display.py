@@ -69,7 +69,7 @@ def show_table(table: pd.DataFrame, caption: str, digits: int = 1) -> None:
     if not pd.api.types.is_integer_dtype(table.index) or table.index.name:
         table = table.rename_axis(index=[name or "" for name in table.index.names]).reset_index()
     table = table.rename_axis(columns=[None] * table.columns.nlevels)
-    options = {"index": False, "na_rep": "–", "float_format": f"{{:.{digits}f}}".format}
+    options = {"index": False, "na_rep": "–", "float_format": f"{{:z.{digits}f}}".format}
     with pd.option_context("display.max_colwidth", None):
         body, text = table.to_html(border=0, **options), table.to_string(**options)
     for word in VERDICTS:
