@@ -243,9 +243,9 @@ show(
 #
 # All atoms together should rebuild the class; its own atoms should do so unaided; and the other
 # classes' atoms should contribute nothing. The *Fisher term* asks that codes lie close to their
-# class's mean code $m_i$, and that those means lie far from the overall mean $m$:
+# class's mean code $\mu_i$, and that those means lie far from the overall mean $\mu$:
 #
-# $$f = \underbrace{\sum_i \|Z_i - m_i\|^2}_{\operatorname{tr} S_W} - \underbrace{\sum_i n_i \|m_i - m\|^2}_{\operatorname{tr} S_B} + \eta \|Z\|^2$$
+# $$f = \underbrace{\sum_i \|Z_i - \mu_i\|^2}_{\operatorname{tr} S_W} - \underbrace{\sum_i n_i \|\mu_i - \mu\|^2}_{\operatorname{tr} S_B} + \eta \|Z\|^2$$
 #
 # Without its last part, $f$ could be lowered for ever by inflating the codes. The paper's
 # $\eta = 1$ is just enough to make it convex. The whole objective, for atoms of length 1, is
@@ -279,7 +279,7 @@ def objective(A, labels, D, Z, lambda1, lambda2):
 # are of the same class*. With $M$ holding each sample's class mean, the gradient of all but the
 # $\ell_1$ term is
 #
-# $$\tfrac12 \nabla_Z = Z\, \widehat{DD^\top} - \widehat{AD^\top} + \lambda_2 \big((1 + \eta) Z - 2M + m\big)$$
+# $$\tfrac12 \nabla_Z = Z\, \widehat{DD^\top} - \widehat{AD^\top} + \lambda_2 \big((1 + \eta) Z - 2M + \mu\big)$$
 #
 # and the **codes** can be updated by the `fista` that we already have.
 
@@ -318,7 +318,7 @@ def update_atoms(A, labels, D, Z):
 
 
 # %% [markdown]
-# Each class's atoms start as its leading singular vectors. We code the samples once, make one
+# Each class's atoms start as its leading singular vectors, and at random once those run out. We code the samples once, make one
 # alternation, and check that the package's `FDDL` arrives at the same place.
 
 # %%
@@ -376,7 +376,8 @@ study.show(
 # Sort the samples by class, and the training codes fall into blocks. That proves little: the
 # objective was *told* each sample's class, and charged it for using other atoms. A new sample has
 # no label, so the Fisher term and two of the three fidelity terms cannot be written down for it.
-# All that is left is the lasso, which is what `encode` solves.
+# All that is left is the lasso, which is what `encode` solves. Even that flatters the training samples,
+# because the features and the atoms were fitted to them. Only the third panel shows what a new one gets.
 
 # %%
 Z, Z_new = fddl.codes_, fddl.encode(A_new)
@@ -396,7 +397,9 @@ for ax, (title, (codes, truth)) in zip(axes, panels.items(), strict=True):
     )
     for i in np.unique(truth):
         corner = (np.sum(truth < i) - 0.5, i * N_ATOMS - 0.5)
-        ax.add_patch(plt.Rectangle(corner, np.sum(truth == i), N_ATOMS, fill=False, lw=0.8))
+        ax.add_patch(
+            plt.Rectangle(corner, np.sum(truth == i), N_ATOMS, fill=False, lw=1.6, ec=COLORS[2])
+        )
     ax.set(title=title, xlabel="Sample, sorted by class")
     shares.append(np.abs(codes)[truth[:, None] == owner].sum() / np.abs(codes).sum())
 axes[0].set(ylabel="Atom", yticks=range(0, len(owner), N_ATOMS * (1 + len(names) // 10)))
@@ -506,7 +509,10 @@ explore(
 # **FDDL** needs no further classifier. {cite:t}`yang2014` choose the class whose atoms rebuild the
 # sample best and whose mean code is nearest:
 #
-# $$e_i = \|a - z^i D_i\|^2 + w\, \|z - m_i\|^2$$
+# $$e_i = \|a - z^i D_i\|^2 + w\, \|z - \mu_i\|^2$$
+#
+# We set $w = 0.5$. For classes with many samples they also give a *local* rule, which codes the sample
+# over each class's atoms in turn. We try it among our open choices below.
 #
 # **FDDL-ELM** trains an ELM on $B$ and shows it the reconstructions of new samples.
 
@@ -550,8 +556,8 @@ say(
 # | Other EEG | Random halves, as for the tables | Each group of runs held out in turn |
 #
 # On EEG, CSP and the searches see only training trials under both protocols. Table 2 gives one
-# setting for all ten halves of a table, so its settings cannot be independent of every test half;
-# `clean` shows whether that matters.
+# setting for all ten halves of a table, so its settings cannot be independent of every test half.
+# `clean` is what a user with only a training set would get.
 
 # %%
 n_repeats = study.count("repeats", repeats, smoke=2, quick=5, full=10)
@@ -580,15 +586,20 @@ def folds(protocol, repeat):
 
 # %% [markdown]
 # One search fits 125 dictionaries. `search_penalties` solves many of them at once and scores both
-# classifiers on each, and we search each training set only once. Within a repeat, ELM and FDDL-ELM
-# draw the *same* random nodes, so that any difference between them is the dictionary's doing.
+# classifiers on each, and we search each training set only once. CSP is refitted inside its folds;
+# otherwise the held-out trials are so easy that the candidates tie. Within a repeat, ELM and FDDL-ELM
+# draw from the *same* random nodes, so that any difference between them is the dictionary's doing,
+# even when it leads them to choose different $m$.
 
 
 # %%
 @cache
 def best_penalties(train, noise=0):
-    F, _ = features(list(train), list(train), X_train=noisy(noise) if noise else X)
-    return search_penalties(F, y[list(train)], GRID, random_state=seed).idxmax()
+    samples, rows = noisy(noise) if noise else X, list(train)
+    csp = None if study.is_table else CSP(n_pairs=3, precomputed=True)
+    return search_penalties(
+        samples[rows], y[rows], GRID, transformer=csp, random_state=seed
+    ).idxmax()
 
 
 def make_models(protocol, train, repeat, noise=0):
@@ -788,7 +799,7 @@ show_table(
 # the `clean` folds.
 
 # %%
-LEVELS = study.by_budget(smoke=[0.5], quick=[0.25, 0.5, 1, 2], full=[0.25, 0.5, 1, 2])
+LEVELS = study.by_budget(smoke=[0.5], quick=[0.05, 0.1, 0.25, 0.5], full=[0.05, 0.1, 0.25, 0.5, 1])
 
 
 @cache
@@ -883,9 +894,7 @@ show_table(
     f"Gaps of more than 3 points, and the open choice that comes nearest to the paper (%). {PAPERS_DATA}",
 )
 everything = pd.DataFrame({titled(name): choices(select(stored, dataset=name)) for name in TABLE_2})
-show_table(
-    everything, f"Every choice that we tried (%), on ten halves; three for COIL-20. {PAPERS_DATA}"
-)
+show_table(everything, f"Every choice that we tried (%), on ten halves. {PAPERS_DATA}")
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(4, 2, sharey="row", figsize=(WIDTH, 8.4))
@@ -989,7 +998,9 @@ say(
     f"comparisons and a loss in {np.sum(sure['difference'] < 0)}. On Waveform, training the ELM on codes found "
     f"without labels takes FDDL-ELM from {everything.loc[('FDDL-ELM', 'our default'), 'Waveform']:.1f}% to "
     f"{everything.loc[('FDDL-ELM', 'codes without labels'), 'Waveform']:.1f}%, so the loss there comes from "
-    "training on cleaner inputs than any test sample can have."
+    "training on cleaner inputs than any test sample can have. The loss is larger under `clean`, which "
+    "also chooses m. Leave-one-out cannot take a sample's label out of its own reconstruction, so it "
+    "picks too many nodes."
 )
 
 # %% [markdown]
@@ -1006,18 +1017,21 @@ for (top, bottom), case in zip(axes.T, ["every trial", "test trials"], strict=Tr
         )
         style = {"color": COLORS[k], "marker": MARKERS[k], "label": title.capitalize()}
         top.plot(plain.mean(), **style)
+        top.axhline(100 / (task.count("/") + 1), color=COLORS[k], ls="--", lw=0.8)
         curve_with_interval(bottom, plain.columns, rebuilt - plain, **style)
-        gains.append((rebuilt - plain).drop(columns=0).mean(axis=1))
+        has_room = (plain + rebuilt).mean() / 2 > 100 / (task.count("/") + 1) + 5
+        gains.append((rebuilt - plain).loc[:, has_room & (plain.columns > 0)])
     bottom.axhline(0, color=GREY, ls=":")
     top.set_title(f"Noise in {case}")
     bottom.set_xlabel("Added noise (% of the EEG's amplitude)")
 axes[0, 0].set_ylabel("ELM's accuracy (%)")
 axes[1, 0].set_ylabel("FDDL-ELM's lead (points)")
 figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-in_noise = mean_interval(sum(gains) / len(gains))
+gains = pd.concat(gains, axis=1)
+in_noise = mean_interval(gains.mean(axis=1))
 show(
     figure,
-    f"Top: what the noise costs. Bottom: what the dictionary wins back, with 95% intervals over subjects. {STAND_IN} The noise is simulated.",
+    f"Top: what the noise costs. Bottom: what the dictionary wins back, with 95% intervals over subjects. Where the ELM is at chance (dashed), a lead of zero says nothing. {STAND_IN} The noise is simulated.",
     "Accuracy falls as noise is added, while the lead of FDDL-ELM over the ELM stays near zero.",
 )
 
@@ -1032,11 +1046,12 @@ show(
 # | Atoms for each class | 10 | Fixed in advance; 3 and 20 are tried above |
 # | Feature scaling | Each feature to [0, 1], then samples to a typical length of 1 | The penalties are absolute, and were set for unit-length images. Centring would give a sample and its negative the same residual |
 # | Coding a test sample | The lasso, with the same $\lambda_1$ | Every other term needs its label |
-# | FDDL's own rule | Class residual plus half the distance to the class's mean code | The global classifier of Yang et al. |
+# | FDDL's own rule | Class residual plus half the squared distance to the class's mean code | The global classifier of Yang et al. |
 # | When to stop alternating | After 15 alternations | The objective only creeps from there |
 # | CSP filters | Three pairs for each problem | As in the same group's active-learning paper |
+# | The baselines' settings on the tables | Under `paper`, Table 2's $m$ and penalties | Table 2 lists only FDDL-ELM's; `clean` tunes each method |
 # | H-ELM's layers | Two of 100 nodes | Fixed in advance; 20 and 300 are tried above |
-# | The search for the penalties | Scored with 100 hidden nodes; $m$ is chosen afterwards | A joint search would cost 15 times as much |
+# | The search for the penalties | Scored with 100 hidden nodes, and CSP refitted in each fold; $m$ is chosen afterwards | A joint search would cost 15 times as much |
 #
 # ## What to take away
 
@@ -1047,12 +1062,14 @@ say(
     f"{counts.get('higher', 0)} of ours are higher and {counts.get('lower', 0)} lower.\n"
     f"- **The dictionary changes a plain ELM by {added['difference'].mean():+.1f} points on average.** On "
     f"hands against feet under `clean`, it is {on_imagery['difference']:+.1f} (95% interval "
-    f"{on_imagery['low']:+.1f} to {on_imagery['high']:+.1f}). The paper's own gains on EEG are 0.2 to 0.7.\n"
+    f"{on_imagery['low']:+.1f} to {on_imagery['high']:+.1f}). The paper's own gains on EEG are 0.2 to 0.7, "
+    "and it finds the one on IVa significant (p = 0.04, five subjects).\n"
     f"- **With added noise its effect is {in_noise.mean:+.1f} points** ({in_noise.low:+.1f} to "
-    f"{in_noise.high:+.1f}), over all levels, both cases and both tasks.\n"
+    f"{in_noise.high:+.1f}), over the {gains.shape[1]} noisy conditions in which accuracy stays "
+    "5 points above chance.\n"
     "- **The geometry says why to expect little.** An overcomplete dictionary with a small penalty "
-    "rebuilds a new sample almost exactly, noise included. It can remove something only where there "
-    "are fewer atoms than features, as with images."
+    "rebuilds a new sample almost exactly, noise included. To remove much, a dictionary needs a large "
+    "penalty, or fewer atoms than features, as with images."
 )
 
 # %% [markdown]
@@ -1098,7 +1115,7 @@ check(
 # ### 2. The Fisher ratio
 #
 # Write `fisher_ratio(Z, labels)`, $\operatorname{tr} S_B / \operatorname{tr} S_W$. Compare the features,
-# the training codes and the held-out codes. Which gain is real?
+# the training codes and the held-out codes. Do the codes separate the classes better than the features?
 #
 # ```{dropdown} Hint
 # Both traces are in `objective`. Their sum is the total scatter about the overall mean.
@@ -1121,7 +1138,12 @@ def fisher_ratio(Z, labels):
 say(
     f"Training: features {fisher_ratio(A, labels):.2f}, codes {fisher_ratio(Z, labels):.2f}. Held out: "
     f"features {fisher_ratio(A_new, labels_new):.2f}, codes {fisher_ratio(Z_new, labels_new):.2f}. Only the "
-    "held-out pair says anything about new trials."
+    "held-out pair says anything about new trials, and there the codes do "
+    + (
+        "better."
+        if fisher_ratio(Z_new, labels_new) > fisher_ratio(A_new, labels_new)
+        else "no better."
+    )
 )
 
 # %% tags=["check"]
@@ -1185,15 +1207,14 @@ def corrected_p(d, ratio=1):
 
 
 effects = {titled(name): paired[titled(name), "paper"].eval("`FDDL-ELM` - ELM") for name in TABLE_2}
+p_values = pd.DataFrame(
+    [[corrected_p(d, 0), corrected_p(d)] for d in effects.values()],
+    index=list(effects),
+    columns=["Plain p", "Corrected p"],
+)
+survivors = ", ".join(p_values.index[p_values["Corrected p"] < 0.05]) or "none"
 show_table(
-    pd.DataFrame(
-        {
-            name: {"Plain p": corrected_p(d, 0), "Corrected p": corrected_p(d)}
-            for name, d in effects.items()
-        }
-    ).T,
-    f"FDDL-ELM against ELM. {PAPERS_DATA}",
-    digits=3,
+    p_values.map(format_p), f"FDDL-ELM against ELM. Still below 0.05: {survivors}. {PAPERS_DATA}"
 )
 
 # %% tags=["check"]
@@ -1235,9 +1256,17 @@ show_table(
     pd.DataFrame(moved).rename_axis("Atoms a class"), f"Distance moved (%). Data: {study.source}."
 )
 
+# %% tags=["solution"]
+strong = FDDLELM(1, lambda1=0.5, random_state=seed).fit(F, labels).score(F_new, labels_new)
+weak = ELMClassifier(100, c=C_GRID, random_state=seed).fit(F, labels).score(F_new, labels_new)
+say(
+    f"With one atom a class and λ₁ = 0.5, FDDL-ELM scores {strong:.0%} and the ELM {weak:.0%}, on "
+    f"{len(labels_new)} samples. It takes more subjects to tell them apart."
+)
+
 # %% [markdown] tags=["solution"]
 # With one atom a class, reconstruction is close to projecting onto the class means, which is what a
-# linear classifier does anyway. Moving a sample is not the same as cleaning it.
+# nearest-mean classifier does anyway. Moving a sample is not the same as cleaning it.
 
 # %% tags=["check"]
 check(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit
+from sklearn.base import clone
 from sklearn.model_selection import StratifiedKFold
 from sklearn.utils.validation import check_X_y
 
@@ -99,6 +100,7 @@ def search_penalties(
     penalties: Sequence[float] = PENALTIES,
     *,
     n_folds: int = 5,
+    transformer: Any = None,
     random_state: Any = None,
     **settings: Any,
 ) -> pd.DataFrame:
@@ -109,11 +111,14 @@ def search_penalties(
     Parameters
     ----------
     X : array, shape (n_samples, n_features)
-        Training data only.
+        Training data only. With a ``transformer``, whatever that takes.
     y : array, shape (n_samples,)
     penalties : sequence of float
     n_folds : int
         Stratified, shuffled folds; fewer if a class has fewer samples than this.
+    transformer : estimator, optional
+        Makes the features, and is fitted afresh in each fold. Pass CSP here: if it has seen the
+        held-out trials, nearly every pair scores 100%, and the search cannot choose.
     random_state : int, RandomState or None
     **settings
         ``n_atoms``, ``n_hidden`` and ``scaling``, as for :func:`score_penalties`.
@@ -124,7 +129,7 @@ def search_penalties(
         Columns "FDDL" and "FDDL-ELM"; a row for each (lambda1, lambda2).
     """
     check_number("n_folds", n_folds, 2, whole=True)
-    samples, labels = check_X_y(X, y)
+    samples, labels = check_X_y(X, y, allow_nd=transformer is not None)
     rarest = np.unique(labels, return_counts=True)[1].min()
     if rarest < 2:
         raise MibciError(
@@ -132,10 +137,13 @@ def search_penalties(
         )
     folds = StratifiedKFold(min(n_folds, rarest), shuffle=True, random_state=random_state)
     settings["random_state"] = random_state
-    scores = [
-        score_penalties(samples[a], labels[a], samples[b], labels[b], penalties, **settings)
-        for a, b in folds.split(samples, labels)
-    ]
+    scores = []
+    for a, b in folds.split(samples, labels):
+        known, unseen = samples[a], samples[b]
+        if transformer is not None:
+            step = clone(transformer)
+            known, unseen = step.fit_transform(known, labels[a]), step.transform(unseen)
+        scores.append(score_penalties(known, labels[a], unseen, labels[b], penalties, **settings))
     # Rounding lets equal scores tie, whatever the order in which their folds were added.
     return (sum(scores[1:], scores[0]) / len(scores)).round(10)
 

@@ -7,6 +7,7 @@ from sklearn.model_selection import GridSearchCV, StratifiedKFold, train_test_sp
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.csp import CSP
 from mibci_helpers.models.elm import ELMClassifier
 from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
 from mibci_helpers.models.fddl_search import search_penalties
@@ -81,6 +82,13 @@ def test_search_agrees_with_scikit_learn():
         search = GridSearchCV(model, {"lambda1": penalties, "lambda2": penalties}, cv=folds)
         assert_allclose(scores[name], search.fit(*WINE).cv_results_["mean_test_score"], atol=0.006)
     assert scores["FDDL"].nunique() > 1
+
+
+def test_search_refits_a_supervised_step_in_each_fold():
+    noise, y = np.random.default_rng(0).standard_normal((40, 30, 60)), np.arange(40) % 2
+    leaked = search_penalties(CSP().fit_transform(noise, y), y, [0.01], random_state=0)
+    honest = search_penalties(noise, y, [0.01], transformer=CSP(), random_state=0)
+    assert honest.max(axis=None) < 0.7 < 0.9 < leaked.min(axis=None)
 
 
 @pytest.mark.filterwarnings("error")
