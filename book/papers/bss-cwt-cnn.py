@@ -8,7 +8,8 @@
 # convolutional neural network (CNN).
 #
 # **The claim.** On data set IVa of BCI Competition III, ten-fold cross-validation gives 94.66%.
-# Without the separation, or without the sort, the network stays below 60%.
+# In another test, on one subject, the network passes 80% with sorted FastICA, and stays below 60%
+# without the separation or without the sort.
 #
 # We build every stage and look at what it does. Then we take the score apart, because the method cuts
 # each trial into overlapping windows, and what it scores depends on where those windows go.
@@ -19,8 +20,8 @@
 # - How overlapping windows leak labels, and how random labels expose a leak.
 # - What reporting the best epoch adds to a score.
 #
-# **Before you start:** the primer on [honest evaluation](../primer/evaluation.py). **Time:** 45
-# minutes to read, three minutes to run.
+# **Before you start:** the primer on [honest evaluation](../primer/evaluation.py), and the networks
+# of [the spatial-frequency chapter](spatial-frequency-cnn.py). **Time:** 45 minutes to read, three minutes to run.
 # ```
 #
 # ## The data
@@ -34,7 +35,8 @@ seed = 0
 network = None  # "narrow" or "table-1"; None follows the budget
 image_size = None  # [height, width]; None follows the network
 clusters = None  # lists of channel names to separate together; None takes the paper's
-experiments = ["main", "ablation", "protocol"]  # add "kernels" for the paper's Figures 7 and 8
+experiments = ["main", "protocol", "halves", "ablation"]  # the others are "kernels" and "rates"
+learning_rate = None  # Adam's; None follows the network
 max_folds = None  # run only the first few of the paper's ten folds
 
 # %% tags=["hide-input"]
@@ -72,12 +74,14 @@ from mibci_helpers.plots import (
 )
 from mibci_helpers.plots.style import literal
 
-EXPERIMENTS = ["main", "ablation", "protocol", "kernels"]
+EXPERIMENTS = ["main", "protocol", "halves", "ablation", "kernels", "rates"]
 experiments = experiments.split(",") if isinstance(experiments, str) else experiments
 for name in set(experiments) - set(EXPERIMENTS):
     raise unknown("experiment", name, EXPERIMENTS)
 if network not in (None, "narrow", "table-1"):
     raise unknown("network", network, ["narrow", "table-1"])
+if not (learning_rate is None or (isinstance(learning_rate, float) and 0 < learning_rate < 1)):
+    raise MibciError(f"learning_rate must be a number such as 0.0001; got {learning_rate!r}.")
 
 # %%
 hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
@@ -219,6 +223,9 @@ study.show(
 )
 
 # %% [markdown]
+# The sort looks only below 40 Hz, and at shape, not size. The paper's band lets mains hum through, so
+# a source that is mostly hum can come first: look for thick, regular traces in the figure before last.
+#
 # Does the top row hold the hand's rhythm? On real EEG nobody can say, but the simulator knows. We
 # separate its left hemisphere, and follow the true mu source of the right hand.
 
@@ -329,18 +336,21 @@ study.show(
 # ### The network
 #
 # Table 1 of the paper has two convolutions, each followed by ReLU and max-pooling, then a dense layer.
+# Max-pooling keeps the largest value of each patch; a *stride* of (2, 1) skips every other row.
 # We pool *before* the ReLU. The largest of some numbers is the same whether the negative ones are
 # zeroed before or after, so the function is unchanged, and the ReLU has far fewer numbers to handle.
+# It also lets `NetworkClassifier` pool a large first layer strip by strip, without ever storing it whole.
 
 # %% tags=["shared"]
 UNITS = {"table-1": (250, 150, 2048), "narrow": (16, 16, 64)}
 SIZES = {"table-1": (128, 256), "narrow": (128, 32)}
+RATES = {"table-1": 1e-4, "narrow": 1e-3}
 KERNELS = ((3, 1), (1, 2))
 
 
-def cnn(input_shape, n_classes, units=UNITS["narrow"], kernels=KERNELS):
+def cnn(input_shape, n_classes, units=UNITS["narrow"], kernels=KERNELS, rate=RATES["narrow"]):
     layers = keras.layers
-    return keras.Sequential(
+    model = keras.Sequential(
         [
             keras.Input(input_shape),
             layers.Reshape((*input_shape, 1)),
@@ -356,6 +366,8 @@ def cnn(input_shape, n_classes, units=UNITS["narrow"], kernels=KERNELS):
             layers.Dense(n_classes, activation="softmax"),
         ]
     )
+    model.compile(optimizer=keras.optimizers.Adam(rate), loss="categorical_crossentropy")
+    return model
 
 
 # %% [markdown]
@@ -371,7 +383,7 @@ original = cnn((128, 256), 2, UNITS["table-1"])
 assert [layer.output.shape[1:] for layer in original.layers[1:]] == TABLE_1
 
 network = network or study.by_budget("narrow", "narrow", "table-1")
-size = tuple(image_size or SIZES[network])
+size, learning_rate = tuple(image_size or SIZES[network]), learning_rate or RATES[network]
 n_epochs = study.by_budget(smoke=2, quick=10, full=20)
 
 # %% tags=["hide-input"]
@@ -404,9 +416,10 @@ del original
 # | `trials` | Whole trials drawn at random | Other trials of the same run |
 # | `runs` | A whole session, group of runs or block of time | Nothing |
 #
-# The paper says that "the maximum classification value was chosen" in each fold. It does not say
-# whether a trial's windows stayed together. **Our `paper` protocol takes the best epoch, as stated,
-# and shuffled windows, which is our reading.** `clean` holds out runs, takes the last epoch, and gives
+# Of its ten folds the paper says that "the maximum classification value was chosen", which we take to
+# mean the best epoch. It does not say whether a trial's windows stayed together in them. **Our `paper`
+# protocol shuffles the windows. That is our reading, and the less favourable one:** for its ablation
+# the paper does speak of splitting trials, so we show that split too. `clean` holds out runs, takes the last epoch, and gives
 # each test trial one answer, by averaging its windows' probabilities.
 
 # %%
@@ -439,7 +452,7 @@ def window_folds(split, labels, n_folds):
 
 # %%
 @cache
-def train_once(arm, split, n_folds, fold, random_labels, kernels):
+def train_once(arm, split, n_folds, fold, random_labels, kernels, rate=learning_rate):
     """Return the history, which test trials the last epoch gets right, and the test windows' count."""
     labels = coin_flips if random_labels else y
     train, test = window_folds(split, labels, n_folds)[fold]
@@ -448,7 +461,7 @@ def train_once(arm, split, n_folds, fold, random_labels, kernels):
     for part in (known, unseen):
         part -= centre
         part /= scale
-    build = partial(cnn, units=UNITS[network], kernels=kernels)
+    build = partial(cnn, units=UNITS[network], kernels=kernels, rate=rate)
     model = NetworkClassifier(build, epochs=n_epochs, batch_size=16, random_state=seed + fold)
     model.fit(known, labels[trial_of[train]], validation_data=(unseen, labels[trial_of[test]]))
     votes = pd.DataFrame(model.predict_proba(unseen)).groupby(trial_of[test]).mean()
@@ -499,10 +512,10 @@ if "main" in experiments:
 # %% [markdown]
 # ### Taking the score apart
 #
-# Three things separate those two scores: the split, the epoch, and the vote. Here we score single
-# windows throughout, keep the number of folds the same, and cross the split with the epoch. Then we
+# Four things separate those two scores: the split, the epoch, the vote, and the number of folds, which
+# sets how much there is to train on. Here we score single windows, use as many folds as `clean`, and cross the split with the epoch. Then we
 # do it all again with **random labels**. Those carry no information about the EEG, so any score above
-# chance must come from the protocol.
+# chance, beyond sampling noise, must come from the protocol.
 
 # %%
 SPLITS = ["windows", "trials", "runs"]
@@ -565,8 +578,23 @@ if "protocol" in experiments:
 # %% [markdown]
 # ### The ablation
 #
-# The paper's Figure 5 trains on half of one subject's data, with four kinds of input. We add the
-# arm that keeps the amplitude, and run all five on half of the shuffled windows and on the clean folds.
+# The paper's Figure 5 trains on half of one subject's *trials* and tests on the rest, with four kinds of
+# input. We add the arm that keeps the amplitude. The experiment `halves` follows that split, and takes
+# the best epoch. `ablation` repeats it on half of the shuffled windows, and on the clean folds.
+
+
+# %%
+def record_curves(arm, protocol, history, experiment):
+    for column, metric in {"accuracy": "training_curve", "val_accuracy": "curve"}.items():
+        for step, value in history[column].items():
+            record(arm, protocol, value, None, experiment=experiment, metric=metric, step=step)
+
+
+for arm in ARMS if "halves" in experiments else ():
+    history, _, n_test = train_once(arm, "trials", 2, 0, False, KERNELS)
+    best = history["val_accuracy"].max()
+    record(arm, "paper", best, n_test, experiment="halves", metric="side_accuracy")
+    record_curves(arm, "paper", history, "halves")
 
 
 # %%
@@ -585,19 +613,23 @@ def both_protocols(arm, method, where, kernels=KERNELS):
 
 for arm in ARMS if "ablation" in experiments else ():
     for protocol, history in both_protocols(arm, arm, {"experiment": "ablation"}).items():
-        for column, metric in {"accuracy": "training_curve", "val_accuracy": "curve"}.items():
-            for step, value in history[column].items():
-                record(arm, protocol, value, None, experiment="ablation", metric=metric, step=step)
-
+        record_curves(arm, protocol, history, "ablation")
 
 # %% tags=["hide-input"]
+ABLATIONS = {
+    "Half the trials": {"experiment": "halves", "protocol": "paper"},
+    "Shuffled windows": {"experiment": "ablation", "protocol": "paper"},
+    "Whole runs": {"experiment": "ablation", "protocol": "clean"},
+}
+
+
 def draw_ablation(rows):
-    figure, axes = plt.subplots(2, 5, sharex=True, sharey=True, figsize=(WIDTH, 4.2))
-    for row, (protocol, split) in zip(
-        axes, {"paper": "Shuffled windows", "clean": "Whole runs"}.items(), strict=True
-    ):
+    done = [split for split, where in ABLATIONS.items() if len(select(rows, **where))]
+    layout = {"sharex": True, "sharey": True, "squeeze": False}
+    figure, axes = plt.subplots(len(done), 5, figsize=(WIDTH, 1 + 1.6 * len(done)), **layout)
+    for row, split in zip(axes, done, strict=True):
         for ax, arm in zip(row, ARMS, strict=True):
-            part = select(rows, experiment="ablation", protocol=protocol, method=arm)
+            part = select(rows, method=arm, **ABLATIONS[split])
             ax.plot(
                 100 * pool(select(part, metric="training_curve"), "step"),
                 "--",
@@ -605,7 +637,7 @@ def draw_ablation(rows):
             )
             ax.plot(100 * pool(select(part, metric="curve"), "step"), label="Test windows")
             ax.grid(axis="y")
-            if protocol == "paper":
+            if split == done[0]:
                 ax.set_title(arm.replace(" +", "\n+"), size=9.5)
         row[0].set_ylabel(f"{split}\nAccuracy (%)")
     figure.supxlabel("Epoch", size=10)
@@ -613,8 +645,8 @@ def draw_ablation(rows):
     return figure
 
 
-ABLATION_ALT = "Training and test accuracy against epoch, for five kinds of input and two splits."
-if "ablation" in experiments:
+ABLATION_ALT = "Training and test accuracy against epoch, for five kinds of input and each split."
+if {"halves", "ablation"} & set(experiments):
     study.show(
         draw_ablation(study.results), f"The ablation (the paper's Figure 5; {how}).", ABLATION_ALT
     )
@@ -623,7 +655,8 @@ if "ablation" in experiments:
 # ### The kernel sweeps
 #
 # The paper's Figures 7 and 8 try 20 kernel sizes in the first layer, fix the one it prefers, (7, 5),
-# and try 20 in the second. That is 40 networks for each fold, so this cell runs only if `experiments`
+# and try 20 in the second. It names no split for them; we use half of the shuffled windows, and the clean
+# folds. That is 40 networks for each fold, so this cell runs only if `experiments`
 # includes `"kernels"`. The next section shows a stored run.
 
 # %%
@@ -635,6 +668,20 @@ for layer, sweep in SWEEPS.items() if "kernels" in experiments else ():
     for (height, width), kernels in list(sweep.items())[:: study.by_budget(19, 1, 1)]:
         where = {"experiment": "kernels", "setting": f"{layer} {height} {width}"}
         both_protocols(PAPERS_ARM, METHOD, where, kernels)
+
+# %% [markdown]
+# ### The learning rate
+#
+# The paper names no optimiser, and a rate that suits the narrow network need not suit one with 3,000
+# times as many parameters. With `"rates"` among the `experiments`, this cell tries three on one fold.
+# It keeps only the loss on the *training* windows, so that no test score can sway the choice.
+
+# %%
+for rate in (1e-3, 1e-4, 1e-5) if "rates" in experiments else ():
+    history, _, _ = train_once(PAPERS_ARM, "runs", n_runs, 0, False, KERNELS, rate)
+    where = {"experiment": "rates", "metric": "training_loss", "setting": f"{rate:.5f}".rstrip("0")}
+    for step, loss in history["loss"].items():
+        record(METHOD, "clean", loss, None, step=step, **where)
 study.save()
 
 # %% [markdown]
@@ -703,7 +750,9 @@ say(
     f"With **random labels**, shuffled windows and the best epoch score {leak.mean:.1f}% (95% interval "
     f"{leak.low:.1f} to {leak.high:.1f}). Whole runs and the last epoch score {honest.mean:.1f}% "
     f"({honest.low:.1f} to {honest.high:.1f}), as they should. Picking the best epoch alone adds "
-    f"{picking:.1f} points."
+    f"{picking:.1f} points. With true labels, shuffled windows and the best epoch score "
+    f"{apart['true', 'windows', 'best'].mean():.1f}% here, against {headlines[f'{METHOD}, paper'].mean():.1f}% "
+    "with ten folds, which leave more windows to train on."
 )
 
 # %% [markdown]
@@ -716,19 +765,23 @@ show(
     ABLATION_ALT,
 )
 arms = {
-    p: scores_by(
-        select(on_eeg, experiment="ablation", metric="side_accuracy", protocol=p), "subject"
-    )
-    for p in ("paper", "clean")
+    split: scores_by(select(on_eeg, metric="side_accuracy", **where), "subject")
+    for split, where in ABLATIONS.items()
 }
-table = pd.DataFrame({p: scores.mean() for p, scores in arms.items()})
-table["Published (IVa, aa)"] = pd.Series(["below 60", "below 60", "73", "above 80"], list(ARMS)[:4])
+table = pd.DataFrame({split: scores.mean() for split, scores in arms.items()})
+printed = pd.Series(["below 60", "below 60", "73", "above 80"], list(ARMS)[:4])
+table.insert(0, "Published (IVa, aa)", printed)
 show_table(
     table.rename_axis("Input"),
-    f"Mean accuracy (%), beside what the paper's text says of its Figure 5. {NARROW} {STAND_IN}",
+    f"Mean accuracy (%), beside what the paper's text says of its Figure 5. Half the trials is the paper's split. "
+    f"Whole runs is `clean`; the other two take the best epoch. {NARROW} {STAND_IN}",
 )
 changes = show_leads(
-    {(arm,): (arms["clean"][arm], arms["clean"][PAPERS_ARM]) for arm in ARMS if arm != PAPERS_ARM},
+    {
+        (arm,): (arms["Whole runs"][arm], arms["Whole runs"][PAPERS_ARM])
+        for arm in ARMS
+        if arm != PAPERS_ARM
+    },
     ["Input"],
     f"Each arm's lead over sorted FastICA under `clean` (points), with paired t-tests. {NARROW} {STAND_IN}",
 )
@@ -777,6 +830,9 @@ show(
 )
 
 # %% [markdown]
+# Single cells are within noise, but two of the paper's trends reappear in this subject: a first kernel
+# of height 1 does worst, and under `clean` tall second kernels do worse than short ones.
+#
 # ### Table 1's own network
 #
 # Perhaps the narrow network is too small. The full one has about 3,000 times as many parameters, and
@@ -805,26 +861,28 @@ show_table(
 #
 # | Open point | Our choice | Why |
 # |---|---|---|
-# | Whether a trial's windows stay together | Shuffled under `paper`; all three splits are shown | The text does not say |
-# | The MRIC profile | Two Gaussian peaks, at 10.5 and 20 Hz | The centres of the bands that the paper names |
+# | Whether a trial's windows stay together | Shuffled for the ten folds; all three splits are shown | The text says so only for Figure 5, which splits trials |
+# | "The maximum classification value" | The best epoch on the test windows | The text does not say what the maximum is over |
+# | The MRIC profile | Two Gaussian peaks, at 10.5 and 20 Hz, compared over 1–40 Hz | The centres of the bands that the paper names |
 # | FastICA's settings | One source at a time, log-cosh, 200 iterations | Close to the classic algorithm; the paper used MATLAB's |
 # | The wavelet's shape and range | $\gamma = 3$, $\beta = 20$; 4–40 Hz, ten rows an octave | MATLAB's default shape; the range holds mu and beta |
 # | The pixels | Magnitudes, standardised by two numbers from the training images | No colour map, and no scaling of each image, which would erase amplitude in every arm |
 # | The first stride | (2, 1) | Table 1's shapes need it |
 # | Which kernels gave Table 2 | Table 1's | The text later prefers (7, 5) and (1, 1); the sweeps include them |
 # | Optimiser, batch size, epochs | Adam, 16, 20 | Only the epochs are given: 20 in the text, 30 in a caption |
-# | The 0.5–90 Hz band | Capped at 0.45 times the sampling rate | 90 Hz needs IVa's 1000 Hz files |
+# | The 0.5–90 Hz band | Capped at 0.45 times the sampling rate | 90 Hz needs IVa's 1000 Hz files. The paper mentions no notch for mains hum, and we use none |
 #
 # ## What to take away
 
 # %% tags=["hide-input"]
 means = headlines.mean()
 kept, raw = (changes.loc[(arm,)] for arm in ("Sorted FastICA + amplitude", "No BSS"))
-kept_shuffled = (arms["paper"]["Sorted FastICA + amplitude"] - arms["paper"][PAPERS_ARM]).mean()
+shuffled = arms["Shuffled windows"].mean()
+kept_shuffled = shuffled["Sorted FastICA + amplitude"] - shuffled[PAPERS_ARM]
 say(
     f"- **The protocol decides the score.** On our EEG the same method scores {means[f'{METHOD}, paper']:.0f}% "
     f"under `paper` and {means[f'{METHOD}, clean']:.0f}% under `clean`, where CSP + LDA has {means['CSP+LDA, clean']:.0f}%.\n"
-    f"- **Random labels are a cheap alarm.** They score {leak.mean:.0f}% with shuffled windows. Run them "
+    f"- **Random labels are a cheap alarm.** They score {leak.mean:.0f}% with shuffled windows and the best epoch. Run them "
     "through any pipeline before you believe it.\n"
     f"- **A leak can reverse a ranking.** Keeping the sources' amplitude changes accuracy by "
     f"{kept_shuffled:+.1f} points on shuffled windows, and by {kept['difference']:+.1f} "
@@ -988,8 +1046,8 @@ check(
 # ```
 #
 # ```{dropdown} How can a network score above chance on random labels?
-# By recognising which trial a window came from, and recalling that trial's label. It needs windows of
-# the same trial on both sides of the split.
+# By recognising which trial a window came from, and recalling that trial's label, if windows of one
+# trial lie on both sides of the split. Picking the best epoch on the test set does it too, under any split.
 # ```
 #
 # ```{dropdown} Would windows that do not overlap be safe to shuffle?
