@@ -7,9 +7,9 @@
 # and like what it already knows. The classifier is an *extreme learning machine* (ELM), which
 # retrains in milliseconds. They call the method D-AL-ELM.
 #
-# **The claim.** D-AL-ELM learns faster than either kind of uncertainty alone, and than random
-# choice, on nine benchmark tables. On four-class motor imagery (BCI Competition IV 2a) its
-# accuracy, averaged over the learning curve, is 71.36%, against 70.51% for random choice.
+# **The claim.** Averaged over its learning curve, D-AL-ELM is at least as accurate as either kind of
+# uncertainty alone, and as random choice, on each of nine benchmark tables. On four-class motor imagery (BCI Competition IV 2a) its
+# mean accuracy is 71.36%, against 70.51% for random choice.
 #
 # ```{admonition} You will learn
 # - To write an ELM in a few lines, and to tune it without refitting.
@@ -109,12 +109,16 @@ else:
         ),
         "CSP's patterns: for each class, the component that is weakest and the one that is "
         "strongest compared with the other classes. Imagery weakens a rhythm, so look for the motor "
-        "cortex among the weakest. A map that peaks at the rim is more likely muscle or eye.",
+        "cortex among the weakest; it can also be strongest in one class because the others weaken "
+        "it. A map that peaks at the rim is more likely muscle, eye or, at the back, visual alpha.",
         "Maps of CSP patterns over the electrodes, two for each class.",
     )
 
 # %% [markdown]
 # ## The method
+#
+# The {term}`pool` is all the training samples. A few start with labels, and the learner *queries* the
+# labels of others, a batch at a time.
 
 # %% tags=["hide-input"]
 steps = [
@@ -246,7 +250,7 @@ def margin(p):
 
 
 def entropy(p):
-    return -np.sum(p * np.log(p), axis=1)
+    return -np.sum(p * np.log(np.where(p > 0, p, 1)), axis=1)  # 0 log 0 is 0
 
 
 # %% [markdown]
@@ -322,8 +326,8 @@ def draw_picks(tradeoff=0.5, h_over_m=10):
 
 explore(
     draw_picks,
-    "One batch under each strategy. Margin follows every boundary; entropy favours places where no "
-    "class stands out; D-AL-ELM spreads its picks by direction from the centre. Grey samples were "
+    "One batch under each strategy. Margin values every boundary, but its picks can bunch on one; "
+    "entropy favours places where no class stands out; D-AL-ELM spreads its picks by direction from the centre. Grey samples were "
     "not candidates. Data: made up.",
     "Four copies of a three-class scatter plot, each with eight samples circled.",
     tradeoff=[0, 0.1, 0.3, 0.5, 0.7, 0.9, 1],
@@ -397,7 +401,7 @@ assert np.allclose(ours, result.accuracy)
 # | Test set, table | A random half | The same half |
 # | CSP | Fitted once, to all the pool's labels | Refitted each round to the queried labels, with shrinkage |
 # | $M$ | Ten-fold search on the first labels; for a table, the paper's Table 2 | Ten-fold search on the first labels |
-# | $\lambda$ | Rehearsed on the whole pool; for a table, the paper's Table 2 | Rehearsed on the first labels |
+# | $\lambda$ | Rehearsed on the whole pool; for a table, the paper's Table 2 | Rehearsed on the first labels; 0.5 if a class has fewer than three, as on PhysioNet |
 #
 # To *rehearse* is to play active learning out within samples whose labels are known, once for each
 # $\lambda$ from 0.1 to 0.9, and keep the best.
@@ -681,7 +685,8 @@ say(
     f"Of Table 3's {len(table_3)} figures, {counts.get('replicated', 0)} are replicated, "
     f"{counts.get('higher', 0)} of ours are higher and {counts.get('lower', 0)} lower. The differences "
     f"are on {', '.join(map(titled, far))}. The paper does not say how it scaled the features or drew "
-    "the weights, and an ELM is sensitive to both (exercise 2)."
+    "the weights, and an ELM is sensitive to both (exercise 2). Either could account for the gaps; we have "
+    "not shown that it does."
 )
 
 # %% [markdown]
@@ -868,15 +873,17 @@ show(
 
 # %% tags=["hide-input"]
 over_random = eeg_leads.loc["clean", "PL-ELM"]
+printed = 100 * table_3.groupby("method")["paper"].mean()
+printed = printed["D-AL-ELM"] - printed
 say(
     f"- **Choosing beats not choosing, on the tables.** D-AL-ELM leads random choice by "
-    f"{leads['PL-ELM']['difference'].mean():.1f} points on average.\n"
+    f"{leads['PL-ELM']['difference'].mean():.1f} points on average; in the paper, by {printed['PL-ELM']:.1f}.\n"
     f"- **Most of that is the margin.** The second criterion adds "
-    f"{leads['AL-ELM']['difference'].mean():+.1f} points on average.\n"
+    f"{leads['AL-ELM']['difference'].mean():+.1f} points on average; in the paper, {printed['AL-ELM']:+.1f}.\n"
     f"- **On our EEG the lead over random choice is {over_random['difference']:+.1f} points** under `clean` "
     f"(95% interval {over_random['low']:+.1f} to {over_random['high']:+.1f}). The paper's own lead on 2a is 0.85.\n"
-    f"- **Count every label.** Fitting CSP to the whole pool moves the same curves by {leak.difference:+.1f} "
-    "points. It helps all four strategies, so the paper's ranking may stand, but its curves then do not "
+    f"- **Count every label.** Fitting CSP to the whole pool moves D-AL-ELM's curve by {leak.difference:+.1f} "
+    "points. All four strategies would share that CSP, so the paper's ranking may stand, but its curves then do not "
     "show what a short calibration would give."
 )
 
@@ -995,12 +1002,24 @@ def ranked_once(p, Z, labelled, m, h, lam):
 
 # %% tags=["check"]
 directions = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 0.01, 0], [0.2, 0, 1, 0], [0.3, 0, 0, 1]])
-check(
-    lambda: (
-        sorted(ranked_once(np.full((5, 2), 0.5), directions, np.arange(5) == 0, 2, 4, 0.5))
-        == [3, 4]
+toss_ups = np.full((5, 2), 0.5)
+cases = [  # probabilities, samples, lambda, and the right picks; row 0 is labelled
+    (toss_ups, directions, 0.5, [3, 4]),
+    (np.vstack([toss_ups[:3], [[0.9, 0.1]] * 2]), directions, 0.9, [1, 2]),
+    (
+        toss_ups,
+        np.eye(4)[[0, 0, 1, 2, 3]] + 0.1 * np.outer([0, 0, 0, 1, 0], [1, 0, 0, 0]),
+        0.5,
+        [2, 4],
     ),
-    "In this example rows 1 and 2 are near-twins, and neither should be picked.",
+]
+check(
+    lambda: all(
+        sorted(ranked_once(p, Z, np.arange(5) == 0, 2, 4, lam)) == picks
+        for p, Z, lam, picks in cases
+    ),
+    "The cost has three parts: the margin, likeness to the other candidates, and likeness to the "
+    "labelled samples.",
 )
 
 # %% [markdown]

@@ -121,7 +121,8 @@ say(
 #
 # ### Three classical decoders
 #
-# CSP + LDA and FBCSP are familiar by now. The third keeps the *whole* covariance matrix $C$ of a
+# CSP + LDA and FBCSP are familiar by now. The third, TS+LR (tangent space and logistic
+# regression), keeps the *whole* covariance matrix $C$ of a
 # trial, where CSP keeps a few directions. Covariances do not form a flat space: a difference of two
 # need not be one. But after whitening by the training mean $R$ and taking the matrix logarithm,
 #
@@ -150,7 +151,7 @@ contestants = {  # name: (trainer, the trials it takes)
 # EEGNet {cite:p}`lawhern2018` is the usual small network for raw EEG. It learns 8 temporal filters
 # and 2 spatial filters for each, which is a filter bank and CSP in one, then pools over time and
 # classifies. The original filters all the channels in time and then mixes them. Both steps are linear,
-# so we mix first, and filter 16 signals in place of 128 or more. That drops a batch normalisation
+# so we mix first, and filter 16 signals in place of 8 for every channel. That drops a batch normalisation
 # between the two, whose effect the next one undoes.
 
 
@@ -191,7 +192,8 @@ contestants["EEGNet"] = (train_eegnet, trials(band=(4, 40), window=crop, sfreq=1
 # ### The four papers
 #
 # Each runs as under `clean` in its own chapter. D-AL-ELM stops at 80% of the unlabelled trials, so it
-# has fewer labels than the others. The two networks are borrowed from their chapters' cells.
+# has fewer labels than the others. The two networks, the spatial-frequency CNN (SF-CNN) and that of
+# the sorted sources (BSS-CWT-CNN), are borrowed from their chapters' cells.
 
 
 # %%
@@ -210,7 +212,8 @@ def train_active(X, y):
 def train_fddl_elm(X, y):
     csp = CSP(n_pairs=3)
     F, grid = csp.fit_transform(X, y), study.by_budget(PENALTIES[:1], PENALTIES, PENALTIES)
-    lambda1, lambda2 = search_penalties(F, y, grid, random_state=seed)["FDDL-ELM"].idxmax()
+    search = search_penalties(X, y, grid, transformer=csp, random_state=seed)
+    lambda1, lambda2 = search["FDDL-ELM"].idxmax()
     widths = list(range(10, 101, 10))
     model = FDDLELM(10, lambda1=lambda1, lambda2=lambda2, n_hidden=widths, random_state=seed)
     model.fit(F, y)
@@ -269,7 +272,9 @@ contestants |= {
 #   $\langle W, S \rangle$. The eigenvectors of $W$ are spatial filters. CSP keeps a few and the tangent
 #   space keeps all; raising the eigenvalues to a power $p$ moves smoothly from the one towards the other:
 #
-# $$W = \sum_j \lambda_j u_j u_j^\top \quad\longrightarrow\quad \sum_j \operatorname{sign}(\lambda_j)\, |\lambda_j|^p\, u_j u_j^\top .$$
+# $$W = \sum_j \lambda_j u_j u_j^\top \quad\longrightarrow\quad \sum_j \lambda_j \left|\frac{\lambda_j}{\lambda_{\max}}\right|^{p-1} u_j u_j^\top ,$$
+#
+# where $\lambda_{\max}$ is the eigenvalue of largest size.
 
 # %% tags=["hide-input"]
 steps = [
@@ -378,7 +383,8 @@ for bank, bands in BANKS.items() if search else ():
                     )
 
 # %% [markdown]
-# The design that won is the estimator's default.
+# The design that won is the estimator's default: one band, every electrode, and nobody else's trials.
+# Only shrinkage and sharpening earned their place, so by default the "bank" holds a single band.
 
 # %%
 contestants["Tangent bank"] = (as_trainer(TangentBankClassifier(sfreq, crop=crop)), wide)
@@ -478,8 +484,9 @@ show_table(
 # One entry is not wholly `clean`. Tangent bank's design was chosen on these subjects' hands and feet
 # trials, which the four classes include too. "Did we beat them?", below, gives the strict estimate.
 #
-# Subject 9 is far *below* chance on four classes. The single hands were recorded in other runs than
-# both hands and feet, so a decoder can learn the runs, and be misled by those that are held out.
+# For subject 9, several methods fall far *below* chance on four classes. A likely reason is that the
+# single hands were recorded in other runs than both hands and feet, so a decoder can learn the runs, and
+# be misled by those that are held out.
 #
 # The intervals overlap mostly because subjects differ. A paired test removes that. We set each method
 # against one baseline, TS+LR, flip the signs of the nine differences in every possible way, and correct
@@ -497,7 +504,8 @@ for title, scores in by_task.items():
 
 # %% [markdown]
 # With nine subjects the least possible $p$ is $2/2^9$, or 0.03 after correction: a method must lose for
-# nearly every subject to be told apart. "Not significant" here does not mean "as good".
+# nearly every subject to be told apart. "Not significant" here does not mean "as good". The intervals
+# are uncorrected t-intervals, so they need not agree with the permutation test.
 #
 # FBCSP's low scores need a word. It fits 64-channel filters in nine narrow bands to 30 trials, so nearly
 # every band separates those trials perfectly and the selection has nothing to go on. With only the 21 motor
@@ -557,7 +565,8 @@ show(
 # %% [markdown]
 # The best of 90 noisy scores flatters itself. And although no fold's inner score saw its own test trials,
 # the mean over three folds has seen them all. The strict estimate lets each fold use the design that won
-# *its own* inner scores, across the subjects, and tests only that.
+# *its own* inner scores, across the subjects, and tests only that. One small leak remains, in our favour: a
+# subject's test trials are among those lent to the others, whose inner scores help to choose the design.
 
 # %% tags=["hide-input"]
 winners = inner.idxmax()
@@ -585,10 +594,13 @@ say(
 # ## What to use when
 
 # %% tags=["hide-input"]
-overall = (sum(by_task.values()) / len(by_task)).mean().sort_values(ascending=False)
+overall = (sum(by_task.values()) / len(by_task)).mean()
+overall["Tangent bank"] += (strict["difference"] - shipped["difference"]) / len(by_task)
+overall = overall.sort_values(ascending=False)
 by_paper = overall[["D-AL-ELM", "FDDL-ELM", "SF-CNN", "BSS-CWT-CNN"]]
 say(
-    f"Over the three tasks, the first three places go to {', '.join(f'{m} ({v:.1f}%)' for m, v in overall[:3].items())}. "
+    "Over the three tasks, and with Tangent bank's strict estimate on hands against feet, "
+    f"the first three places go to {', '.join(f'{m} ({v:.1f}%)' for m, v in overall[:3].items())}. "
     f"The best of the four papers' methods is {by_paper.idxmax()} ({by_paper.max():.1f}%). "
     f"For {np.sum(by_task['Hands/feet']['TS+LR'] <= 100 * chance['Hands/feet'])} of the subjects, TS+LR is no "
     "better on hands against feet than guessing can be."
@@ -680,7 +692,8 @@ check(
 # ### 3. The winner's curse
 #
 # Write `curse(rows)`, for rows like `outer`: the mean test score of the design that is best *on the test
-# folds*, less the mean over all designs. How much better would our result look had we chosen that way?
+# folds*, less the mean over all designs. Then compare that design's score with the strict estimate,
+# `nested.mean()`. How much better would our result look had we chosen that way?
 #
 # ```{dropdown} Hint
 # `pool(rows, "setting")` gives each design's score.
@@ -698,10 +711,12 @@ def curse(rows):
     return scores.max() - scores.mean()
 
 
+on_test = 100 * pool(outer, "setting")
 for_each = 100 * pool(outer, ["subject", "setting"]).groupby("subject").max().mean()
 say(
-    f"The best design on the test folds is {100 * curse(outer):.1f} points above the average one. Choosing anew "
-    f"for each subject on the test folds would give {for_each:.1f}%, against the strict {nested.mean():.1f}%. {DATA}"
+    f"The best design on the test folds, `{on_test.idxmax()}`, is {100 * curse(outer):.1f} points above the "
+    f"average one, and {on_test.max() - nested.mean():.1f} above the strict {nested.mean():.1f}%. Choosing anew for each "
+    f"subject would give {for_each:.1f}%. Neither choice is `clean`. Data: PhysioNet, hands against feet."
 )
 
 # %% tags=["check"]

@@ -426,7 +426,7 @@ study.show(
         [*(f"CNN kernel {k + 1}" for k in range(6)), "CSP filter", "CSP pattern"],
     ),
     "The network's six spatial kernels (the paper's Figure 4), and CSP's most discriminative filter "
-    "with its pattern. The sign of a map is arbitrary.",
+    "with its pattern. CSP's signs are arbitrary; a kernel's says whether it responds to more power or to less.",
     "Eight maps of weights over the electrodes: six from the network and two from CSP.",
 )
 memory = np.corrcoef(spatial_kernels(cnn).ravel(), spatial_kernels(barely_trained).ravel())[0, 1]
@@ -455,8 +455,8 @@ fake, simulation = simulated_trials(study.by_budget(20, 100, 100))
 fake_y = fake.metadata["label"].to_numpy(str)
 fake_Z = energy_image(fake.get_data(), sfreq, crop=crop)
 fake_Z = standardise(fake_Z, fake_Z)
-kernel = by_separation(spatial_kernels(clone(cnn).fit(fake_Z, fake_y)), fake_Z, fake_y)[0]
-kernel_pattern = np.cov(np.hstack(fake_Z)) @ kernel
+fake_kernels = by_separation(spatial_kernels(clone(cnn).fit(fake_Z, fake_y)), fake_Z, fake_y)
+kernel_patterns = fake_kernels @ np.cov(np.hstack(fake_Z))
 fake_csp = CSP(1, precomputed=True).fit(band_covariances(fake.get_data(), [(8, 16)])[:, 0], fake_y)
 
 # %% tags=["hide-input"]
@@ -465,21 +465,21 @@ truth = simulation.patterns[[simulation.info["ch_names"].index(name) for name in
 maps = {
     "True source": truth,
     "CSP pattern": fake_csp.patterns_[abs(fake_csp.eigenvalues_ - 0.5).argmax()],
-    "CNN kernel": kernel,
-    "Its pattern": kernel_pattern,
+    **{f"Kernel {k + 1}'s pattern": pattern for k, pattern in enumerate(kernel_patterns)},
 }
 match = {name: np.corrcoef(values, truth)[0, 1] for name, values in maps.items()}
 show(
     scalp_maps([np.sign(match[name]) * maps[name] for name in maps], fake.info, list(maps)),
     f"The true source of the hand's mu rhythm, and what each method recovers from {len(fake)} "
     "trials, with signs matched to the truth. Data: simulated, not recorded from anyone.",
-    "Four scalp maps: the true source over the left motor cortex, the CSP pattern, the network's "
-    "best kernel, and that kernel's pattern.",
+    "Eight scalp maps: the true source over the left motor cortex, the CSP pattern, and the "
+    "patterns of the network's six kernels.",
 )
+_, of_csp, *of_kernels = np.abs(list(match.values()))
 say(
-    "Correlation with the true map: "
-    + ", ".join(f"{name} {abs(match[name]):.2f}" for name in ("CSP pattern", "CNN kernel"))
-    + f", the kernel's pattern {abs(match['Its pattern']):.2f}."
+    f"CSP's pattern correlates with the true map at {of_csp:.2f}, and the six kernels' patterns at "
+    f"{min(of_kernels):.2f} to {max(of_kernels):.2f}. The paper shows one kernel of its six, which peaks near "
+    "C3. Which of ours come close to the source changes with the seed."
 )
 
 # %% [markdown]
@@ -506,8 +506,8 @@ say(
 #   lasso gives a weight: $\min_u \frac{1}{2n}\lVert Fu - y \rVert^2 + \alpha \lVert u \rVert_1$,
 #   with $\alpha$ chosen by ten-fold cross-validation within the training trials.
 #
-# We add one control, **Energy+LR**: logistic regression on the network's own image. It separates
-# what the image contributes from what the network does.
+# We add one control, **Energy+LR**: logistic regression on the five-layer network's own image. It
+# separates what the image contributes from what that network does. The Deep CNN's image has other bands.
 
 # %%
 n_steps = study.by_budget(smoke=20, quick=400, full=1600)
@@ -943,16 +943,16 @@ show(
 # ## What to take away
 
 # %% tags=["hide-input"]
-against_csp, against_lr = (
-    leads.loc["hands/feet", "clean", f"Deep CNN − {rival}"] for rival in ("CSP+SVM", "Energy+LR")
+against_csp = leads.loc["hands/feet", "clean", "Deep CNN − CSP+SVM"]
+on_rest, against_lr = (
+    leads.loc["right_hand/rest", "clean", f"CNN − {rival}"] for rival in ("CSP+LDA", "Energy+LR")
 )
-on_rest = leads.loc["right_hand/rest", "clean", "CNN − CSP+LDA"]
 say(
-    f"- **With about 30 training trials, the network's lead over CSP is {against_csp['difference']:+.1f} points** "
-    f"on hands against feet (95% interval {against_csp['low']:+.1f} to {against_csp['high']:+.1f}), and "
-    f"{on_rest['difference']:+.1f} on hand against rest ({on_rest['low']:+.1f} to {on_rest['high']:+.1f}), "
-    "under `clean`. The paper's leads of 3.66 and 4.84 come from three to eight times as many trials.\n"
-    f"- **Try a linear model on the same input.** The deep network's lead over logistic regression is "
+    f"- **With about 30 training trials, the Deep CNN's lead over CSP+SVM is {against_csp['difference']:+.1f} points** "
+    f"on hands against feet (95% interval {against_csp['low']:+.1f} to {against_csp['high']:+.1f}). The CNN's "
+    f"over CSP+LDA is {on_rest['difference']:+.1f} on hand against rest ({on_rest['low']:+.1f} to {on_rest['high']:+.1f}). "
+    "Both are under `clean`. The paper's leads of 3.66 and 4.84 come from three to eight times as many trials.\n"
+    f"- **Try a linear model on the same input.** On hand against rest, the CNN's lead over logistic regression is "
     f"{against_lr['difference']:+.1f} points ({against_lr['low']:+.1f} to {against_lr['high']:+.1f}).\n"
     f"- **Not every leak is large.** Standardising over all trials is worth {scaling['difference'].mean():+.1f} "
     "points here. It is still as easy to avoid as to commit.\n"
@@ -1118,8 +1118,9 @@ check(
 #
 # ```{dropdown} Hint
 # `simulated_trials(n_train + n_test, subject)[0]` gives the epochs. Take unfitted models with
-# `clone(on_images["CNN"][0])` and `clone(on_covariances["CSP+LDA"][0])`, and standardise on the
-# training trials only.
+# `clone(on_images["CNN"][0])` and `clone(on_covariances["CSP+LDA"][0])`. The CNN takes
+# `energy_image(X, sfreq, crop=crop)`, standardised on the training trials only, and CSP takes
+# `band_covariances(X, [(8, 16)])[:, 0]`. Return fractions.
 # ```
 
 
