@@ -23,9 +23,24 @@ DPI = 160
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable(["link", "image", "autolink"])
 
 
+def _wrapped(html: str) -> str:
+    return f'<div class="mibci tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
 def _html(html: str, text: str, **metadata: Any) -> None:
-    wrapped = f'<div class="mibci tex2jax_ignore mathjax_ignore">{html}</div>'
-    display({"text/html": wrapped, "text/plain": text}, metadata=metadata, raw=True)
+    display({"text/html": _wrapped(html), "text/plain": text}, metadata=metadata, raw=True)
+
+
+def _caption(caption: str) -> str:
+    return f'<p class="caption-text">{_MARKDOWN.renderInline(caption)}</p>'
+
+
+def _png(figure: Figure) -> tuple[str, int]:
+    """Close a figure, and return it in base 64 with the width in pixels to show it at."""
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+    plt.close(figure)
+    return b64encode(png.getvalue()).decode(), round(100 * figure.get_figwidth())
 
 
 def say(text: str) -> None:
@@ -55,13 +70,10 @@ def show(figure: Figure, caption: str, alt: str) -> None:
     The caption says what to see and which data it is; ``alt`` describes the picture for someone
     who cannot see it.
     """
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
-    plt.close(figure)
-    metadata = {"image/png": {"alt": alt, "width": round(100 * figure.get_figwidth())}}
-    image = {"image/png": b64encode(png.getvalue()).decode(), "text/plain": alt}
-    display(image, metadata=metadata, raw=True)
-    _html(f'<p class="caption-text">{_MARKDOWN.renderInline(caption)}</p>', caption, caption=True)
+    png, width = _png(figure)
+    metadata = {"image/png": {"alt": alt, "width": width}}
+    display({"image/png": png, "text/plain": alt}, metadata=metadata, raw=True)
+    _html(_caption(caption), caption, caption=True)
 
 
 def show_table(table: pd.DataFrame, caption: str, digits: int = 1) -> None:
@@ -74,8 +86,7 @@ def show_table(table: pd.DataFrame, caption: str, digits: int = 1) -> None:
         body, text = table.to_html(border=0, **options), table.to_string(**options)
     for word in VERDICTS:
         body = body.replace(f"<td>{word}</td>", f'<td class="verdict {word[:3]}">{word}</td>')
-    head = f'<p class="caption-text">{_MARKDOWN.renderInline(caption)}</p>'
-    _html(f'{head}<div class="scroll" tabindex="0">{body}</div>', f"{caption}\n{text}")
+    _html(f'{_caption(caption)}<div class="scroll" tabindex="0">{body}</div>', f"{caption}\n{text}")
 
 
 def show_verdicts(comparison: pd.DataFrame, caption: str) -> None:
@@ -107,7 +118,19 @@ def explore(draw: Callable[..., Figure], caption: str, alt: str, **options: Sequ
         )
         for name, values in options.items()
     }
-    picture = ipywidgets.interactive_output(lambda **now: show(draw(**now), caption, alt), sliders)
+    # Not an Output widget: nbclient answers its messages, and can then miss the kernel's reply
+    # and wait for ever.
+    picture = ipywidgets.HTML()
+
+    def redraw(_: Any = None) -> None:
+        png, width = _png(draw(**{name: slider.value for name, slider in sliders.items()}))
+        attributes = f'alt="{escape(alt)}" width="{width}" style="max-width: 100%"'
+        image = f'<img src="data:image/png;base64,{png}" {attributes}>'
+        picture.value = _wrapped(image + _caption(caption))
+
+    redraw()
+    for slider in sliders.values():
+        slider.observe(redraw, "value")
     display(ipywidgets.VBox([*sliders.values(), picture]))
 
 
