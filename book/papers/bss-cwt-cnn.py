@@ -30,7 +30,7 @@
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
 classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" has Table 1's own network and all ten folds, and can take a day
+budget = "quick"  # "full" has Table 1's own network and all ten folds, and can take many hours
 seed = 0
 network = None  # "narrow" or "table-1"; None follows the budget
 image_size = None  # [height, width]; None follows the network
@@ -787,6 +787,9 @@ changes = show_leads(
 )
 
 # %% [markdown]
+# On the paper's split our four arms lie within a few points of each other, where its own differ by more
+# than 20. But half of our trials is 22, and half of its is 140.
+#
 # We expected the amplitude to help, and on held-out runs it does not. That arm fits its training
 # windows fastest and does best on shuffled ones. A likely reason is that each trial's unmixing hands out
 # the amplitude differently, which marks the trial more clearly than its class. Exercise 4 keeps the
@@ -836,9 +839,22 @@ show(
 # ### Table 1's own network
 #
 # Perhaps the narrow network is too small. The full one has about 3,000 times as many parameters, and
-# takes a quarter of an hour for each fold, so we ran it on the first two subjects.
+# takes about five minutes for each fold, so we ran it on the first two subjects. Its learning rate is
+# the one that ends with the least training loss.
 
 # %% tags=["hide-input"]
+losses = pool(select(on_eeg, experiment="rates"), ["step", "setting"]).unstack()
+figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
+for marker, (rate, curve) in zip(MARKERS, losses.items(), strict=False):
+    ax.plot(curve, marker=marker, ms=4, label=f"Rate {rate}")
+ax.set(xlabel="Epoch", ylabel="Training loss (nats)", xticks=[1, 5, 10, 15, 20], ylim=(0, None))
+ax.legend()
+show(
+    figure,
+    "Table 1's network learning its training windows; guessing has a loss of 0.69. 128 × 256 images. "
+    "Data: PhysioNet, hands against feet, one fold of subject 1 (real EEG, not the paper's data).",
+    "Three curves of loss against epoch. Two fall nearly to zero, and that of the least rate falls slowly.",
+)
 large = select(on_eeg, experiment="table-1")
 both = select(on_eeg, experiment=["main", "table-1"], subject=large["subject"].unique().tolist())
 both = both[
@@ -870,6 +886,7 @@ show_table(
 # | The first stride | (2, 1) | Table 1's shapes need it |
 # | Which kernels gave Table 2 | Table 1's | The text later prefers (7, 5) and (1, 1); the sweeps include them |
 # | Optimiser, batch size, epochs | Adam, 16, 20 | Only the epochs are given: 20 in the text, 30 in a caption |
+# | The learning rate | 0.001 for the narrow network, 0.0001 for Table 1's | Adam's default; the least training loss of three rates |
 # | The 0.5–90 Hz band | Capped at 0.45 times the sampling rate | 90 Hz needs IVa's 1000 Hz files. The paper mentions no notch for mains hum, and we use none |
 #
 # ## What to take away
