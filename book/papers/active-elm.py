@@ -719,7 +719,7 @@ say(
     f"margin alone is {leads['AL-ELM']['difference'].max():.1f} points. Runs reuse the same samples, so "
     "these tests are if anything too eager. Under `clean`, which chooses M and λ from the first labels "
     f"in place of Table 2, D-AL-ELM's mean accuracy moves by {tuned.min():+.1f} to {tuned.max():+.1f} "
-    f"points (ten runs each; for Letter, {select(clean, dataset='letter')['repeat'].nunique()})."
+    "points."
 )
 
 # %% [markdown]

@@ -868,10 +868,9 @@ show_table(
 )
 
 # %% [markdown]
-# The large network does no better, and it stays low even on shuffled windows, where memory alone would
-# lift it. That points to the training: 20 epochs of Adam at its default rate may not suit a network of
-# this size on so few images. The paper does not give its optimiser, and we did not search for one. So
-# these rows show that size alone is no cure, and not what the network could do at its best.
+# Under `clean` the large network is ahead of the narrow one for both subjects, by three and five trials
+# of 45, and still behind CSP. Two subjects cannot settle whether size helps. The leak remains: with
+# shuffled windows both score near 80%, though on held-out runs one decodes well and the other at chance.
 #
 # ## What the paper leaves open
 #
