@@ -1,4 +1,4 @@
-"""Faster routes, on a CPU, through the two costly parts of a large sequential network.
+"""Faster routes, on a CPU, through the costly layers of a sequential network.
 
 The model stays plain Keras, with the same outputs and gradients up to rounding. Only the order of
 the arithmetic changes, and only while :mod:`~mibci_helpers.models.training` runs it.
@@ -10,7 +10,7 @@ from math import prod
 from typing import Any
 
 LARGE = 1_000_000
-"""Numbers in one sample's feature maps, or in a dense kernel, from which a shortcut pays."""
+"""Numbers in one sample's feature maps, or in a dense kernel, from which their shortcuts pay."""
 
 
 def forward_pass(tf: Any, model: Any) -> Callable[..., Any]:
@@ -24,6 +24,11 @@ def forward_pass(tf: Any, model: Any) -> Callable[..., Any]:
         if _is_plain(layer, "Dense")
         and prod(layer.kernel.shape) >= LARGE
         and len(layer.output.shape) == 2
+    }
+    shortcuts |= {
+        k: partial(_convolve_columns, tf, layer)
+        for k, layer in enumerate(layers)
+        if _spans_columns(layer)
     }
     first = next((k for k, layer in enumerate(layers) if layer.weights), len(layers))
     if first + 1 < len(layers) and _can_fuse(layers[first], layers[first + 1]):
@@ -47,13 +52,36 @@ def _is_plain(layer: Any, name: str) -> bool:
     )
 
 
+def _is_plain_convolution(layer: Any) -> bool:
+    return (
+        _is_plain(layer, "Conv2D")
+        and (layer.data_format, layer.padding) == ("channels_last", "valid")
+        and (layer.groups, tuple(layer.dilation_rate)) == (1, (1, 1))
+    )
+
+
+def _spans_columns(conv: Any) -> bool:
+    """Say whether the kernel is one whole column of a one-colour image: a spatial filter."""
+    return (
+        _is_plain_convolution(conv)
+        and tuple(conv.kernel.shape[:3]) == (conv.input.shape[1], 1, 1)
+        and conv.strides[1] == 1
+    )
+
+
+def _convolve_columns(tf: Any, conv: Any, x: Any) -> Any:
+    """Apply spatial filters as one matrix product, with no patches to gather."""
+    height, width = x.shape[1:3]
+    columns = tf.reshape(tf.transpose(tf.reshape(x, (-1, height, width)), (0, 2, 1)), (-1, height))
+    out = tf.reshape(columns @ tf.reshape(conv.kernel, (height, -1)), (-1, 1, width, conv.filters))
+    return conv.activation(tf.nn.bias_add(out, conv.bias) if conv.use_bias else out)
+
+
 def _can_fuse(conv: Any, pool: Any) -> bool:
     return (
-        _is_plain(conv, "Conv2D")
+        _is_plain_convolution(conv)
         and _is_plain(pool, "MaxPooling2D")
-        and conv.data_format == pool.data_format == "channels_last"
-        and conv.padding == pool.padding == "valid"
-        and (conv.groups, tuple(conv.dilation_rate)) == (1, (1, 1))
+        and (pool.data_format, pool.padding) == ("channels_last", "valid")
         and conv.get_config()["activation"] == "linear"
         and tuple(pool.strides) == tuple(pool.pool_size)
         and prod(conv.kernel.shape[:3]) < conv.filters  # or the patches outgrow the maps

@@ -51,11 +51,25 @@ def build(shape, n_classes, conv=(), pool=(), dense=()):
 )
 def test_outputs_and_gradients_equal_those_of_keras(options):
     load_keras().utils.set_random_seed(0)
-    import tensorflow as tf
-
     X = np.random.default_rng(0).standard_normal((5, 23, 14, 2), dtype=np.float32)
     X[0], X[1, :12] = 1, 0  # flat regions, where a whole pool ties
-    model = build(X.shape[1:], 3, **options)
+    assert_equal_to_keras(build(X.shape[1:], 3, **options), X)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"activation": "elu"}, {"activation": "relu", "use_bias": False}, {"strides": (1, 2)}],
+)
+def test_a_spatial_filter_equals_that_of_keras(options):
+    load_keras().utils.set_random_seed(0)
+    X = np.random.default_rng(0).standard_normal((5, 7, 10, 1), dtype=np.float32)
+    conv = {"kernel_size": (7, 1), "strides": 1} | options
+    assert_equal_to_keras(build(X.shape[1:], 3, conv, {"pool_size": (1, 2)}), X)
+
+
+def assert_equal_to_keras(model, X):
+    import tensorflow as tf
+
     fast = shortcuts.forward_pass(tf, model)
     assert fast is not model
 
