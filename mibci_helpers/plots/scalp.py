@@ -23,7 +23,7 @@ def has_positions(info: mne.Info) -> bool:
 
 def _centred(info: mne.Info) -> mne.Info:
     """Return the placed electrodes, with Cz at the centre of the head as in a 10-20 diagram."""
-    info = mne.pick_info(info, _placed(info)).copy()
+    info = mne.pick_info(info, _placed(info))
     if "Cz" in info["ch_names"]:  # on a real head it lies ahead of the ears
         shift = info["chs"][info["ch_names"].index("Cz")]["loc"][:2].copy()
         for channel in info["chs"]:
@@ -56,18 +56,19 @@ def scalp_maps(
     for ax in axes.flat[len(maps) :]:
         ax.axis("off")
     placed = _placed(info)
+    head = _centred(info) if has_positions(info) else None
     for ax, row, title in zip(axes.flat, maps, titles, strict=False):
         ax.set_title(literal(title), size=9.5)
-        if has_positions(info):
+        if head is not None:
             image, _ = mne.viz.plot_topomap(
                 row[placed],
-                _centred(info),
+                head,
                 axes=ax,
                 cmap=DIVERGING,
                 vlim=(-limit, limit),
                 extrapolate="head" if len(placed) > 40 else "local",
                 contours=0,
-                mask=np.isin(info["ch_names"], ["C3", "Cz", "C4"])[placed],
+                mask=np.isin(head["ch_names"], ["C3", "Cz", "C4"]),
                 mask_params={"markersize": 3.5, "markeredgewidth": 0.7},
                 show=False,
             )
@@ -75,7 +76,7 @@ def scalp_maps(
             ax.bar([literal(name) for name in info["ch_names"]], row)
             ax.set_ylim(-limit, limit)
             ax.tick_params(axis="x", labelrotation=90, labelsize=7)
-    if has_positions(info):
+    if head is not None:
         figure.colorbar(image, ax=axes, shrink=0.8).set_label(unit, size=8.5)
     else:
         figure.supylabel(unit, size=9)
