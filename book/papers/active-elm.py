@@ -1002,16 +1002,12 @@ def ranked_once(p, Z, labelled, m, h, lam):
 
 # %% tags=["check"]
 directions = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 0.01, 0], [0.2, 0, 1, 0], [0.3, 0, 0, 1]])
+like_row_0 = np.array([[1, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0], [0.1, 0, 1, 0], [0, 0, 0, 1]])
 toss_ups = np.full((5, 2), 0.5)
 cases = [  # probabilities, samples, lambda, and the right picks; row 0 is labelled
     (toss_ups, directions, 0.5, [3, 4]),
     (np.vstack([toss_ups[:3], [[0.9, 0.1]] * 2]), directions, 0.9, [1, 2]),
-    (
-        toss_ups,
-        np.eye(4)[[0, 0, 1, 2, 3]] + 0.1 * np.outer([0, 0, 0, 1, 0], [1, 0, 0, 0]),
-        0.5,
-        [2, 4],
-    ),
+    (toss_ups, like_row_0, 0.5, [2, 4]),
 ]
 check(
     lambda: all(

@@ -336,7 +336,7 @@ study.show(
 # ### The network
 #
 # Table 1 of the paper has two convolutions, each followed by ReLU and max-pooling, then a dense layer.
-# Max-pooling keeps the largest value of each patch; a *stride* of (2, 1) skips every other row.
+# Max-pooling keeps the largest value of each patch; a *stride* of (2, 1) moves the kernel two rows at a time.
 # We pool *before* the ReLU. The largest of some numbers is the same whether the negative ones are
 # zeroed before or after, so the function is unchanged, and the ReLU has far fewer numbers to handle.
 # It also lets `NetworkClassifier` pool a large first layer strip by strip, without ever storing it whole.
@@ -788,7 +788,7 @@ changes = show_leads(
 
 # %% [markdown]
 # On the paper's split our four arms lie within a few points of each other, where its own differ by more
-# than 20. But half of our trials is 22, and half of its is 140.
+# than 20. But we train on 22 trials, and the paper on 140.
 #
 # We expected the amplitude to help, and on held-out runs it does not. That arm fits its training
 # windows fastest and does best on shuffled ones. A likely reason is that each trial's unmixing hands out
@@ -840,7 +840,8 @@ show(
 #
 # Perhaps the narrow network is too small. The full one has about 3,000 times as many parameters, and
 # takes about five minutes for each fold, so we ran it on the first two subjects. Its learning rate is
-# the one that ends with the least training loss.
+# the one that ends with the least training loss on one fold of subject 1. That fold's training trials
+# are test trials in the other two, so this one choice is not wholly `clean` for subject 1.
 
 # %% tags=["hide-input"]
 losses = pool(select(on_eeg, experiment="rates"), ["step", "setting"]).unstack()

@@ -1017,9 +1017,10 @@ for (top, bottom), case in zip(axes.T, ["every trial", "test trials"], strict=Tr
         )
         style = {"color": COLORS[k], "marker": MARKERS[k], "label": title.capitalize()}
         top.plot(plain.mean(), **style)
-        top.axhline(100 / (task.count("/") + 1), color=COLORS[k], ls="--", lw=0.8)
+        guessing = 100 / (task.count("/") + 1)
+        top.axhline(guessing, color=COLORS[k], ls="--", lw=0.8)
         curve_with_interval(bottom, plain.columns, rebuilt - plain, **style)
-        has_room = (plain + rebuilt).mean() / 2 > 100 / (task.count("/") + 1) + 5
+        has_room = (plain + rebuilt).mean() / 2 > guessing + 5
         gains.append((rebuilt - plain).loc[:, has_room & (plain.columns > 0)])
     bottom.axhline(0, color=GREY, ls=":")
     top.set_title(f"Noise in {case}")
@@ -1261,7 +1262,7 @@ strong = FDDLELM(1, lambda1=0.5, random_state=seed).fit(F, labels).score(F_new, 
 weak = ELMClassifier(100, c=C_GRID, random_state=seed).fit(F, labels).score(F_new, labels_new)
 say(
     f"With one atom a class and λ₁ = 0.5, FDDL-ELM scores {strong:.0%} and the ELM {weak:.0%}, on "
-    f"{len(labels_new)} samples. It takes more subjects to tell them apart."
+    f"{len(labels_new)} samples. It takes more subjects to tell them apart. Data: {study.source}."
 )
 
 # %% [markdown] tags=["solution"]
