@@ -1,6 +1,7 @@
-"""Blind source separation of one trial: FastICA and robust SOBI."""
+"""Blind source separation of one trial: FastICA, robust SOBI and JADE."""
 
 import warnings
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -113,14 +114,66 @@ def robust_sobi(trial: ArrayLike, *, n_lags: int = 100, max_iter: int = 100) -> 
     lagged = (lagged + lagged.transpose(0, 2, 1)) / 2
     values, vectors = np.linalg.eigh(_positive_sum(lagged))
     whitener = (vectors / np.sqrt(values)).T
+    rotation, converged = _diagonalise(whitener @ lagged @ whitener.T, n_times, max_iter)
+    return _separation(centred, rotation.T @ whitener @ white, converged)
+
+
+def jade(trial: ArrayLike, *, max_iter: int = 100) -> Separation:
+    r"""Separate a trial into independent sources, with no random start.
+
+    Joint approximate diagonalisation of eigenmatrices (JADE) asks what FastICA asks, of the
+    fourth-order cumulants. Those of independent sources vanish unless all four indices are equal,
+    so it finds the rotation of the whitened trial :math:`z` that makes all the matrices
+    :math:`Q^{kl}_{ij} = \operatorname{cum}(z_i, z_j, z_k, z_l)` most nearly diagonal. Memory grows
+    with the fourth power of the number of channels, so separate a few dozen at most.
+
+    Parameters
+    ----------
+    trial : array_like, shape (n_channels, n_times)
+        The mixtures.
+    max_iter : int
+        Limit on the Jacobi sweeps. Reaching it is recorded in the result, without a warning.
+
+    Returns
+    -------
+    Separation
+        The strongest source comes first, and each is positive on its strongest channel.
+
+    References
+    ----------
+    Cardoso and Souloumiac (1993), Blind beamforming for non-Gaussian signals, IEE Proceedings F
+    140(6).
+    """
+    centred, white = _whiten(trial)
+    if len(white) < 2:
+        return _separation(centred, white, converged=True)
+    n_sources, n_times = white.shape
+    identity, cumulants = np.eye(n_sources), []
+    for row, column in combinations_with_replacement(range(n_sources), 2):
+        moments = (white * white[row] * white[column]) @ white.T / n_times
+        pair = np.outer(identity[row], identity[column])
+        gaussian = identity[row, column] * identity + pair + pair.T
+        # A matrix off the diagonal stands for its mirror image too.
+        cumulants.append((moments - gaussian) * (1 if row == column else np.sqrt(2)))
+    rotation, converged = _diagonalise(np.array(cumulants), n_times, max_iter)
+
+    # The whitening leaves order and sign to the linear algebra library, so fix both here.
+    sources = rotation.T @ white
+    mixing = centred @ sources.T
+    signs = np.sign(mixing[abs(mixing).argmax(axis=0), range(n_sources)])
+    order = np.argsort(-np.linalg.norm(mixing, axis=0))
+    return _separation(centred, (signs[:, None] * sources)[order], converged)
+
+
+def _diagonalise(
+    matrices: NDArray[np.float64], n_times: int, max_iter: int
+) -> tuple[NDArray[np.float64], bool]:
+    """Return the rotation that best diagonalises all the matrices, and whether it settled."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        # Rotations far smaller than the covariances' sampling error are not worth making.
-        rotation, _ = rjd(
-            whitener @ lagged @ whitener.T, eps=0.01 / np.sqrt(n_times), n_iter_max=max_iter
-        )
-    converged = not any("Convergence" in str(warning.message) for warning in caught)
-    return _separation(centred, rotation.T @ whitener @ white, converged)
+        # Rotations far smaller than the matrices' sampling error are not worth making.
+        rotation, _ = rjd(matrices, eps=0.01 / np.sqrt(n_times), n_iter_max=max_iter)
+    return rotation, not any("Convergence" in str(warning.message) for warning in caught)
 
 
 def _positive_sum(lagged: NDArray[np.float64], max_iter: int = 200) -> NDArray[np.float64]:

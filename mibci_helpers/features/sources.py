@@ -1,6 +1,6 @@
 """Each trial's sources, sorted by how much their spectra look like a motor rhythm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,13 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.signal import welch
 
 from mibci_helpers.errors import MibciError, unknown
-from mibci_helpers.features.separation import fastica, robust_sobi
+from mibci_helpers.features.separation import Separation, fastica, jade, robust_sobi
 
 #: The two clusters of electrodes of Ortiz-Echeverri et al. (2019): left, then right.
 HEMISPHERES = (
     ("FC5", "FC3", "FC1", "C5", "C3", "C1", "CP5", "CP3", "CP1"),
     ("FC2", "FC4", "FC6", "C2", "C4", "C6", "CP2", "CP4", "CP6"),
 )
+_METHODS: dict[str, Callable[..., Separation]] = {
+    "fastica": fastica,
+    "sobi": robust_sobi,
+    "jade": jade,
+}
 
 
 def hemisphere_clusters(ch_names: Sequence[str]) -> list[list[int]]:
@@ -197,9 +202,11 @@ def separate_trials(
     clusters : sequence of sequences of int, optional
         The channels to separate together, as from :func:`hemisphere_clusters`. By default all
         channels form one cluster.
-    method : {"fastica", "sobi"}
-        :func:`~mibci_helpers.features.separation.fastica`, or
-        :func:`~mibci_helpers.features.separation.robust_sobi` with lags of up to 0.1 s.
+    method : {"fastica", "sobi", "jade"}
+        :func:`~mibci_helpers.features.separation.fastica`;
+        :func:`~mibci_helpers.features.separation.robust_sobi` with lags of up to 0.1 s; or
+        :func:`~mibci_helpers.features.separation.jade`. On short trials FastICA seldom converges,
+        and its sources then depend on the seed and on rounding. JADE's depend on neither.
     random_state : int, optional
         Seed of FastICA's starting point.
     **options
@@ -211,13 +218,13 @@ def separate_trials(
         In the order in which the method found them; see :meth:`Sources.sorted`.
     """
     trials, members = check_clusters(X, clusters)
+    if method not in _METHODS:
+        raise unknown("separation method", method, _METHODS)
     if method == "fastica":
         options = {"random_state": random_state, **options}
     elif method == "sobi":
         options = {"n_lags": max(1, round(0.1 * sfreq)), **options}
-    else:
-        raise unknown("separation method", method, ["fastica", "sobi"])
-    separate = fastica if method == "fastica" else robust_sobi
+    separate = _METHODS[method]
 
     cluster = np.repeat(np.arange(len(members)), [len(channels) for channels in members])
     signals = np.empty((len(trials), len(cluster), trials.shape[-1]))

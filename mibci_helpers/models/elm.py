@@ -163,6 +163,9 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
     search : {"cv", "loo"}
         How candidates for M are compared: ten-fold error rate (She et al. 2020), with ties
         going to the lower leave-one-out error; or leave-one-out error alone (She et al. 2018).
+    rescale : bool
+        False passes the features on as they are. Use it when they were scaled on purpose, as to
+        unit length, which scaling each feature again would undo.
     random_state : int, RandomState or None
 
     Attributes
@@ -177,17 +180,21 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
         Mean squared leave-one-out error of each candidate for c.
     """
 
+    rescale = True  # what a model that was saved without this parameter did
+
     def __init__(
         self,
         n_hidden: int | Sequence[int] = 100,
         *,
         c: float | Sequence[float] | None = None,
         search: Literal["cv", "loo"] = "cv",
+        rescale: bool = True,
         random_state: Any = None,
     ) -> None:
         self.n_hidden = n_hidden
         self.c = c
         self.search = search
+        self.rescale = rescale
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -199,7 +206,8 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
         if len(self.classes_) < 2:
             raise MibciError("y has one class. Label at least one sample of another class.")
         T = encode_targets(codes, len(self.classes_))
-        self.centre_, self.scale_ = unit_range(data)
+        unchanged = np.zeros(data.shape[1]), np.ones(data.shape[1])
+        self.centre_, self.scale_ = unit_range(data) if self.rescale else unchanged
         self.weights_, self.biases_ = random_layer(data.shape[1], max(widths), self.random_state)
         H = self._hidden(data)
 

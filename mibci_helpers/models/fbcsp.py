@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import stats
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.feature_selection import mutual_info_classif
 from sklearn.linear_model import LassoCV
 from sklearn.model_selection import KFold
 from sklearn.preprocessing import StandardScaler
@@ -23,6 +23,32 @@ FBCSP_BANDS = tuple(sliding_bands(4, 40, width=4))
 """Nine bands of 4 Hz from 4 to 40 Hz."""
 SFBCSP_BANDS = tuple(sliding_bands(4, 40, width=4, step=2))
 """Seventeen bands of 4 Hz from 4 to 40 Hz, overlapping by half."""
+
+
+def parzen_information(feature: ArrayLike, y: ArrayLike) -> float:
+    r"""Return the mutual information of one feature with the class, in nats (Ang et al. 2008).
+
+    Each class's density is a sum of Gaussian windows on its :math:`n` trials, of width
+    :math:`(4 / 3n)^{1/5} \sigma`. Bayes' rule turns the densities into :math:`p(y \mid f)`, and the
+    information is :math:`H(y) - H(y \mid f)`. Unlike an estimate that counts neighbours, this one
+    changes smoothly with the feature, so rounding cannot move it.
+
+    Parameters
+    ----------
+    feature, y : array, shape (n_trials,)
+    """
+    values = np.asarray(feature, dtype=float)
+    _, codes, counts = np.unique(np.asarray(y), return_inverse=True, return_counts=True)
+    if np.ptp(values) == 0:
+        return 0.0
+    narrowest = 1e-6 * values.std()  # for a class of one trial, or of equal values
+    joint = np.empty((len(counts), len(values)))  # p(y) p(f | y), up to a constant
+    for k, count in enumerate(counts):
+        members = values[codes == k]
+        spread = members.std(ddof=1) if count > 1 else 0.0
+        width = max((4 / (3 * count)) ** 0.2 * spread, narrowest)
+        joint[k] = np.exp(-0.5 * ((values[:, None] - members) / width) ** 2).sum(axis=1) / width
+    return float(stats.entropy(counts) - stats.entropy(joint, axis=0).mean())
 
 
 class _BandwiseCSP(ClassifierMixin, BaseEstimator, ABC):
@@ -124,8 +150,8 @@ class FBCSP(_BandwiseCSP):
 
     CSP gives log-variance features :math:`f_j` in each band. Those with the largest mutual
     information :math:`I(f_j; y)` are kept, each with its partner from the other end of the same
-    CSP spectrum. Beyond two classes, each class selects from its own one-versus-rest features,
-    and one classifier takes them all.
+    CSP spectrum; :func:`parzen_information` estimates it. Beyond two classes, each class selects
+    from its own one-versus-rest features, and one classifier takes them all.
 
     Parameters
     ----------
@@ -147,7 +173,7 @@ class FBCSP(_BandwiseCSP):
         Take band covariances (n_trials, n_bands, n_channels, n_channels) in place of trials, so
         that cross-validation filters only once.
     random_state : int
-        Seeds the jitter with which the nearest-neighbour estimate of :math:`I` breaks ties.
+        Has no effect, since nothing here is random. It is accepted as for :class:`SFBCSP`.
 
     Attributes
     ----------
@@ -189,7 +215,7 @@ class FBCSP(_BandwiseCSP):
         if not isinstance(self.n_features, Integral) or self.n_features < 1:
             raise MibciError(f"n_features must be 1 or more; got {self.n_features!r}.")
         flat = features.reshape(len(features), -1)
-        scores = mutual_info_classif(flat, target, random_state=self.random_state)
+        scores = np.array([parzen_information(feature, target) for feature in flat.T])
         # The estimate saturates when several features separate the training trials perfectly.
         separation = abs(flat[target].mean(axis=0) - flat[~target].mean(axis=0))
         best = np.lexsort((separation, scores.round(9)))[-self.n_features :]

@@ -191,7 +191,8 @@ class FDDLELM(_OnDictionary):
 
     The ELM is trained on :math:`B = Z D`, from FDDL's codes and dictionary. A new sample is coded
     by the lasso, rebuilt, and passed to the ELM. To choose the two penalties, use
-    :func:`~mibci_helpers.models.fddl_search.search_penalties`.
+    :func:`~mibci_helpers.models.fddl_search.search_penalties`; for the number of atoms,
+    :func:`~mibci_helpers.models.fddl_search.search_atoms`.
 
     Parameters
     ----------
@@ -206,6 +207,8 @@ class FDDLELM(_OnDictionary):
         the training samples again without labels, as new samples must be.
     scaling : {"range", "standard", "unit"} or None
         As for :class:`~mibci_helpers.features.fddl.SampleScaler`; None leaves the input as it is.
+    rescale : bool
+        Whether the ELM scales each rebuilt feature to [-1, 1], which undoes ``scaling="unit"``.
     random_state : int, RandomState or None
         With the same integer, the hidden layer is that of a plain ``ELMClassifier``.
 
@@ -218,6 +221,8 @@ class FDDLELM(_OnDictionary):
     n_iter_ : int
     """
 
+    rescale = True  # what a model that was saved without this parameter did
+
     def __init__(
         self,
         n_atoms: int = 10,
@@ -229,6 +234,7 @@ class FDDLELM(_OnDictionary):
         c: float | Sequence[float] | None = None,
         train_codes: Literal["supervised", "lasso"] = "supervised",
         scaling: Scaling | None = "range",
+        rescale: bool = True,
         max_iter: int = 15,
         tol: float = 1e-4,
         transform_max_iter: int = 300,
@@ -242,6 +248,7 @@ class FDDLELM(_OnDictionary):
         self.c = c
         self.train_codes = train_codes
         self.scaling = scaling
+        self.rescale = rescale
         self.max_iter = max_iter
         self.tol = tol
         self.transform_max_iter = transform_max_iter
@@ -254,7 +261,9 @@ class FDDLELM(_OnDictionary):
         samples, labels = self._fit_dictionary(X, y)
         codes = self.fddl_.encode(samples) if self.train_codes == "lasso" else self.fddl_.codes_
         c = C_GRID if self.c is None else self.c
-        self.elm_ = ELMClassifier(self.n_hidden, c=c, search="loo", random_state=self.random_state)
+        self.elm_ = ELMClassifier(
+            self.n_hidden, c=c, search="loo", rescale=self.rescale, random_state=self.random_state
+        )
         self.elm_.fit(codes @ self.fddl_.dictionary_, labels)
         return self
 

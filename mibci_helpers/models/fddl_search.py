@@ -1,6 +1,6 @@
-"""The search for FDDL's two penalties, with each dictionary learnt once for both classifiers."""
+"""The searches for FDDL's penalties and atoms. Each dictionary serves both classifiers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -22,6 +22,8 @@ from mibci_helpers.models.fddl import C_GRID, FDDLClassifier, global_errors
 
 #: The candidates for each penalty in She et al. (2018).
 PENALTIES = (0.001, 0.005, 0.01, 0.05, 0.1)
+#: Our candidates for the atoms of a class, whose number the paper does not give.
+ATOMS = (5, 10, 20, 40)
 
 BATCH_ENTRIES = 40_000  # of code matrices solved together; more would overflow the CPU's cache
 CODING_STEPS = 100
@@ -62,6 +64,22 @@ def score_penalties(
         raise MibciError(f"penalties must list candidates, like {PENALTIES}; got {penalties!r}.")
     for penalty in penalties:
         check_number("Each penalty", penalty, 0)
+    pairs = list(product(penalties, repeat=2))
+    data = X_train, y_train, X_test, y_test
+    return _score_pairs(*data, pairs, n_atoms, n_hidden, scaling, random_state)
+
+
+def _score_pairs(
+    X_train: ArrayLike,
+    y_train: ArrayLike,
+    X_test: ArrayLike,
+    y_test: ArrayLike,
+    pairs: list[tuple[float, ...]],
+    n_atoms: int,
+    n_hidden: int,
+    scaling: Scaling,
+    random_state: Any,
+) -> pd.DataFrame:
     check_number("n_hidden", n_hidden, 1, whole=True)
     scaler = SampleScaler(scaling).set_output(transform="default").fit(X_train)
     test, truth = check_X_y(scaler.transform(X_test), y_test, dtype=np.float32)
@@ -72,7 +90,6 @@ def score_penalties(
     layer = random_layer(test.shape[1], n_hidden, random_state)
     mean_weight = FDDLClassifier().mean_weight
 
-    pairs = list(product(penalties, repeat=2))
     batch = max(1, BATCH_ENTRIES // (len(targets) * len(start)))
     scores = []
     for first in range(0, len(pairs), batch):
@@ -128,22 +145,85 @@ def search_penalties(
     DataFrame
         Columns "FDDL" and "FDDL-ELM"; a row for each (lambda1, lambda2).
     """
+    scores = [
+        score_penalties(*fold, penalties, random_state=random_state, **settings)
+        for fold in _folds(X, y, n_folds, transformer, random_state)
+    ]
+    return _mean(scores)
+
+
+def search_atoms(
+    X: ArrayLike,
+    y: ArrayLike,
+    lambda1: float,
+    lambda2: float,
+    candidates: Sequence[int] = ATOMS,
+    *,
+    n_folds: int = 5,
+    transformer: Any = None,
+    n_hidden: int = 100,
+    scaling: Scaling = "range",
+    random_state: Any = None,
+) -> pd.DataFrame:
+    """Return the cross-validated accuracy of both classifiers for each number of atoms a class.
+
+    ``search_atoms(X, y, 0.01, 0.01)["FDDL-ELM"].idxmax()`` is the number to use; among equals,
+    the fewest.
+
+    Parameters
+    ----------
+    X, y, n_folds, transformer, random_state
+        As for :func:`search_penalties`. Give it training data only.
+    lambda1, lambda2 : float
+    candidates : sequence of int
+        Those above the number of samples in the rarest class are left out, except the least.
+    n_hidden, scaling
+        As for :func:`score_penalties`.
+
+    Returns
+    -------
+    DataFrame
+        Columns "FDDL" and "FDDL-ELM"; a row for each number of atoms.
+    """
+    if np.ndim(candidates) != 1 or len(candidates) == 0:
+        raise MibciError(f"candidates must list numbers, like {ATOMS}; got {candidates!r}.")
+    for name, penalty in {"lambda1": lambda1, "lambda2": lambda2}.items():
+        check_number(name, penalty, 0)
+    for count in candidates:
+        check_number("Each candidate", count, 1, whole=True)
+    folds = list(_folds(X, y, n_folds, transformer, random_state))
+    most = max(np.unique(np.asarray(y), return_counts=True)[1].min(), min(candidates))
+    rows = {}
+    for n_atoms in sorted(count for count in candidates if count <= most):
+        scores = [
+            _score_pairs(*fold, [(lambda1, lambda2)], n_atoms, n_hidden, scaling, random_state)
+            for fold in folds
+        ]
+        rows[n_atoms] = _mean(scores).iloc[0]
+    return pd.DataFrame(rows).T.rename_axis("n_atoms")
+
+
+def _folds(
+    X: ArrayLike, y: ArrayLike, n_folds: int, transformer: Any, random_state: Any
+) -> Iterator[tuple[Array, Any, Array, Any]]:
+    """Yield each fold's training features and labels, then its held-out ones."""
     check_number("n_folds", n_folds, 2, whole=True)
     samples, labels = check_X_y(X, y, allow_nd=transformer is not None)
     rarest = np.unique(labels, return_counts=True)[1].min()
     if rarest < 2:
         raise MibciError(
-            "A class has one sample, too few to cross-validate. Add samples, or fix the penalties."
+            "A class has one sample, too few to cross-validate. Add samples, or fix the settings."
         )
     folds = StratifiedKFold(min(n_folds, rarest), shuffle=True, random_state=random_state)
-    settings["random_state"] = random_state
-    scores = []
     for a, b in folds.split(samples, labels):
         known, unseen = samples[a], samples[b]
         if transformer is not None:
             step = clone(transformer)
             known, unseen = step.fit_transform(known, labels[a]), step.transform(unseen)
-        scores.append(score_penalties(known, labels[a], unseen, labels[b], penalties, **settings))
+        yield known, labels[a], unseen, labels[b]
+
+
+def _mean(scores: list[pd.DataFrame]) -> pd.DataFrame:
     # Rounding lets equal scores tie, whatever the order in which their folds were added.
     return (sum(scores[1:], scores[0]) / len(scores)).round(10)
 
