@@ -10,6 +10,7 @@ from typing import Any
 __version__ = "0.1.0"
 
 _HOMES = {
+    "load_covariances": "data",
     "load_epochs": "data",
     "load_table": "data",
     "simulate": "data",

@@ -30,8 +30,8 @@ def main(args: argparse.Namespace) -> int:
     if args.dataset:
         _describe(data.dataset_info(args.dataset), index)
         return 0
-    for name in (*data.DATASETS, *data.TABLES):
-        print(f"{name:14}{_state(data.dataset_info(name), index)}")
+    for name in (*data.DATASETS, *data.COVARIANCE_SETS, *data.TABLES):
+        print(f"{name:23}{_state(data.dataset_info(name), index)}")
     print("\nFor a data set's terms, citation and files: mibci data NAME")
     return 0
 
@@ -69,7 +69,7 @@ def _describe(info: "DatasetInfo", index: "FileIndex") -> None:
     absent = [subject for subject in info.subjects if subject not in present]
     if not absent:
         return
-    if info.kind == "eeg":
+    if info.kind in ("eeg", "covariances"):
         print(f"Not on disk: subject {summarise(absent)}.")
         try:
             reader(info.name).locate(index, absent[0])

@@ -23,6 +23,8 @@ def main(args: argparse.Namespace) -> int:
         data.load_table(info.name)
     for subject in subjects if info.kind == "eeg" else ():
         data.load_epochs(info.name, subject, window=(0, 0.1))  # a damaged file shows only when read
+    for subject in subjects if info.kind == "covariances" else ():
+        data.load_covariances(info.name, subject)
     which = "" if len(info.subjects) == 1 else f", subject {summarise(subjects)}"
     print(f"Ready: {info.title}{which}.")
     return 0

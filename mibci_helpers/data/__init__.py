@@ -1,7 +1,8 @@
 """Data sets: finding, fetching, reading and simulating them."""
 
-from mibci_helpers.data.catalog import DATASETS, DatasetInfo
+from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, DatasetInfo
 from mibci_helpers.data.channels import match_channels
+from mibci_helpers.data.covariances import TrialCovariances, load_covariances
 from mibci_helpers.data.epochs import cut_epochs
 from mibci_helpers.data.fetching import fetch
 from mibci_helpers.data.files import data_root
@@ -19,10 +20,12 @@ from mibci_helpers.data.simulated import Simulation, simulate
 from mibci_helpers.data.tables import TABLES, load_table
 
 __all__ = [
+    "COVARIANCE_SETS",
     "DATASETS",
     "TABLES",
     "DatasetInfo",
     "Simulation",
+    "TrialCovariances",
     "check_subject",
     "cut_epochs",
     "data_files",
@@ -30,6 +33,7 @@ __all__ = [
     "dataset_info",
     "default_subject",
     "fetch",
+    "load_covariances",
     "load_epochs",
     "load_runs",
     "load_table",

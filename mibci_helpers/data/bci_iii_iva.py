@@ -19,6 +19,12 @@ CLASSES = ("right_hand", "feet")
 VOLTS_PER_COUNT = 0.1 * MICROVOLT
 _WHAT = "a recording of BCI Competition III IVa"
 
+#: The 49 channels that a public script for this data set, BcicompIIIiva.m, keeps. Counted from 1.
+REDUCED_CHANNELS = (
+    *range(14, 23), *range(33, 40), *range(50, 59), *range(68, 77), *range(87, 96),
+    104, 106, 108, 112, 113, 114,
+)  # fmt: skip
+
 #: Where Berlin's names for the sites between 10-10 electrodes lie in the 10-05 system.
 SITES = {
     **{f"FAF{n}": f"AFF{n}h" for n in (1, 2, 5, 6)},

@@ -19,8 +19,12 @@ class DatasetInfo:
         Class names. Empty for a user's recording, whose classes the user names.
     terms, citation : str
         The conditions of use, and whom to credit.
-    kind : {"eeg", "simulated", "table", "recording", "moabb"}
+    kind : {"eeg", "covariances", "simulated", "table", "recording", "moabb"}
         What sort of data it is.
+    derived_from : str
+        For covariances, the data set whose recordings they were computed from.
+    caveat : str
+        For covariances, how they differ from what the papers computed from those recordings.
     """
 
     name: str
@@ -30,6 +34,8 @@ class DatasetInfo:
     terms: str
     citation: str
     kind: str = "eeg"
+    derived_from: str = ""
+    caveat: str = ""
 
 
 def numbered(count: int) -> tuple[str, ...]:
@@ -103,5 +109,21 @@ EEG_SETS = {
     )
 }
 
-#: The names of the EEG data sets.
+#: EEG that comes as one covariance matrix a trial, without the signals.
+COVARIANCE_SETS = {
+    "bci-iv-2a-covariances": DatasetInfo(
+        "bci-iv-2a-covariances",
+        "BCI Competition IV 2a, as covariances",
+        numbered(9),
+        GRAZ_CLASSES,
+        f"Their source states none for the data, so the competition's apply. {COMPETITION_TERMS}",
+        "Tangermann et al. 2012, doi:10.3389/fnins.2012.00055; covariances by Tang, Fan and Tiňo, "
+        "doi:10.1109/TNNLS.2020.2978514",
+        kind="covariances",
+        derived_from="bci-iv-2a",
+        caveat="the paper's recordings, filtered 10-30 Hz by others, where the paper has 8-30 Hz",
+    )
+}
+
+#: The names of the EEG data sets that have signals.
 DATASETS = tuple(EEG_SETS)

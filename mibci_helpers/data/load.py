@@ -6,6 +6,7 @@ from pathlib import Path
 
 import mne
 
+from mibci_helpers.data.catalog import DatasetInfo
 from mibci_helpers.data.epochs import Band, check_classes, cut_epochs
 from mibci_helpers.data.events import Classes
 from mibci_helpers.data.fetching import is_auto, obtain
@@ -144,6 +145,16 @@ def load_runs(
     return [run.load_data(verbose="error") for run in runs]
 
 
+def named_classes(info: DatasetInfo, classes: Classes | None) -> list[str] | None:
+    """Return the classes asked of a named data set, checked; None if none were."""
+    if isinstance(classes, Mapping):
+        raise MibciError(
+            f"Event codes are only for your own recordings. For {info.title}, name the classes "
+            f"alone, from: {', '.join(info.classes)}."
+        )
+    return None if classes is None else check_classes(classes, info.classes)
+
+
 def _read(
     dataset: Dataset,
     subject: int | str | None,
@@ -154,16 +165,16 @@ def _read(
     info = dataset_info(dataset)
     if info.kind == "table":
         raise MibciError(f"{info.name} is a table of features, not EEG. Read it with load_table.")
+    if info.kind == "covariances":
+        raise MibciError(
+            f"{info.name} holds one covariance matrix a trial, and no signals to filter or cut. "
+            f"Read it with load_covariances, or use {info.derived_from}."
+        )
     subject = check_subject(info.name, subject)
     if info.kind == "recording":
         runs, found = read_recording(Path(info.name), subject, classes, channels)
         return runs, None if classes is None else found
-    if isinstance(classes, Mapping):
-        raise MibciError(
-            f"Event codes are only for your own recordings. For {info.title}, name the classes "
-            f"alone, from: {', '.join(info.classes)}."
-        )
-    names = None if classes is None else check_classes(classes, info.classes)
+    names = named_classes(info, classes)
     if info.kind == "moabb":
         return read_moabb(info.name, subject, channels), names
     module = reader(info.name)

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from mibci_helpers.data.catalog import DATASETS, EEG_SETS, DatasetInfo
+from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, EEG_SETS, DatasetInfo
 from mibci_helpers.data.files import FileIndex
 from mibci_helpers.data.folders import find_subjects
 from mibci_helpers.data.moabb_sets import PREFIX, moabb_info
@@ -32,6 +32,8 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
         return dataset_info(resolve_dataset(name)[0])
     if name in EEG_SETS:
         return EEG_SETS[name]
+    if name in COVARIANCE_SETS:
+        return COVARIANCE_SETS[name]
     if name in TABLES:
         return table_info(name)
     if name.startswith(PREFIX):
@@ -48,8 +50,9 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
             f"{', '.join(DATASETS)}."
         )
     raise MibciError(
-        f"Unknown data set {text!r}. Choose from: auto, {', '.join(DATASETS)}; the tables "
-        f"{', '.join(TABLES)}; moabb:NAME; or the path of a recording."
+        f"Unknown data set {text!r}. Choose from: auto, "
+        f"{', '.join([*DATASETS, *COVARIANCE_SETS])}; the tables {', '.join(TABLES)}; moabb:NAME; "
+        "or the path of a recording."
     )
 
 
@@ -80,6 +83,8 @@ def resolve_dataset(dataset: Dataset = "auto", prefer: Sequence[str] = ()) -> tu
     info = dataset_info(dataset)
     if info.name in prefer:
         return info.name, f"Using {info.title}, the paper's own data."
+    if info.derived_from in prefer:
+        return info.name, f"Using {info.title}: {info.caveat}."
     if info.kind == "recording":
         return info.name, f"Using your recording {info.title}."
     if info.kind == "table":
