@@ -13,18 +13,30 @@ PACKAGE = Path(__file__).resolve().parent
 IN_CHECKOUT = not (PACKAGE / "_source").is_dir()
 SOURCE = PACKAGE.parent if IN_CHECKOUT else PACKAGE / "_source"
 BOOK = SOURCE / "book"
+REPLICATION = "-replication"
 
 
 def chapters() -> dict[str, Path]:
+    """Return the book's chapters, by name."""
+    found = sorted(BOOK.glob("*/*.py"))
+    return {path.stem: path for path in found if path.parent.name != "replications"}
+
+
+def replications() -> dict[str, Path]:
+    """Return the replication pages. Each is named after its chapter: ``NAME-replication``."""
+    return {path.stem + REPLICATION: path for path in sorted(BOOK.glob("replications/*.py"))}
+
+
+def pages() -> dict[str, Path]:
     """Return every executable page of the book, by name."""
-    return {path.stem: path for path in sorted(BOOK.glob("*/*.py"))}
+    return chapters() | replications()
 
 
 def chapter_path(name: str) -> Path:
-    """Return a chapter's source file."""
-    if name not in chapters():
-        raise unknown("chapter", name, chapters())
-    return chapters()[name]
+    """Return the source file of a chapter or a replication page."""
+    if name not in pages():
+        raise unknown("chapter", name, pages())
+    return pages()[name]
 
 
 def user_results() -> Path:

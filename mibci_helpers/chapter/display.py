@@ -16,7 +16,8 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from mibci_helpers.errors import DataWarning
-from mibci_helpers.evaluation.verdicts import VERDICTS, verdict_table
+from mibci_helpers.evaluation.claims import ANSWERS, OTHER_EEG, claim_table, judge_claims
+from mibci_helpers.evaluation.verdicts import VERDICTS, caveats, verdict_table
 
 DPI = 160
 # Computed text may quote a user's file or class names, so it can hold no HTML, link or formula.
@@ -76,25 +77,49 @@ def show(figure: Figure, caption: str, alt: str) -> None:
     _html(_caption(caption), caption, caption=True)
 
 
-def show_table(table: pd.DataFrame, caption: str, digits: int = 1) -> None:
-    """Show a table under its caption. An index that only counts the rows is left out."""
+def table_html(table: pd.DataFrame, classes: str = "", **options: Any) -> str:
+    """Return a table that scrolls if it must, with a sign before each verdict and answer."""
+    with pd.option_context("display.max_colwidth", None):
+        body = table.to_html(border=0, index=False, classes=classes or None, **options)
+    for word in {*VERDICTS, *ANSWERS}:
+        opening = f'<td class="verdict {word.replace(" ", "-")}">{word}'
+        body = body.replace(f"<td>{word}</td>", f"{opening}</td>")
+        body = body.replace(f"<td>{word} {OTHER_EEG}<", f"{opening} <small>{OTHER_EEG}</small><")
+    return f'<div class="scroll" tabindex="0">{body}</div>'
+
+
+def show_table(table: pd.DataFrame, caption: str, digits: int = 1, *, wrap: bool = False) -> None:
+    """Show a table under its caption. An index that only counts the rows is left out.
+
+    ``wrap`` lets cells that hold sentences take several lines.
+    """
     if not pd.api.types.is_integer_dtype(table.index) or table.index.name:
         table = table.rename_axis(index=[name or "" for name in table.index.names]).reset_index()
     table = table.rename_axis(columns=[None] * table.columns.nlevels)
-    options = {"index": False, "na_rep": "–", "float_format": f"{{:z.{digits}f}}".format}
+    options: dict[str, Any] = {"na_rep": "–", "float_format": f"{{:z.{digits}f}}".format}
     with pd.option_context("display.max_colwidth", None):
-        body, text = table.to_html(border=0, **options), table.to_string(**options)
-    for word in VERDICTS:
-        body = body.replace(f"<td>{word}</td>", f'<td class="verdict {word[:3]}">{word}</td>')
-    _html(f'{_caption(caption)}<div class="scroll" tabindex="0">{body}</div>', f"{caption}\n{text}")
+        text = table.to_string(index=False, **options)
+    body = table_html(table, "wrap" if wrap else "", **options)
+    _html(_caption(caption) + body, f"{caption}\n{text}")
 
 
 def show_verdicts(comparison: pd.DataFrame, caption: str) -> None:
-    """Show rows of ``verdicts.compare``, and the commands that would fill those not run."""
-    show_table(verdict_table(comparison), caption)
+    """Show rows of ``verdicts.compare``, their caveats, and the commands for those not run."""
+    show_table(verdict_table(comparison), " ".join([caption, *caveats(comparison)]))
     commands = comparison.loc[comparison["verdict"] == "not run", "command"].unique()
     if len(commands):
         say("To fill the rows that are not run: " + "; ".join(f"`{c}`" for c in commands) + ".")
+
+
+def show_claims(chapter: str) -> pd.DataFrame:
+    """Show the answer to each claim of a chapter's paper, and return ``judge_claims``'s table."""
+    claims = judge_claims(chapter)
+    caption = (
+        "The paper's claims. Differences are in points, paired by subject or by table: under "
+        "`paper` on the paper's data, and under `clean` on PhysioNet."
+    )
+    show_table(claim_table(claims), " ".join([caption, *caveats(claims)]), wrap=True)
+    return claims
 
 
 def explore(draw: Callable[..., Figure], caption: str, alt: str, **options: Sequence[Any]) -> None:

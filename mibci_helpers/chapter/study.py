@@ -15,7 +15,9 @@ from mibci_helpers.chapter.display import say, say_data_warnings, show
 from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.evaluation import results
-from mibci_helpers.evaluation.verdicts import published
+from mibci_helpers.evaluation.papers import published
+from mibci_helpers.evaluation.verdicts import FIRST_VERDICTS_ONLY
+from mibci_helpers.features import csp
 from mibci_helpers.plots import use_style
 
 T = TypeVar("T")
@@ -45,6 +47,24 @@ def needs_eeg(chapter: str, table: str) -> MibciError:
     )
 
 
+def needs_signals(chapter: str, dataset: str) -> MibciError:
+    """Return the error for covariances given to a chapter that cannot use them."""
+    return MibciError(
+        f"{dataset} holds one covariance matrix a trial, in one band, and {chapter} needs the "
+        f"signals themselves, to filter or cut them. Use a recording's path, or one of: "
+        f"{', '.join(data.DATASETS)}."
+    )
+
+
+def chosen_experiments(experiments: str | Sequence[str], valid: Sequence[str]) -> list[str]:
+    """Return a parameter that names experiments, as a list or with commas, checked."""
+    names = experiments.split(",") if isinstance(experiments, str) else list(experiments)
+    for name in names:
+        if name not in valid:
+            raise unknown("experiment", name, valid)
+    return names
+
+
 def task_name(classes: Sequence[str]) -> str:
     """Name a set of classes the same way whatever their order: ``hands/feet``."""
     names = {str(name) for name in classes}
@@ -62,12 +82,14 @@ class Study:
         The classes to use, by data set, when ``classes`` is None.
     tables : bool
         Whether the chapter can run on a benchmark table as well as on EEG.
+    covariances : bool
+        Whether it can run on EEG that comes as covariances, without the signals.
 
     Attributes
     ----------
     dataset, subject : str
         What ``auto`` and None came to.
-    is_table, is_simulated, is_papers_own : bool
+    is_table, is_simulated, is_papers_own, has_signals : bool
     source : str
         Names the data and says what kind it is, for captions.
     task : str
@@ -85,6 +107,7 @@ class Study:
         classes: Any = None,
         default_classes: Mapping[str, Sequence[str]] | None = None,
         tables: bool = False,
+        covariances: bool = False,
     ) -> None:
         check_settings(budget, seed)
         self.chapter, self.budget, self.seed = chapter, budget, seed
@@ -92,18 +115,24 @@ class Study:
         self.is_table = self.dataset in data.TABLES
         if self.is_table and not tables:
             raise needs_eeg(chapter, self.dataset)
+        info = data.dataset_info(self.dataset)
+        if info.kind == "covariances" and not covariances:
+            raise needs_signals(chapter, self.dataset)
+        self.has_signals = info.kind not in ("table", "covariances")
         self.subject = data.check_subject(self.dataset, subject)
         self.classes = (default_classes or {}).get(self.dataset) if classes is None else classes
         self.is_simulated = self.dataset == "simulated"
-        self.is_papers_own = self.dataset in set(published(chapter)["dataset"])
+        self.is_papers_own = bool(
+            {self.dataset, info.derived_from} & set(published(chapter)["dataset"])
+        )
         self.task = ""
         self._rows: list[dict[str, Any]] = []
 
-        info = data.dataset_info(self.dataset)
         self._is_recording = info.kind == "recording"
         # A recording goes by its file name, and never by one that could pass for a data set's.
         self._name = info.title if self._is_recording else self.dataset
-        if self._is_recording and self._name in (*data.DATASETS, *data.TABLES):
+        named = (*data.DATASETS, *data.COVARIANCE_SETS, *data.TABLES)
+        if self._is_recording and self._name in named:
             self._name = f"./{self._name}"
         who = f", subject {self.subject}" if len(info.subjects) > 1 else ""
         self.source = f"{info.title}{who} ({self._kind()})"
@@ -119,7 +148,7 @@ class Study:
         if self.is_simulated:
             return "simulated, not recorded from anyone"
         if self.is_papers_own:
-            return "the paper's own data"
+            return data.dataset_info(self.dataset).caveat or "the paper's own data"
         kind = "a benchmark table" if self.is_table else "real EEG"
         kind = "your recording" if self._is_recording else kind
         return kind if published(self.chapter).empty else f"{kind}, not the paper's data"
@@ -143,6 +172,19 @@ class Study:
         )
         self.task = self.task or task_name(epochs.metadata["label"].unique())
         return epochs
+
+    def covariances(self, **options: Any) -> data.TrialCovariances:
+        """Return each trial's covariance, from the epochs that ``options`` ask for.
+
+        A data set without signals has its own band and window, which ``options`` cannot change.
+        """
+        if self.has_signals:
+            epochs = self.epochs(**options)
+            matrices = csp.covariances(epochs.get_data(copy=False))
+            return data.TrialCovariances(matrices, epochs.metadata, epochs.info)
+        trials = data.load_covariances(self.dataset, self.subject, classes=self.classes)
+        self.task = self.task or task_name(trials.metadata["label"].unique())
+        return trials
 
     def table(self) -> tuple[np.ndarray, np.ndarray]:
         """Call ``load_table`` for this data set."""
@@ -179,7 +221,11 @@ class Study:
     def all_results(self) -> pd.DataFrame:
         """Return the chapter's stored results, with this run's if it was a full one."""
         stored = results.stored_results(self.chapter)
-        return results.overlay(stored, self.results) if self.budget == "full" else stored
+        table = results.overlay(stored, self.results) if self.budget == "full" else stored
+        # Students hold a notebook that judges these results, and looks each verdict up in a
+        # dictionary that has no "inconclusive". Today's pages call stored_results instead.
+        table.attrs[FIRST_VERDICTS_ONLY] = self.chapter == "active-elm"
+        return table
 
     def save(self) -> None:
         """Hand the results to ``mibci run``. In a notebook opened by hand, does nothing."""

@@ -6,10 +6,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mibci_helpers.chapter.display import show_table
+from mibci_helpers.chapter.display import show, show_table
 from mibci_helpers.data import dataset_info
-from mibci_helpers.evaluation.metrics import holm, paired_test
-from mibci_helpers.evaluation.results import pool
+from mibci_helpers.evaluation.metrics import Estimate, holm, mean_interval, paired_test
+from mibci_helpers.evaluation.results import pool, select
+from mibci_helpers.evaluation.verdicts import caveats, format_score
+from mibci_helpers.plots import paired_differences
+
+SIGNS = {"replicated": "✓", "higher": "▲", "lower": "▼", "inconclusive": "?"}
 
 
 def scores_by(rows: pd.DataFrame, unit: str, columns: str = "method") -> pd.DataFrame:
@@ -57,14 +61,52 @@ def show_leads(
     )
     tests["holm"] = holm(tests["p"])
     intervals = [
-        "–" if np.isnan(low) else f"{low:+.1f} to {high:+.1f}"
+        "–" if np.isnan(low) else f"{low:+z.1f} to {high:+z.1f}"
         for low, high in zip(tests["low"], tests["high"], strict=True)
     ]
     table = {
-        "Lead": tests["difference"].map("{:+.1f}".format),
+        "Lead": tests["difference"].map("{:+z.1f}".format),
         "95% interval": intervals,
         "p": tests["p"].map(format_p),
         "p (Holm)": tests["holm"].map(format_p),
     }
     show_table(pd.DataFrame(table), caption)
     return tests
+
+
+def points(differences: pd.Series | Estimate) -> str:
+    """Write a mean difference with its interval: ``+0.3 points (95% interval -1.2 to +1.8)``."""
+    if not isinstance(differences, Estimate):
+        differences = mean_interval(differences.dropna())
+    mean, low, high = differences
+    interval = "" if np.isnan(low) else f" (95% interval {low:+z.1f} to {high:+z.1f})"
+    return f"{mean:+z.1f} points{interval}"
+
+
+def show_differences(
+    differences: Mapping[str, pd.Series],
+    xlabel: str,
+    caption: str,
+    paper: Mapping[str, float] | None = None,
+) -> None:
+    """Show :func:`~mibci_helpers.plots.paired_differences`, with its numbers as the alt text."""
+    rows = "; ".join(f"{label}: {points(values)}" for label, values in differences.items())
+    figure = paired_differences(differences, xlabel, paper)
+    show(figure, caption, f"{xlabel}, as points with intervals. {rows}.")
+
+
+def show_published(comparison: pd.DataFrame, source: str, caption: str) -> None:
+    """Show one of a paper's tables from ``verdicts.compare``, each cell as ``paper / ours``."""
+    rows = select(comparison, source=source, baseline="")
+    cells: dict[str, dict[str, str]] = {}
+    for row in rows.itertuples():
+        paper, ours = (format_score(value, row.metric) for value in (row.paper, row.ours))
+        label = titled(row.dataset) if row.subject == "all" else row.subject.replace("mean", "Mean")
+        cell = f"{paper} / {ours} {SIGNS.get(row.verdict, '')}"
+        cells.setdefault(label, {})[row.method] = cell.strip()
+    first = "Table" if (rows["subject"] == "all").all() else "Subject"
+    legend = [f"{sign} {word}" for word, sign in SIGNS.items() if word in set(rows["verdict"])]
+    sentences = [f"**{source}**, paper / ours: {caption}", *caveats(rows)]
+    if legend:
+        sentences.insert(1, f"({', '.join(legend)}.)")
+    show_table(pd.DataFrame(cells).T.rename_axis(first), " ".join(sentences))

@@ -25,6 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _chosen(args: argparse.Namespace) -> list["Experiment"]:
+    from mibci_helpers.chapter.study import needs_signals
+    from mibci_helpers.data import COVARIANCE_SETS
     from mibci_helpers.sweeps.plans import experiments, planned_chapters
 
     chapters = [args.chapter] if args.chapter else planned_chapters()
@@ -37,6 +39,8 @@ def _chosen(args: argparse.Namespace) -> list["Experiment"]:
             valid = dict.fromkeys(getattr(experiment, field) for experiment in plan)
             for name in text.split(","):
                 if name not in valid:
+                    if field == "dataset" and name in COVARIANCE_SETS:
+                        raise needs_signals(args.chapter, name)
                     raise unknown(kind, name, valid)
             plan = [e for e in plan if getattr(e, field) in text.split(",")]
     return plan
@@ -64,17 +68,35 @@ def _duration(seconds: float) -> str:
 
 
 def _print_verdicts(chapter: str, datasets: set[str]) -> None:
-    from mibci_helpers.evaluation.verdicts import compare, verdict_table
+    from mibci_helpers.data import dataset_info
+    from mibci_helpers.evaluation.verdicts import caveats, compare, verdict_table
 
     table = compare(chapter)
-    table = table[table["dataset"].isin(datasets) & (table["metric"] != "seconds")]
+    asked = {dataset_info(name).derived_from or name for name in datasets}
+    table = table[table["dataset"].isin(asked)]
     for (source, metric), rows in table.groupby(["source", "metric"], sort=False):
-        print(f"\n{chapter}, {source}: {metric} (%)")
+        print(f"\n{chapter}, {source}: {metric}{'' if metric == 'seconds' else ' (%)'}")
         some_run = rows.groupby("dataset")["ours"].transform("count") > 0
         if some_run.any():
-            print(verdict_table(rows[some_run]).to_string(index=False))
+            print(verdict_table(rows[some_run]).to_string(index=False), *caveats(rows), sep="\n")
         for command, absent in rows[~some_run].groupby("command"):
             print(f"{len(absent)} figures not run. With the data, run: {command}")
+    derived = table[(table["measured_on"] != "") & (table["measured_on"] != table["dataset"])]
+    for command in derived["command"].unique():
+        print(f"\nFor verdicts from the signals, run: {command}")
+
+
+def _print_claims(chapter: str) -> None:
+    from mibci_helpers.evaluation.claims import claim_table, judge_claims
+    from mibci_helpers.evaluation.verdicts import caveats
+
+    claims = judge_claims(chapter)
+    if len(claims):
+        print(f"\n{chapter}, the paper's claims (differences in points):")
+    for claim, answer, paper, ours, data in claim_table(claims).itertuples(index=False):
+        print(f"- {claim}: {answer}.\n  Paper {paper}; ours {ours}. {data}.")
+    for sentence in caveats(claims):
+        print(sentence)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -123,6 +145,7 @@ def main(args: argparse.Namespace) -> int:
     ran = [experiment for experiment, subjects in plan if subjects]
     for chapter in dict.fromkeys(experiment.chapter for experiment, _ in plan):
         _print_verdicts(chapter, {e.dataset for e, _ in plan if e.chapter == chapter})
+        _print_claims(chapter)
     if not ran:
         print("\nNothing was run, for want of data. `mibci data` says how to get it.")
         return 1

@@ -1,4 +1,4 @@
-"""Run a chapter once for each subject, keeping the notebooks and a table of results."""
+"""Run a chapter's experiments for each subject, keeping the notebooks and a table of results."""
 
 import argparse
 import shlex
@@ -42,6 +42,7 @@ def main(args: argparse.Namespace) -> int:
     """Run the sweep and print its mean scores."""
     from mibci_helpers import data
     from mibci_helpers.chapter.study import choose_dataset
+    from mibci_helpers.evaluation.papers import our_reading
     from mibci_helpers.evaluation.results import pool, read_results, select
     from mibci_helpers.sweeps.plans import planned_chapters
     from mibci_helpers.sweeps.sweep import Workers, report_failures, sweep
@@ -92,6 +93,9 @@ def main(args: argparse.Namespace) -> int:
         means = 100 * pool(scores, [*key, "subject"]).groupby(key, sort=False).mean()
         print(f"\nAccuracy (%), mean of {len(folder.finished)} subject(s):")
         print(means.unstack().round(1).to_string(na_rep="–"))
+        is_eeg = data.dataset_info(dataset).kind != "table"
+        if is_eeg and "paper" in set(scores["protocol"]) and our_reading(args.chapter):
+            print(our_reading(args.chapter))
     print(
         f"\n{len(subjects) - len(failures)} of {len(subjects)} finished: {args.out / 'results.csv'}"
     )
@@ -102,13 +106,18 @@ def main(args: argparse.Namespace) -> int:
 def _check_request(chapter: str, dataset: str, classes: Any) -> None:
     """Refuse now what would otherwise fail in every subject's notebook."""
     from mibci_helpers import data
-    from mibci_helpers.chapter.study import needs_eeg
+    from mibci_helpers.chapter.study import needs_eeg, needs_signals
     from mibci_helpers.data.epochs import check_classes
-    from mibci_helpers.evaluation.verdicts import published
+    from mibci_helpers.evaluation.papers import published
+    from mibci_helpers.sweeps.plans import experiments, planned_chapters
 
     info = data.dataset_info(dataset)
     if info.kind == "table" and not published(chapter)["dataset"].isin(data.TABLES).any():
         raise needs_eeg(chapter, dataset)
+    if info.kind == "covariances":
+        plan = experiments(chapter) if chapter in planned_chapters() else []
+        if not any(experiment.dataset in data.COVARIANCE_SETS for experiment in plan):
+            raise needs_signals(chapter, dataset)
     if info.kind == "recording":
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(

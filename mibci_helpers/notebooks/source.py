@@ -1,6 +1,7 @@
 """Reading a chapter's source, its parameters and its tagged cells."""
 
 import ast
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +9,10 @@ import jupytext
 from nbformat import NotebookNode
 
 from mibci_helpers.errors import unknown
-from mibci_helpers.paths import chapter_path
+from mibci_helpers.paths import REPLICATION, chapter_path, replications
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-#: The headings of a chapter's stored results and of its exercises.
+#: The headings of a chapter's own stored results, if it has any, and of its exercises.
 STORED, EXERCISES = "## All ", "## Exercises"
 
 
@@ -78,3 +79,39 @@ def cut_at(notebook: NotebookNode, heading: str) -> None:
         if cell.cell_type == "markdown" and cell.source.startswith(heading):
             del notebook.cells[number:]
             return
+
+
+def without(notebook: NotebookNode, tag: str) -> NotebookNode:
+    """Return a notebook that shares the other's cells, except those with a tag."""
+    cells = [cell for cell in notebook.cells if tag not in tags(cell)]
+    return NotebookNode({**notebook, "cells": cells})
+
+
+def read_experiment(chapter: str, heading: str = EXERCISES) -> NotebookNode:
+    """Return what computes a chapter's results: its replication page, less the stored ones.
+
+    A chapter without such a page is its own experiment, as far as ``heading``.
+    """
+    if chapter + REPLICATION in replications():
+        return without(read_chapter(chapter + REPLICATION), "stored")
+    notebook = read_chapter(chapter)
+    cut_at(notebook, heading)
+    return notebook
+
+
+def shared_code(chapter: str) -> list[str]:
+    """Return the source of a chapter's cells tagged ``shared``."""
+    return [cell.source for cell in read_chapter(chapter).cells if "shared" in tags(cell)]
+
+
+def code_behind(notebook: NotebookNode) -> list[str]:
+    """Return the source of a notebook's code cells, and of the cells that those borrow."""
+    own = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    borrowed: dict[str, list[str]] = {}
+    unread = list(own)
+    while unread:
+        for lender in re.findall(r'borrow\(\s*"([\w-]+)"', unread.pop()):
+            if lender not in borrowed:
+                borrowed[lender] = shared_code(lender)
+                unread += borrowed[lender]
+    return own + [source for lender in sorted(borrowed) for source in borrowed[lender]]

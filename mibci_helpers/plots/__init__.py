@@ -2,7 +2,7 @@
 
 from mibci_helpers.plots.diagram import pipeline_diagram
 from mibci_helpers.plots.scalp import has_positions, scalp_maps
-from mibci_helpers.plots.scores import curve_with_interval, subject_scores
+from mibci_helpers.plots.scores import curve_with_interval, paired_differences, subject_scores
 from mibci_helpers.plots.style import COLORS, DIVERGING, GREY, MARKERS, SEQUENTIAL, WIDTH, use_style
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "WIDTH",
     "curve_with_interval",
     "has_positions",
+    "paired_differences",
     "pipeline_diagram",
     "scalp_maps",
     "subject_scores",

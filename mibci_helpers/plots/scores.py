@@ -1,14 +1,17 @@
-"""Scores by subject, and curves with their intervals."""
+"""Scores by subject, paired differences, and curves with their intervals."""
 
+from collections.abc import Mapping
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from mibci_helpers.evaluation.metrics import mean_interval
-from mibci_helpers.plots.style import COLORS, GREY, MARKERS, literal
+from mibci_helpers.plots.style import COLORS, GREY, MARKERS, WIDTH, literal
 
 
 def subject_scores(ax: Axes, scores: pd.DataFrame, chance: float | None = None) -> None:
@@ -32,6 +35,40 @@ def subject_scores(ax: Axes, scores: pd.DataFrame, chance: float | None = None) 
         ax.axhline(100 * chance, color=GREY, ls=":", lw=1.2, label="Guessing can reach")
     ax.set_xticks([*x, n_subjects + 0.3], [*map(literal, scores.index), "Mean"])
     ax.set(xlabel="Subject", ylabel="Accuracy (%)", xlim=(-0.5, n_subjects + 1.1))
+
+
+def paired_differences(
+    differences: Mapping[str, pd.Series], xlabel: str, paper: Mapping[str, float] | None = None
+) -> Figure:
+    """Draw a row for each comparison: every pair's difference, and their mean with its interval.
+
+    ``paper`` gives, by the same labels, published differences to mark.
+    """
+    figure, ax = plt.subplots(figsize=(WIDTH, 1.15 + 0.3 * len(differences)))
+    numbers, handles = [], {}
+    for row, (label, series) in enumerate(differences.items()):
+        values = series.dropna()
+        mean, low, high = mean_interval(values)
+        (handles["One pair"],) = ax.plot(values, [row] * len(values), ".", color="#B0B0B0", ms=6)
+        handles["Mean and 95% interval"] = ax.errorbar(
+            mean, row, xerr=high - mean, fmt="o", color=COLORS[0], ms=6, lw=2.2
+        )
+        if paper and label in paper:
+            (handles["The paper's"],) = ax.plot(paper[label], row, "x", color=COLORS[1], mew=2)
+        numbers.append(
+            f"{mean:+z.1f}" + ("" if np.isnan(low) else f" ({low:+z.1f} to {high:+z.1f})")
+        )
+    ax.axvline(0, color=GREY, ls=":", lw=1.2, zorder=0)
+    rows = range(len(differences))
+    ax.set_yticks(rows, [literal(label) for label in differences])
+    ax.set(xlabel=xlabel, ylim=(len(differences) - 0.5, -0.5))
+    right = ax.secondary_yaxis("right")
+    right.set_yticks(rows, [text.replace("-", "−") for text in numbers], size=9)
+    for side in (ax, right):
+        side.tick_params(axis="y", length=0)
+        side.spines[["left", "right"]].set_visible(False)
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=3)
+    return figure
 
 
 def curve_with_interval(ax: Axes, x: ArrayLike, runs: ArrayLike, **style: Any) -> None:

@@ -1,4 +1,4 @@
-"""A chapter, run once for each subject, into a folder that can be resumed."""
+"""A chapter's experiment, run once for each subject, into a folder that can be resumed."""
 
 import contextlib
 import sys
@@ -47,17 +47,16 @@ def sweep(
     """Run the subjects that ``out`` does not have yet. Returns the folder and each failure's error.
 
     ``refresh`` is for making the stored results: subjects that were run with other code or data
-    are run again, and the chapter stops before it would show those results.
+    are run again, and a chapter that is its own experiment stops before it would show them.
     """
-    notebook = source.read_chapter(chapter)
-    source.cut_at(notebook, source.STORED if refresh else source.EXERCISES)
+    notebook = source.read_experiment(chapter, source.STORED if refresh else source.EXERCISES)
     source.check_parameters(notebook, parameters)
     defaults = {k: v for k, v in source.parameters(notebook).items() if k != "subject"}
     settings = {**defaults, **parameters}
     check_settings(settings["budget"], settings["seed"])
     code = paths.fingerprint(
         paths.package_code("data", "features", "models", "evaluation"),
-        *(cell.source for cell in notebook.cells if cell.cell_type == "code"),
+        *source.code_behind(notebook),
     )
     dataset = settings["dataset"]
 

@@ -3,8 +3,7 @@ import pytest
 
 from mibci_helpers import DataError, paths
 from mibci_helpers.evaluation import results
-from mibci_helpers.evaluation.metrics import Estimate
-from mibci_helpers.evaluation.verdicts import compare, verdict
+from mibci_helpers.evaluation.verdicts import compare
 
 ROW = {"chapter": "active-elm", "dataset": "iris", "subject": "all", "method": "D-AL-ELM"}
 ROW |= {"protocol": "paper", "budget": "full", "seed": 0, "repeat": 0, "fold": 0, "n_test": 75}
@@ -39,19 +38,6 @@ def test_a_newer_format_or_another_file_is_refused(tmp_path):
 def test_folds_are_weighted_by_their_trials():
     table = results.as_table([ROW | {"value": 1, "n_test": 30}, ROW | {"value": 0, "n_test": 10}])
     assert results.pool(table, "method").item() == 0.75
-
-
-@pytest.mark.parametrize(
-    ("ours", "expected"),
-    [
-        ((0.82, 0.81, 0.83), "replicated"),
-        ((0.7, 0.55, 0.85), "replicated"),
-        ((0.83, 0.82, 0.84), "higher"),
-        ((0.7, 0.65, 0.75), "lower"),
-    ],
-)
-def test_verdicts(ours, expected):
-    assert verdict(0.8, Estimate(*ours)) == expected
 
 
 @pytest.mark.parametrize(

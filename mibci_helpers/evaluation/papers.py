@@ -1,0 +1,84 @@
+"""What each paper prints and claims, from ``book/published``."""
+
+import tomllib
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from mibci_helpers import paths
+from mibci_helpers.errors import DataError
+
+PUBLISHED_COLUMNS = [
+    *["source", "dataset", "subject", "task", "experiment", "method", "baseline", "metric"],
+    *["value", "claim", "stand_in", "note"],
+]
+KINDS = ("lead", "tie", "level")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One thing that a paper says it has shown, and which results test it.
+
+    Attributes
+    ----------
+    says, source : str
+        The claim in a line, and where the paper makes it.
+    kind : {"lead", "tie", "level"}
+        That ``method`` is ahead of ``baseline``, is as good as it, or reaches a printed score.
+    method, baseline : str
+    own, other : dict
+        Values of results columns that pick the rows on the paper's own data, and on PhysioNet.
+        ``own`` names its ``dataset``, or a list of tables. Either may be empty.
+    paper : float or None
+        The paper's lead as a fraction, where its typed-in figures do not give it.
+    """
+
+    says: str
+    source: str
+    kind: str
+    method: str
+    baseline: str = ""
+    own: dict[str, Any] = field(default_factory=dict)
+    other: dict[str, Any] = field(default_factory=dict)
+    paper: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise ValueError(f"the kind {self.kind!r} is none of {', '.join(KINDS)}")
+        if bool(self.baseline) == (self.kind == "level"):
+            raise ValueError("a lead or a tie needs a baseline, and a level has none")
+        if self.own and "dataset" not in self.own:
+            raise ValueError("own must name a dataset")
+
+
+def published(chapter: str) -> pd.DataFrame:
+    """Return the figures that a chapter's paper prints; none for a chapter without a paper."""
+    path = paths.BOOK / "published" / f"{chapter}.csv"
+    table = pd.read_csv(path, dtype=str, keep_default_na=False) if path.exists() else pd.DataFrame()
+    table = table.reindex(columns=PUBLISHED_COLUMNS, fill_value="")
+    return table.astype({"value": float}).replace({"experiment": {"": "main"}})
+
+
+def paper_claims(chapter: str) -> list[Claim]:
+    """Return the claims of a chapter's paper, in the order of their file."""
+    try:
+        return [Claim(**entry) for entry in _read(chapter).get("claim", [])]
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            f"A claim in book/published/{chapter}.toml cannot be read: {error}. The contributing "
+            "page lists its keys."
+        ) from error
+
+
+def our_reading(chapter: str) -> str:
+    """Return the sentence that must go with a chapter's ``paper`` scores on EEG; maybe none.
+
+    It says what we had to guess where the paper's text is silent.
+    """
+    return str(_read(chapter).get("reading", ""))
+
+
+def _read(chapter: str) -> dict[str, Any]:
+    path = paths.BOOK / "published" / f"{chapter}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
