@@ -23,7 +23,7 @@
 #
 # ## The data
 #
-# The chapter runs on EEG, or on one of the paper's tables: set `dataset` to `liver`, `diabetes`,
+# The chapter runs on EEG, on `bci-iv-2a-covariances`, or on one of the paper's tables: set `dataset` to `liver`, `diabetes`,
 # `wdbc`, `twonorm`, `wine`, `hayes-roth`, `iris`, `segment` or `letter`.
 
 # %% tags=["parameters"]
@@ -36,62 +36,50 @@ repeats = None  # None takes the budget's number of runs
 clean_repeats = None  # a lower number for the clean protocol
 
 # %% tags=["hide-input"]
-import time
-from math import ceil
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 from sklearn.datasets import make_blobs
 
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table, show_verdicts
-from mibci_helpers.chapter.tables import scores_by, show_leads, titled
+from mibci_helpers.chapter import (
+    Study,
+    check,
+    explore,
+    replicate,
+    say,
+    show,
+    show_claims,
+    show_table,
+)
 from mibci_helpers.data import load_table
 from mibci_helpers.evaluation import splits
-from mibci_helpers.evaluation.metrics import alc, chance_threshold, labels_needed, paired_test
-from mibci_helpers.evaluation.results import pool, select
-from mibci_helpers.evaluation.verdicts import compare
-from mibci_helpers.features.csp import CSP, covariances
+from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.features.csp import CSP
 from mibci_helpers.models.active import ActiveLearner
-from mibci_helpers.models.active_loop import (
-    TRADEOFFS,
-    choose_tradeoff,
-    first_labels,
-    is_stable,
-    learning_curve,
-)
+from mibci_helpers.models.active_loop import first_labels, is_stable, learning_curve
 from mibci_helpers.models.elm import ELMClassifier, fit_readout
 from mibci_helpers.models.queries import STRATEGIES
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    WIDTH,
-    curve_with_interval,
-    pipeline_diagram,
-    scalp_maps,
-    subject_scores,
-)
+from mibci_helpers.plots import COLORS, MARKERS, WIDTH, pipeline_diagram, scalp_maps
 
 # %%
-study = Study("active-elm", dataset, subject, budget, seed, classes=classes, tables=True)
+accepts = {"tables": True, "covariances": True}
+study = Study("active-elm", dataset, subject, budget, seed, classes=classes, **accepts)
 if study.is_table:
     X, y = study.table()
     train, test = splits.stratified_split(y, 0.5, seed)
     F = X
 else:
-    epochs = study.epochs(band=(8, 30), window=(0.5, 2.5))
-    X, y = covariances(epochs.get_data()), epochs.metadata["label"].to_numpy(str)
-    train, test = splits.clean_folds(epochs.metadata)[-1]
+    X, trials, info = study.covariances(band=(8, 30), window=(0.5, 2.5))
+    y = trials["label"].to_numpy(str)
+    train, test = splits.clean_folds(trials)[-1]
     csp = CSP(n_pairs=3, precomputed=True).fit(X[train], y[train])
     F = csp.transform(X)
 names, codes = np.unique(y, return_inverse=True)
 say(f"There are {len(y)} samples in {len(names)} classes, each with {F.shape[1]} features.")
 
 # %% [markdown]
-# As in the paper, EEG is filtered to 8–30 Hz and cut from 0.5 to 2.5 s after the cue. CSP then sets
-# each class against the rest and keeps six filters for it, so four classes give 24 log-variances.
+# As in the paper, EEG is filtered to 8–30 Hz (the covariances come in 10–30 Hz) and cut from 0.5 to
+# 2.5 s after the cue. CSP then sets each class against the rest and keeps six filters for it, so four classes give 24 log-variances.
 # While we build the method, the last group of runs is held out (of a table, a random half).
 
 # %% tags=["hide-input"]
@@ -103,7 +91,7 @@ else:
     study.show(
         scalp_maps(
             [*patterns[:, 1], *patterns[:, 0]],
-            epochs.info,
+            info,
             [f"{word} in {name}" for word in ("Weakest", "Strongest") for name in targets],
             n_columns=max(len(targets), 2),
         ),
@@ -389,505 +377,57 @@ assert np.allclose(ours, result.accuracy)
 # names the ten to label next.
 # ```
 #
+# ### Choosing $M$ and $\lambda$
+#
+# $M$ is chosen by ten-fold cross-validation on the first labels. For $\lambda$ we *rehearse*: play
+# active learning out within samples whose labels are known, once for each candidate, and keep the best.
+
+# %% tags=["shared"]
+from sklearn.base import clone
+
+from mibci_helpers.models.active import ActiveLearner
+from mibci_helpers.models.active_loop import choose_tradeoff, learning_curve
+from mibci_helpers.models.elm import ELMClassifier
+
+
+def tuned(learner, X, y, start, rehearsal, widths, lambdas):
+    """Return the learner with M chosen on the rows `start`, and lambda on the rows `rehearsal`."""
+    features, state = X[start], learner.random_state
+    if learner.transformer is not None:
+        features = clone(learner.transformer).fit_transform(features, y[start])
+    search = ELMClassifier(list(widths), random_state=state).fit(features, y[start])
+    learner = clone(learner).set_params(n_hidden=search.n_hidden_)
+    lam = choose_tradeoff(learner, X[rehearsal], y[rehearsal], lambdas, state)
+    return learner.set_params(tradeoff=lam)
+
+
+# %% [markdown]
 # ## The experiment
 #
 # CSP needs labels. The paper computes it before active learning starts, which on our reading means
-# from every label in the pool, including those that the learner has yet to ask for. That is the main
-# difference between our two protocols.
+# from every label in the pool, including those that the learner has yet to ask for. That is our
+# `paper` protocol. Under `clean`, CSP is refitted in each round to the queried labels alone.
 #
-# | | `paper` | `clean` |
-# |---|---|---|
-# | Test set, EEG | The last 176 of 576 trials, or the same share | Each session or group of runs in turn |
-# | Test set, table | A random half | The same half |
-# | CSP | Fitted once, to all the pool's labels | Refitted each round to the queried labels, with shrinkage |
-# | $M$ | Ten-fold search on the first labels; for a table, the paper's Table 2 | Ten-fold search on the first labels |
-# | $\lambda$ | Rehearsed on the whole pool; for a table, the paper's Table 2 | Rehearsed on the first labels; 0.5 if a class has fewer than three, as on PhysioNet |
-#
-# To *rehearse* is to play active learning out within samples whose labels are known, once for each
-# $\lambda$ from 0.1 to 0.9, and keep the best.
+# [The replication page](../replications/active-elm.py) holds the experiments, and this cell runs them
+# on this page's data. Each learning curve is summed up by its last point, its mean, and the area under
+# it (ALC).
 
 # %%
-TABLE_2 = {  # M, lambda
-    "liver": (110, 0.1), "diabetes": (110, 0.3), "wdbc": (200, 0.1), "twonorm": (120, 0.1),
-    "hayes-roth": (100, 0.3), "iris": (170, 0.9), "wine": (60, 0.7), "segment": (200, 0.6),
-    "letter": (700, 0.4),
-}  # fmt: skip
-is_letter = study.dataset == "letter"
-WIDTHS = range(100, 1001, 100) if is_letter else range(10, 201 if study.is_table else 151, 10)
-LAMBDAS = study.by_budget(smoke=[0.5], quick=TRADEOFFS[::2], full=TRADEOFFS)
-n_runs = study.count("repeats", repeats, smoke=1, quick=1 if is_letter else 3, full=10)
-n_clean = min(n_runs, study.count("clean_repeats", clean_repeats, n_runs, n_runs, n_runs))
-
-
-def first_round(labels, state):
-    """Return the rows labelled at the start, and the batch sizes m and h."""
-    if not study.is_table:
-        start = first_labels(labels, round(0.1 * len(labels)), state, per_class=2)
-        m = min(10, ceil(len(labels) / 28)) * study.by_budget(4, 1, 1)
-        return start, m, 5 * m
-    share = 0.02 if study.dataset in ("twonorm", "letter") else 0.2  # of the training half
-    start = first_labels(labels, round(share * len(labels)), state)
-    m = max(1, round((0.01 if is_letter else 0.05) * (len(labels) - len(start))))
-    return start, m, (2 if is_letter else 5) * m
-
-
-# %%
-def prepare(protocol, rows, state):
-    """Return a tuned learner, all samples as it takes them, and its first labelled rows."""
-    start, m, h = first_round(y[rows], state)
-    learner = ActiveLearner(batch_size=m, n_candidates=h, random_state=state)
-    if protocol == "paper" and study.dataset in TABLE_2:
-        M, lam = TABLE_2[study.dataset]
-        return learner.set_params(n_hidden=M, tradeoff=lam), X, start
-
-    first = rows[start]
-    visible = rows if protocol == "paper" else first  # whose labels the tuning may see
-    samples = features = X
-    if not study.is_table:
-        csp = CSP(3, precomputed=True, shrinkage=None if protocol == "paper" else "auto")
-        features = clone(csp).fit(X[visible], y[visible]).transform(X)
-        if protocol == "paper":
-            samples = features
-        else:
-            learner.set_params(transformer=csp)
-    search = ELMClassifier(list(WIDTHS), random_state=state).fit(features[first], y[first])
-    learner.set_params(n_hidden=search.n_hidden_)
-    lam = choose_tradeoff(learner, samples[visible], y[visible], LAMBDAS, state)
-    return learner.set_params(tradeoff=lam), samples, start
-
-
-def folds(protocol, state):
-    if study.is_table:
-        return [splits.stratified_split(y, 0.5, state)]
-    if protocol == "paper":
-        return [splits.chronological_split(y, round(len(y) * 400 / 576))]
-    return splits.clean_folds(epochs.metadata)
-
+replication = replicate(study, repeats=repeats, clean_repeats=clean_repeats)
 
 # %% [markdown]
-# Within a run, the four strategies share their first labels and their random nodes, so they can be
-# compared in pairs. Each curve is summed up by its last point, by its mean (the paper's Tables 3
-# and 6), and by the *area under the learning curve* (equation 12; Tables 4 and 7):
+# ## The answer
 #
-# $$\operatorname{ALC} = \frac{1}{N} \sum_{i=0}^{N-1} \frac{y_i + y_{i+1}}{2}.$$
-
-
-# %%
-def record_curve(method, protocol, curves, n_test, **where):
-    """Keep one run's curve: the mean over its folds, as far as all of them reach."""
-    n_points = min(len(curve.accuracy) for curve in curves)
-    labels = np.mean([curve.n_labels[:n_points] for curve in curves], axis=0).round()
-    values = np.mean([curve.accuracy[:n_points] for curve in curves], axis=0)
-    for step, value in zip(labels, values, strict=True):
-        study.record(method, protocol, value, n_test, metric="curve", step=step, **where)
-
-
-def run(protocol, repeat):
-    curves, n_test = {strategy: [] for strategy in STRATEGIES}, 0
-    for fold, (rows, unseen) in enumerate(folds(protocol, seed + repeat)):
-        learner, samples, start = prepare(protocol, rows, seed + repeat)
-        data = samples[rows], y[rows], start, samples[unseen], y[unseen]
-        n_test += len(unseen)
-        for strategy in STRATEGIES:
-            began = time.process_time()
-            curve = learning_curve(learner.set_params(strategy=strategy), *data)
-            curves[strategy].append(curve)
-            summary = {"accuracy": curve.accuracy[-1], "mean_accuracy": curve.accuracy.mean()}
-            summary |= {"alc": alc(curve.accuracy), "seconds": time.process_time() - began}
-            for metric, value in summary.items():
-                where = {"metric": metric, "repeat": repeat, "fold": fold}
-                study.record(strategy, protocol, value, len(unseen), **where)
-    for strategy in STRATEGIES:
-        record_curve(strategy, protocol, curves[strategy], n_test, repeat=repeat)
-
-
-# %%
-for protocol, count in {"paper": n_runs, "clean": n_clean}.items():
-    for repeat in range(count):
-        run(protocol, repeat)
+# One subject settles nothing. These are the stored results for all of the paper's data;
+# [the replication page](../replications/active-elm.py) has its tables beside ours.
 
 # %% tags=["hide-input"]
-DASHES = ["-", "--", "-.", ":"]
-
-
-def curves_of(rows, unit="repeat"):
-    """Accuracy (%): a row for each run or subject, a column for each number of labels."""
-    return 100 * pool(select(rows, metric="curve"), [unit, "step"]).unstack().sort_index(axis=1)
-
-
-def draw_curves(ax, rows, title, unit="repeat"):
-    for k, strategy in enumerate(STRATEGIES):
-        runs = curves_of(select(rows, method=strategy, experiment="main"), unit)
-        runs = runs.loc[:, runs.notna().all()] if runs.notna().all().any() else runs.iloc[:1]
-        curve_with_interval(ax, runs.columns, runs, color=COLORS[k], ls=DASHES[k], label=strategy)
-    ax.set_title(title)
-
-
-def finish(figure, ncols=4):
-    figure.supxlabel("Labelled samples", size=10)
-    figure.supylabel("Test accuracy (%)", size=10)
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=ncols
-    )
-    return figure
-
-
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.4))
-for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
-    draw_curves(ax, select(study.results, protocol=protocol), protocol)
-axes[0].set_ylim(*np.clip(axes[0].get_ylim(), 0, 100))
-study.show(
-    finish(figure),
-    f"Learning curves (the paper's Figures 1 and 4): means over runs ({n_runs} under `paper`, "
-    f"{n_clean} under `clean`), with 95% intervals where there are several.",
-    "Two panels of accuracy against the number of labels, each with a line for every strategy.",
-)
-METRICS = {"accuracy": "Final", "mean_accuracy": "Mean", "alc": "ALC", "seconds": "Time (ms)"}
-table = pool(study.results, ["protocol", "method", "metric"]).unstack()[list(METRICS)]
-show_table(
-    (table * [100, 100, 100, 1000]).rename(columns=METRICS).rename_axis(["Protocol", "Strategy"]),
-    "Final accuracy, mean accuracy and ALC (%), and the CPU time of one curve. Guessing can reach "
-    f"{100 * chance_threshold(len(test) if study.is_table else len(y), len(names)):.0f}% on the "
-    f"`clean` test samples. Data: {study.source}.",
-)
+claims = show_claims("active-elm")
 
 # %% [markdown]
-# ### What the unqueried labels are worth
+# **Count every label.** All four strategies share a CSP that was fitted to the whole pool, so their
+# ranking may stand, but their curves then do not show what a short calibration would give.
 #
-# The two panels differ in their test trials as well as in CSP. To isolate CSP, we repeat the `clean`
-# runs of D-AL-ELM with one change: the same shrunk CSP is fitted once, to every label in the pool.
-
-# %%
-for repeat in range(0 if study.is_table else n_clean):
-    curves = []
-    for rows, unseen in folds("clean", seed + repeat):
-        learner, _, start = prepare("clean", rows, seed + repeat)
-        leaked = clone(learner.transformer).fit(X[rows], y[rows]).transform(X)
-        learner.set_params(transformer=None)
-        curves.append(
-            learning_curve(learner, leaked[rows], y[rows], start, leaked[unseen], y[unseen])
-        )
-    record_curve("D-AL-ELM", "paper", curves, len(y), repeat=repeat, experiment="csp")
-
-
-# %% tags=["hide-input"]
-def draw_leak(rows, unit):
-    """Draw both curves; return the figure, and the gap between them in points."""
-    rows = select(rows, method="D-AL-ELM")
-    leaked = curves_of(select(rows, experiment="csp"), unit).dropna(axis=1)
-    honest = curves_of(select(rows, experiment="main", protocol="clean"), unit).dropna(axis=1)
-    figure, ax = plt.subplots(figsize=(WIDTH, 3))
-    curve_with_interval(
-        ax, leaked.columns, leaked, ls="--", color=COLORS[1], label="CSP from all the pool's labels"
-    )
-    curve_with_interval(
-        ax, honest.columns, honest, color=COLORS[0], label="CSP from the queried labels"
-    )
-    return finish(figure), leaked - honest
-
-
-if study.is_table:
-    say("A table needs no CSP. The stored results below show the effect on EEG.")
-else:
-    figure, gap = draw_leak(study.results, "repeat")
-    study.show(
-        figure,
-        f"D-AL-ELM on the same folds. With {gap.columns[0]:.0f} labels, the unqueried ones change the "
-        f"accuracy by {gap.iloc[:, 0].mean():+.1f} points; with {gap.columns[-1]:.0f}, by "
-        f"{gap.iloc[:, -1].mean():+.1f}.",
-        "Two learning curves, for CSP fitted to all labels and to the queried labels only.",
-    )
-
-# %% [markdown]
-# ### The batch sizes $h$ and $m$
-#
-# The paper varies both on Iris and Wine, with $M = 100$ and $\lambda = 0.5$. This cell does so when
-# the chapter runs on one of those two; the next section draws the stored curves.
-
-# %%
-SWEEPS = {  # m as a share of the unlabelled pool, and h / m
-    "h": {f"h = {ratio} m": (0.05, ratio) for ratio in (1.1, 1.2, 1.5, 2, 4, 5)},
-    "m": {f"m = {share:.0%}": (share, 2) for share in (0.01, 0.02, 0.04, 0.06, 0.08)},
-}
-for repeat in range(n_runs if study.dataset in ("iris", "wine") else 0):
-    ((rows, unseen),) = folds("paper", seed + repeat)
-    start, _, _ = first_round(y[rows], seed + repeat)
-    for sweep, settings in SWEEPS.items():
-        for setting, (share, ratio) in settings.items():
-            m = max(1, round(share * (len(rows) - len(start))))
-            learner = ActiveLearner(
-                batch_size=m, n_candidates=ceil(ratio * m), random_state=seed + repeat
-            )
-            curve = learning_curve(learner, X[rows], y[rows], start, X[unseen], y[unseen])
-            where = {"experiment": sweep, "setting": setting, "repeat": repeat}
-            record_curve("D-AL-ELM", "paper", [curve], len(unseen), **where)
-study.save()
-
-# %% [markdown]
-# ## All data, beside the paper
-#
-# These are stored results of `mibci reproduce active-elm`, which runs this chapter at full budget.
-#
-# ### The nine tables
-#
-# The tables are the paper's own data, so here its figures get a verdict.
-
-# %% tags=["hide-input"]
-stored = select(study.all_results(), budget="full")
-main = select(stored, experiment="main")
-on_tables = select(main, dataset=list(TABLE_2), protocol="paper")
-comparison = compare("active-elm", stored)
-PAPERS_DATA = "Data: the paper's own tables, `paper` protocol, ten runs."
-
-figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 7))
-for ax, name in zip(axes.flat, TABLE_2, strict=True):
-    draw_curves(ax, select(on_tables, dataset=name), titled(name))
-show(
-    finish(figure),
-    f"Learning curves with 95% intervals over runs (the paper's Figure 1). {PAPERS_DATA}",
-    "Nine panels of accuracy against labels. In most, the three active strategies rise together, "
-    "above random choice; entropy falls behind on Letter.",
-)
-
-# %% tags=["hide-input"]
-SIGNS = {"replicated": "✓", "higher": "▲", "lower": "▼", "not run": "", "not compared": ""}
-LEGEND = "✓ replicated (within 2 points, or inside our 95% interval), ▲ higher, ▼ lower."
-
-
-def side_by_side(source, caption, scale=100, digits=1):
-    """One of the paper's tables, each cell reading "paper / ours verdict"."""
-    rows = comparison[(comparison["source"] == source) & (comparison["baseline"] == "")]
-    cells = [
-        f"{scale * row.paper:.{digits}f} / "
-        + (
-            "not run"
-            if np.isnan(row.ours)
-            else f"{scale * row.ours:.{digits}f} {SIGNS[row.verdict]}"
-        )
-        for row in rows.itertuples()
-    ]
-    data = rows["subject"].where(rows["subject"] != "all", rows["dataset"].map(titled))
-    table = pd.Series(cells, [data, rows["method"]]).unstack().loc[data.unique(), list(STRATEGIES)]
-    first = "Table" if (rows["subject"] == "all").all() else "Subject"
-    show_table(table.rename_axis(first), f"**{source}**, paper / ours: {caption}")
-
-
-table_3 = select(comparison, source="Table 3")
-show_verdicts(select(table_3, method="D-AL-ELM"), f"D-AL-ELM's mean accuracy (%). {PAPERS_DATA}")
-side_by_side("Table 3", f"mean accuracy (%) of all four strategies. {LEGEND}")
-side_by_side("Table 4", "ALC (%). The printed values for Liver cannot go with its mean accuracy.")
-side_by_side(
-    "Table 5", "seconds for one curve, on different computers, so without a verdict.", 1, 2
-)
-counts = table_3["verdict"].value_counts()
-far = table_3.loc[table_3["verdict"] != "replicated", "dataset"].unique()
-say(
-    f"Of Table 3's {len(table_3)} figures, {counts.get('replicated', 0)} are replicated, "
-    f"{counts.get('higher', 0)} of ours are higher and {counts.get('lower', 0)} lower. The differences "
-    f"are on {', '.join(map(titled, far))}. The paper does not say how it scaled the features or drew "
-    "the weights, and an ELM is sensitive to both (exercise 2). Either could account for the gaps; we have "
-    "not shown that it does."
-)
-
-# %% [markdown]
-# Matching a level is one thing; the paper's claim is about the *order*. Since our strategies share
-# each run's split, we can test their differences in pairs.
-
-# %% tags=["hide-input"]
-by_run = {
-    name: scores_by(select(on_tables, dataset=name, metric="mean_accuracy"), "repeat")
-    for name in TABLE_2
-}
-leads = {}
-for rival in ("PL-ELM", "AL-ELM", "ELM-Entropy"):
-    leads[rival] = show_leads(
-        {(titled(name),): (scores["D-AL-ELM"], scores[rival]) for name, scores in by_run.items()},
-        ["Table"],
-        f"D-AL-ELM's lead over **{rival}** in mean accuracy (points), with paired t-tests. {PAPERS_DATA}",
-    )
-ahead = {rival: np.sum((t["difference"] > 0) & (t["holm"] < 0.05)) for rival, t in leads.items()}
-clean = select(
-    main, dataset=list(TABLE_2), protocol="clean", method="D-AL-ELM", metric="mean_accuracy"
-)
-tuned = pool(clean, ["dataset", "repeat"]) - pool(
-    select(on_tables, method="D-AL-ELM", metric="mean_accuracy"), ["dataset", "repeat"]
-)
-tuned = 100 * tuned.groupby("dataset").mean()
-say(
-    f"After correction, D-AL-ELM is ahead of random choice on {ahead['PL-ELM']} of the nine tables, of "
-    f"entropy on {ahead['ELM-Entropy']}, and of margin alone on {ahead['AL-ELM']}; its largest lead over "
-    f"margin alone is {leads['AL-ELM']['difference'].max():.1f} points. Runs reuse the same samples, so "
-    "these tests are if anything too eager. Under `clean`, which chooses M and λ from the first labels "
-    f"in place of Table 2, D-AL-ELM's mean accuracy moves by {tuned.min():+.1f} to {tuned.max():+.1f} "
-    "points."
-)
-
-# %% [markdown]
-# With two classes, margin and entropy both grow with the distance of $p$ from one half, so they must
-# pick the same samples. Our AL-ELM and ELM-Entropy therefore agree on the first four tables. The
-# paper's differ slightly, as they would if each method drew its own random weights.
-#
-# ### How many labels does it take?
-#
-# A gain in mean accuracy is hard to feel. What a user saves is labels. As a goal, take the accuracy
-# at which random choice ends, less one point.
-
-
-# %% tags=["hide-input"]
-def labels_to_goal(rows, unit):
-    curves = {s: curves_of(select(rows, method=s), unit).mean() for s in STRATEGIES}
-    goal = curves["PL-ELM"].iloc[-1] - 1
-    return {"Goal (%)": f"{goal:.1f}"} | {
-        s: labels_needed(c.index, c, goal) for s, c in curves.items()
-    }
-
-
-on_eeg = select(main, dataset="physionet", task="left_hand/right_hand/hands/feet")
-needed = {
-    titled(name): labels_to_goal(select(on_tables, dataset=name), "repeat") for name in TABLE_2
-}
-needed["PhysioNet, clean"] = labels_to_goal(select(on_eeg, protocol="clean"), "subject")
-show_table(
-    pd.DataFrame.from_dict(needed, orient="index").rename_axis("Data"),
-    "Labels with which the mean curve first reaches the goal; a dash means never. Data: the paper's "
-    "tables under `paper`; and real EEG that is not the paper's.",
-    digits=0,
-)
-
-# %% [markdown]
-# ### The batch sizes
-
-# %% tags=["hide-input"]
-figure, axes = plt.subplots(2, 2, sharex="col", sharey=True, figsize=(WIDTH, 5))
-spread = []
-for row, (sweep, settings) in zip(axes, SWEEPS.items(), strict=True):
-    for ax, name in zip(row, ["iris", "wine"], strict=True):
-        rows = select(stored, dataset=name, experiment=sweep)
-        curves = {setting: curves_of(select(rows, setting=setting)).mean() for setting in settings}
-        for k, (setting, curve) in enumerate(curves.items()):
-            ax.plot(curve, marker=MARKERS[k], ms=3, lw=1, label=setting)
-        ax.set_title(f"{titled(name)}: {sweep}")
-        spread.append(np.ptp([curve.mean() for curve in curves.values()]))
-    row[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
-figure.supxlabel("Labelled samples", size=10)
-figure.supylabel("Test accuracy (%)", size=10)
-show(
-    figure,
-    "D-AL-ELM with other values of h (top) and m (bottom): the paper's Figures 2 and 3. Within a "
-    f"panel, the curves' means differ by at most {max(spread):.1f} points. Settings that round to the "
-    f"same whole numbers coincide. {PAPERS_DATA}",
-    "Four panels of nearly coinciding learning curves, for Iris and Wine.",
-)
-
-# %% [markdown]
-# ### EEG
-#
-# The paper's Tables 6–8 need the 2a recordings. Rows without a run say so, and fill in after the
-# command below.
-
-# %% tags=["hide-input"]
-table_6 = select(comparison, source="Table 6")
-show_verdicts(
-    select(table_6, subject="mean"), "Mean accuracy (%) over the subjects of BCI Competition IV 2a."
-)
-side_by_side("Table 6", f"mean accuracy (%) on 2a. {LEGEND}")
-side_by_side(
-    "Table 7",
-    "ALC (%) on 2a. Each printed value is 0.97 times Table 6's, as if divided by the number of points and not of intervals; expect ours to be higher.",
-)
-side_by_side("Table 8", "seconds for one curve on 2a.", 1, 2)
-on_2a = select(main, dataset="bci-iv-2a", protocol="paper")
-if len(on_2a):
-    figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 7))
-    for ax, (name, rows) in zip(axes.flat, on_2a.groupby("subject"), strict=False):
-        draw_curves(ax, rows, f"Subject {name}")
-    show(
-        finish(figure),
-        "The paper's Figure 4. Data: BCI Competition IV 2a, `paper` protocol.",
-        "Learning curves of four strategies for each subject.",
-    )
-
-# %% [markdown]
-# PhysioNet {cite:p}`schalk2004` is real EEG with four imagery classes, but only 90 trials a subject
-# where 2a has 576. It can test the paper's idea, and not its numbers. Its single hands were also
-# recorded in other runs than both hands and feet. Whatever differs between runs then looks like a
-# difference between classes, and can carry a subject's held-out score above chance or below it.
-
-# %% tags=["hide-input"]
-STAND_IN = f"Data: PhysioNet, four classes, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.2))
-for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
-    draw_curves(ax, select(on_eeg, protocol=protocol), protocol, "subject")
-    ax.axhline(25, color=GREY, ls=":", lw=1)
-show(
-    finish(figure),
-    f"Mean learning curves, with 95% intervals over subjects; chance is 25%. {STAND_IN}",
-    "Two panels of four overlapping learning curves: flat under the paper's protocol, rising under the clean one.",
-)
-by_subject = {
-    p: scores_by(select(on_eeg, protocol=p, metric="mean_accuracy"), "subject")
-    for p in ("paper", "clean")
-}
-figure, ax = plt.subplots()
-subject_scores(ax, by_subject["clean"] / 100, chance_threshold(90, 4))
-figure.legend(loc="outside upper center", ncols=5)
-show(
-    figure,
-    f"Mean accuracy of each subject under `clean`. {STAND_IN}",
-    "Accuracy by subject; the four strategies lie close together, and for most subjects near chance.",
-)
-eeg_leads = show_leads(
-    {
-        (p, rival): (s["D-AL-ELM"], s[rival])
-        for p, s in by_subject.items()
-        for rival in STRATEGIES[1:]
-    },
-    ["Protocol", "Rival"],
-    f"D-AL-ELM's lead in mean accuracy (points), with paired t-tests over subjects. {STAND_IN}",
-)
-figure, gap = draw_leak(select(stored, dataset="physionet", task=on_eeg["task"].iloc[0]), "subject")
-leak = paired_test(gap.mean(axis=1), np.zeros(len(gap)))
-show(
-    figure,
-    f"What the unqueried labels are worth: {gap.iloc[:, 0].mean():+.1f} points at the start, and "
-    f"{leak.difference:+.1f} over the whole curve (95% interval {leak.low:+.1f} to {leak.high:+.1f}). {STAND_IN}",
-    "Two mean learning curves. Both rise slowly, and the one with CSP from all labels stays a few "
-    "points above the one with CSP from the queried labels.",
-)
-
-# %% [markdown]
-# ## What the paper leaves open
-#
-# | Open point | Our choice | Why |
-# |---|---|---|
-# | Equation 11 | Greedy: the batch grows one sample at a time | Its $\operatorname{div}(x, S)$ needs a batch to compare with. Exercise 3 tries the other reading |
-# | Feature scaling | To $[-1, 1]$ over the pool, for the cosines too | Usual for an ELM, and needs no labels |
-# | Random weights, targets | $U(-1, 1)$, biases $U(0, 1)$; targets $\pm 1$ | Usual for an ELM |
-# | Which data chose $\lambda$ | See the table of protocols | The test set must not |
-# | The first labels | Every class is present; for EEG, 10% of the pool and two of each class at least | A class with no label cannot be predicted, and CSP needs a covariance for each |
-# | $m$ on small EEG sets | One 28th of the pool, at most the paper's 10 | Ten of 60 trials would leave four rounds |
-# | "Stabilized" | Not used in the experiments: every curve runs to 80% | Means over curves of different lengths cannot be compared, and stopping on test accuracy is a leak. Exercise 4 tries it |
-# | Liver's features | Six | The paper's seventh is the label |
-#
-# ## What to take away
-
-# %% tags=["hide-input"]
-over_random = eeg_leads.loc["clean", "PL-ELM"]
-printed = 100 * table_3.groupby("method")["paper"].mean()
-printed = printed["D-AL-ELM"] - printed
-say(
-    f"- **Choosing beats not choosing, on the tables.** D-AL-ELM leads random choice by "
-    f"{leads['PL-ELM']['difference'].mean():.1f} points on average; in the paper, by {printed['PL-ELM']:.1f}.\n"
-    f"- **Most of that is the margin.** The second criterion adds "
-    f"{leads['AL-ELM']['difference'].mean():+.1f} points on average; in the paper, {printed['AL-ELM']:+.1f}.\n"
-    f"- **On our EEG the lead over random choice is {over_random['difference']:+.1f} points** under `clean` "
-    f"(95% interval {over_random['low']:+.1f} to {over_random['high']:+.1f}). The paper's own lead on 2a is 0.85.\n"
-    f"- **Count every label.** Fitting CSP to the whole pool moves D-AL-ELM's curve by {leak.difference:+.1f} "
-    "points. All four strategies would share that CSP, so the paper's ranking may stand, but its curves then do not "
-    "show what a short calibration would give."
-)
-
-# %% [markdown]
 # One more caution. In motor imagery the label comes free, because the computer chose the cue; what
 # costs time is recording the trial. Pool-based active learning saves effort where trials are
 # plentiful and labels are not, as when an expert marks artefacts.
@@ -912,7 +452,7 @@ pair = np.array([[0.5, 0.49, 0.01], [0.5, 0.25, 0.25]])
 # %% [markdown] tags=["solution"]
 # The first sample is a toss-up between two classes; the second has a clear favourite. With many
 # classes, entropy is dominated by the long tail of unlikely ones, and asks about samples that are far
-# from everything in place of those on a boundary. Look at Letter in the learning curves.
+# from everything in place of those on a boundary. Look at Letter on the replication page.
 
 # %% tags=["check"]
 check(
@@ -1022,8 +562,8 @@ check(
 # ### 4. Investigate: when to stop
 #
 # The authors name an adaptive stopping rule as future work. Write `stopping_round`, which returns the
-# index of the first point at which a curve `is_stable`, or its last index. Apply it to the stored
-# curves: how many labels does it save, and at what cost? Then invent a rule that needs no test labels.
+# index of the first point at which a curve `is_stable`, or its last index. Apply it to the curves in
+# `stored_results("active-elm")`: how many labels does it save, and at what cost? Then invent a rule that needs no test labels.
 #
 # ```{dropdown} Hint
 # Call `is_stable(curve[: i + 1], patience)` for each `i`. For a rule without labels, watch how many
@@ -1042,17 +582,23 @@ def stopping_round(curve, patience):
     return next(stable, len(curve) - 1)
 
 
+stored = select(
+    stored_results("active-elm"), experiment="main", protocol="paper", method="D-AL-ELM"
+)
 savings = {}
-for name in TABLE_2:
-    runs = curves_of(select(on_tables, dataset=name, method="D-AL-ELM"))
+for name in replication.TABLE_2:
+    runs = replication.curves_of(select(stored, dataset=name))
     stops = [stopping_round(curve, patience=3) for curve in runs.to_numpy() / 100]
-    savings[titled(name)] = {
+    savings[name.title()] = {
         "Labels saved (%)": 100 * (1 - np.mean(runs.columns[stops]) / runs.columns[-1]),
         "Change in accuracy (points)": np.mean(
             runs.to_numpy()[range(len(runs)), stops] - runs.iloc[:, -1]
         ),
     }
-show_table(pd.DataFrame(savings).T, f"Stopping after three stable rounds. {PAPERS_DATA}")
+show_table(
+    pd.DataFrame(savings).T,
+    "Stopping after three stable rounds. Data: the paper's own tables, `paper` protocol.",
+)
 
 # %% [markdown] tags=["solution"]
 # On the larger tables, stopping saves many labels and costs nothing. On Letter it even gains,

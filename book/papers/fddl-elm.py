@@ -25,7 +25,7 @@
 #
 # ## The data
 #
-# The chapter runs on EEG, or on one of the paper's four benchmark tables: set `dataset` to `liver`,
+# The chapter runs on EEG, on `bci-iv-2a-covariances`, or on one of the paper's four benchmark tables: set `dataset` to `liver`,
 # `diabetes`, `waveform` or `coil-20`.
 
 # %% tags=["parameters"]
@@ -38,77 +38,60 @@ repeats = None  # None takes the budget's number
 side_repeats = None  # a lower number for the clean protocol and the side experiments
 
 # %% tags=["hide-input"]
-from functools import cache
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
-from scipy.special import expit
+from scipy import stats
 from sklearn.base import clone
 from sklearn.datasets import load_digits
 from sklearn.decomposition import PCA
-from sklearn.linear_model import LassoLars, RidgeClassifierCV
+from sklearn.linear_model import LassoLars
 from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, Normalizer
+from sklearn.preprocessing import Normalizer
 
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table, show_verdicts
-from mibci_helpers.chapter.tables import format_p, scores_by, show_leads, titled
+from mibci_helpers.chapter import (
+    Study,
+    check,
+    explore,
+    replicate,
+    say,
+    show,
+    show_claims,
+    show_table,
+)
+from mibci_helpers.chapter.tables import format_p, scores_by, titled
 from mibci_helpers.data import load_table, subjects_on_disk
 from mibci_helpers.evaluation import splits
-from mibci_helpers.evaluation.metrics import chance_threshold, mean_interval, paired_test
-from mibci_helpers.evaluation.results import pool, select
-from mibci_helpers.evaluation.verdicts import compare
-from mibci_helpers.features.csp import CSP, covariances
+from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.features.csp import CSP
 from mibci_helpers.features.fddl import FDDL, SampleScaler
-from mibci_helpers.models.elm import ELMClassifier, random_layer
+from mibci_helpers.models.elm import ELMClassifier
 from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
-from mibci_helpers.models.fddl_search import PENALTIES, score_penalties, search_penalties
-from mibci_helpers.models.helm import HELMClassifier
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    MARKERS,
-    WIDTH,
-    curve_with_interval,
-    pipeline_diagram,
-    subject_scores,
-)
+from mibci_helpers.models.fddl_search import PENALTIES
+from mibci_helpers.plots import COLORS, DIVERGING, GREY, MARKERS, WIDTH, pipeline_diagram
 from mibci_helpers.plots.style import literal
 
 # %%
 TASKS = {"bci-iii-iiia": ["left_hand", "right_hand"], "physionet": ["hands", "feet"]}
-study = Study(
-    "fddl-elm", dataset, subject, budget, seed, classes=classes, default_classes=TASKS, tables=True
-)
-if study.is_table:
-    X, y = study.table()
-else:
-    epochs = study.epochs(band=(8, 30), window=(0.5, 2.5))
-    X, y = covariances(epochs.get_data()), epochs.metadata["label"].to_numpy()
-
-
-def features(train, test, X_train=X, X_test=X):
-    """Return training and test features. CSP learns from the training trials alone."""
-    if study.is_table:
-        return X_train[train], X_test[test]
-    csp = CSP(n_pairs=3, precomputed=True).fit(X_train[train], y[train])
-    return csp.transform(X_train[train]), csp.transform(X_test[test])
-
+options = {"classes": classes, "default_classes": TASKS, "tables": True, "covariances": True}
+study = Study("fddl-elm", dataset, subject, budget, seed, **options)
 
 # %% [markdown]
-# As in the paper, EEG is filtered to 8–30 Hz, cut from 0.5 to 2.5 s after the cue, and reduced by
-# CSP to a few log-variances. While we build the method we use one split: the last group of runs is
+# As in the paper, EEG is filtered to 8–30 Hz (the covariances come in 10–30 Hz), cut from 0.5 to
+# 2.5 s after the cue, and reduced by CSP to a few log-variances. While we build the method we use one split: the last group of runs is
 # held out (of a table, a random half).
 
 # %%
-train, test = (
-    splits.stratified_split(y) if study.is_table else splits.clean_folds(epochs.metadata)[-1]
-)
-F, F_new = features(train, test)
+if study.is_table:
+    X, y = study.table()
+    train, test = splits.stratified_split(y)
+else:
+    C, trials, _ = study.covariances(band=(8, 30), window=(0.5, 2.5))
+    y = trials["label"].to_numpy()
+    train, test = splits.clean_folds(trials)[-1]
+    X = CSP(n_pairs=3, precomputed=True).fit(C[train], y[train]).transform(C)
+F, F_new = X[train], X[test]
 scaler = SampleScaler().fit(F)  # features to [0, 1], then samples to a typical length of 1
 A, A_new = scaler.transform(F), scaler.transform(F_new)
 names, numbered = np.unique(y, return_inverse=True)
@@ -512,7 +495,7 @@ explore(
 # $$e_i = \|a - z^i D_i\|^2 + w\, \|z - \mu_i\|^2$$
 #
 # We set $w = 0.5$. For classes with many samples they also give a *local* rule, which codes the sample
-# over each class's atoms in turn. We try it among our open choices below.
+# over each class's atoms in turn. The replication tries it too.
 #
 # **FDDL-ELM** trains an ELM on $B$ and shows it the reconstructions of new samples.
 
@@ -544,534 +527,73 @@ say(
 # That is the lasso again. The random layer is then thrown away, and $\sigma(X\beta^\top)$ goes on
 # to the next. We import it as `HELMClassifier`.
 #
-# ## The experiment
+# ### Choosing the settings
 #
-# The paper chooses $\lambda_1$ and $\lambda_2$ from {0.001, 0.005, 0.01, 0.05, 0.1} by five-fold
-# cross-validation, chooses $m$ and $C$ by leave-one-out error, and averages ten repeats.
-#
-# | Data | `paper` | `clean` |
-# |---|---|---|
-# | A benchmark table | A new random half for each repeat; $\lambda_1$, $\lambda_2$ and $m$ from the paper's Table 2 | The same halves; everything is searched within each training half |
-# | EEG with an official split | That split, as in the paper's Table 4 | Each session or group of runs held out in turn |
-# | Other EEG | Random halves, as for the tables | Each group of runs held out in turn |
-#
-# On EEG, CSP and the searches see only training trials under both protocols. Table 2 gives one
-# setting for all ten halves of a table, so its settings cannot be independent of every test half.
-# `clean` is what a user with only a training set would get.
+# The paper chooses $\lambda_1$ and $\lambda_2$ by five-fold cross-validation, and $m$ and $C$ by
+# leave-one-out error. It gives no number of atoms, so we cross-validate that too. All of it happens
+# within the training samples. CSP is refitted inside the folds; otherwise the held-out trials are so
+# easy that the candidates tie.
 
-# %%
-n_repeats = study.count("repeats", repeats, smoke=2, quick=5, full=10)
-is_large = study.is_table and X.size > 100_000 and budget != "full"  # keep a reader's wait short
-usual = 1 if is_large else n_repeats
-n_side = min(n_repeats, study.count("side_repeats", side_repeats, usual, usual, usual))
-
-GRID = (0.01, 0.1) if budget == "smoke" or is_large else PENALTIES
-WIDTHS = [(100 if study.is_table else 10) * k for k in range(1, 16 if study.is_table else 11)]
-WIDTHS = WIDTHS[:2] if budget == "smoke" else WIDTHS
-TABLE_2 = {  # lambda1, lambda2, m
-    "liver": (0.01, 0.001, 400),
-    "diabetes": (0.005, 0.05, 500),
-    "waveform": (0.001, 0.01, 100),
-    "coil-20": (0.05, 0.001, 900),
-}
+# %% tags=["shared"]
+from mibci_helpers.models.elm import ELMClassifier
+from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
+from mibci_helpers.models.fddl_search import search_atoms, search_penalties
+from mibci_helpers.models.helm import HELMClassifier
 
 
-def folds(protocol, repeat):
-    if not study.is_table and protocol == "clean":
-        return splits.clean_folds(epochs.metadata)
-    if not study.is_table and splits.has_official_split(epochs.metadata):
-        return [splits.official_split(epochs.metadata)]
-    return [splits.stratified_split(y, 0.5, seed + repeat)]
+def search_settings(X, y, grid, atoms, csp, seed, penalties=None):
+    """Choose each dictionary's penalties from `grid`, unless they are given, and then its atoms."""
+    options = {"transformer": csp, "random_state": seed}
+    best = dict.fromkeys(["FDDL", "FDDL-ELM"], penalties)
+    if penalties is None:
+        best = dict(search_penalties(X, y, grid, **options).idxmax())
+    scores = {pair: search_atoms(X, y, *pair, atoms, **options) for pair in set(best.values())}
+    return {
+        name: {"lambda1": pair[0], "lambda2": pair[1], "n_atoms": scores[pair][name].idxmax()}
+        for name, pair in best.items()
+    }
+
+
+def four_classifiers(settings, widths, seed):
+    elm = {"n_hidden": widths, "c": C_GRID, "random_state": seed}
+    return {
+        "ELM": ELMClassifier(search="loo", **elm),
+        "FDDL": FDDLClassifier(**settings["FDDL"], random_state=seed),
+        "H-ELM": HELMClassifier((100, 100), **elm),
+        "FDDL-ELM": FDDLELM(**settings["FDDL-ELM"], **elm),
+    }
 
 
 # %% [markdown]
-# One search fits 125 dictionaries. `search_penalties` solves many of them at once and scores both
-# classifiers on each, and we search each training set only once. CSP is refitted inside its folds;
-# otherwise the held-out trials are so easy that the candidates tie. Within a repeat, ELM and FDDL-ELM
-# draw from the *same* random nodes, so that any difference between them is the dictionary's doing,
-# even when it leads them to choose different $m$.
-
-
-# %%
-@cache
-def best_penalties(train, noise=0):
-    samples, rows = noisy(noise) if noise else X, list(train)
-    csp = None if study.is_table else CSP(n_pairs=3, precomputed=True)
-    return search_penalties(
-        samples[rows], y[rows], GRID, transformer=csp, random_state=seed
-    ).idxmax()
-
-
-def make_models(protocol, train, repeat, noise=0):
-    if protocol == "paper" and study.dataset in TABLE_2:
-        *pair, widths = TABLE_2[study.dataset]
-        best = {"FDDL": pair, "FDDL-ELM": pair}
-    else:
-        best, widths = best_penalties(tuple(train), noise), WIDTHS
-    chosen = {name: {"lambda1": pair[0], "lambda2": pair[1]} for name, pair in best.items()}
-    elm = {"n_hidden": widths, "c": C_GRID, "random_state": seed + repeat}
-    return {
-        "ELM": ELMClassifier(search="loo", **elm),
-        "FDDL": FDDLClassifier(N_ATOMS, **chosen["FDDL"], random_state=seed + repeat),
-        "H-ELM": HELMClassifier((100, 100), **elm),
-        "FDDL-ELM": FDDLELM(N_ATOMS, **chosen["FDDL-ELM"], **elm),
-    }
-
+# ## The experiment
+#
+# [The replication page](../replications/fddl-elm.py) holds the experiments, and this cell runs them on
+# this page's data. `paper` takes the official split, or random halves where there is none, and `clean`
+# holds out each session or group of runs in turn. It also varies our own choices and the paper's
+# settings, and adds noise to the signals.
 
 # %%
-for protocol, count in {"paper": n_repeats, "clean": n_side}.items():
-    for repeat in range(count):
-        for fold, (known, unseen) in enumerate(folds(protocol, repeat)):
-            F_known, F_unseen = features(known, unseen)
-            for method, model in make_models(protocol, known, repeat).items():
-                accuracy = model.fit(F_known, y[known]).score(F_unseen, y[unseen])
-                study.record(method, protocol, accuracy, len(unseen), repeat=repeat, fold=fold)
-
-# %% tags=["hide-input"]
-METHODS = ["ELM", "FDDL", "H-ELM", "FDDL-ELM"]
-
-
-def lead(ours, theirs):
-    """A paired t-test, as the cells of a table."""
-    result = paired_test(ours, theirs)
-    if result.n < 2:
-        return {"Lead": f"{result.difference:+.1f}", "95% interval": "–", "p": "–"}
-    return {
-        "Lead": f"{result.difference:+.1f}",
-        "95% interval": f"{result.low:+.1f} to {result.high:+.1f}",
-        "p": format_p(result.p),
-    }
-
-
-rows = []
-for protocol in ("paper", "clean"):
-    scores = scores_by(select(study.results, experiment="main", protocol=protocol), "repeat")
-    for method, values in scores[METHODS].items():
-        row = {"Protocol": protocol, "Method": method, "Mean": values.mean(), "SD": values.std()}
-        rows.append(row | (lead(scores["FDDL-ELM"], values) if method != "FDDL-ELM" else {}))
-show_table(
-    pd.DataFrame(rows),
-    f"Accuracy (%) over {n_repeats} repeats ({n_side} under `clean`), and FDDL-ELM's lead over each "
-    f"rival in points, with a paired t-test. Data: {study.source}.",
-)
+replication = replicate(study, repeats=repeats, side_repeats=side_repeats)
 
 # %% [markdown]
 # ```{warning}
-# Repeats are not new data. On a fixed split they differ only in their random weights, so a small
-# $p$ says that one method wins *on these test trials*. Random halves overlap, which makes their
-# intervals too narrow as well (exercise 4). For a claim about EEG, the unit is the subject, as it
-# is in the paper's own tests and in our stored results below.
+# Repeats are not new data. On a fixed split they differ only in their random weights, so a steady
+# lead says that one method wins *on these test trials*. Random halves overlap, which makes their
+# intervals too narrow as well (exercise 4). For a claim about EEG, the unit is the subject.
 # ```
 #
-# ### How much do the settings matter?
+# ## The answer
 #
-# The paper's Figures 2–5 plot test accuracy against $m$, and against the two penalties. We do the
-# same on up to three of the `paper` splits. These plots are for looking at: a setting picked from
-# them would have been picked on the test set.
-
-# %%
-for repeat in range(min(n_side, 3)):
-    ((known, unseen),) = folds("paper", repeat)
-    F_known, F_unseen = features(known, unseen)
-    model = make_models("paper", known, repeat)["FDDL-ELM"].fit(F_known, y[known])
-    where = {"n_test": len(unseen), "repeat": repeat, "metric": "side_accuracy"}
-
-    B, B_unseen = model.fddl_.codes_ @ model.fddl_.dictionary_, model.reconstruct(F_unseen)
-    for m in WIDTHS:
-        elm = clone(model.elm_).set_params(n_hidden=m).fit(B, y[known])
-        study.record(
-            "FDDL-ELM", "paper", elm.score(B_unseen, y[unseen]), experiment="nodes", step=m, **where
-        )
-
-    settings = {"n_hidden": model.elm_.n_hidden_, "random_state": seed + repeat}
-    grid = score_penalties(F_known, y[known], F_unseen, y[unseen], GRID, **settings)
-    for (first, second), accuracy in grid["FDDL-ELM"].items():
-        study.record(
-            "FDDL-ELM",
-            "paper",
-            accuracy,
-            experiment="penalties",
-            setting=f"{first}/{second}",
-            **where,
-        )
-
+# These are the stored results for all the data that we have;
+# [the replication page](../replications/fddl-elm.py) has the paper's tables beside ours.
 
 # %% tags=["hide-input"]
-def draw_sensitivity(axes, rows, title):
-    """Draw both panels; return the range of accuracy in each."""
-    nodes = 100 * pool(select(rows, experiment="nodes"), "step")
-    grid = 100 * pool(select(rows, experiment="penalties"), "setting")
-    grid.index = grid.index.str.split("/", expand=True)
-    axes[0].plot(nodes, "o-", ms=4, color="black")
-    for k, (second, values) in enumerate(grid.unstack().items()):
-        axes[1].plot(values.index, values, marker=MARKERS[k], ms=4, lw=1.2, label=f"λ₂ = {second}")
-    axes[0].set(xlabel="Hidden nodes m", ylabel="Accuracy (%)", title=f"{title}: nodes")
-    axes[1].set(xlabel="λ₁", title=f"{title}: penalties")
-    return np.ptp(nodes), np.ptp(grid)
-
-
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
-ranges = draw_sensitivity(axes, study.results, "This run")
-figure.legend(loc="outside upper center", ncols=5)
-study.show(
-    figure,
-    "FDDL-ELM's test accuracy varies by {:.1f} points with the number of nodes, and by {:.1f} with "
-    "the penalties.".format(*ranges),
-    "Accuracy against hidden nodes, and against the first penalty with a line for each value of the second.",
-)
+claims = show_claims("fddl-elm")
 
 # %% [markdown]
-# ### How much do our own choices matter?
-#
-# The paper does not say how features were scaled, how many atoms a class had, or which rule FDDL
-# classified by. We change one such choice at a time on the `paper` splits. One variant changes the
-# method itself: it trains the ELM on codes found *without* labels, so that training and test
-# samples are treated alike. On EEG we run only that one.
-
-
-# %%
-def variants(models, repeat):
-    for method in ("FDDL", "FDDL-ELM") if study.is_table else ():
-        yield method, "centred features", clone(models[method]).set_params(scaling="standard")
-        yield method, "unit-length samples", clone(models[method]).set_params(scaling="unit")
-        for n_atoms in (3, 20):
-            yield (
-                method,
-                f"{n_atoms} atoms a class",
-                clone(models[method]).set_params(n_atoms=n_atoms),
-            )
-    yield (
-        "FDDL-ELM",
-        "codes without labels",
-        clone(models["FDDL-ELM"]).set_params(train_codes="lasso"),
-    )
-    if study.is_table:
-        yield "FDDL", "residual alone", clone(models["FDDL"]).set_params(mean_weight=0)
-        yield "FDDL", "local rule", clone(models["FDDL"]).set_params(rule="local")
-        for method in ("ELM", "H-ELM"):
-            yield method, "unit-length samples", make_pipeline(Normalizer(), clone(models[method]))
-        for size in (20, 300):
-            yield (
-                "H-ELM",
-                f"layers of {size}",
-                clone(models["H-ELM"]).set_params(layer_sizes=(size, size)),
-            )
-        weights, biases = random_layer(X.shape[1], np.max(models["ELM"].n_hidden), seed + repeat)
-        layer = FunctionTransformer(lambda F: expit(F @ weights + biases))
-        yield (
-            "ELM",
-            "unscaled features",
-            make_pipeline(layer, RidgeClassifierCV(1 / np.array(C_GRID))),
-        )
-
-
-for repeat in range(n_side):
-    ((known, unseen),) = folds("paper", repeat)
-    F_known, F_unseen = features(known, unseen)
-    for method, change, model in variants(make_models("paper", known, repeat), repeat):
-        accuracy = model.fit(F_known, y[known]).score(F_unseen, y[unseen])
-        where = {"experiment": "choices", "setting": change, "repeat": repeat}
-        study.record(method, "paper", accuracy, len(unseen), metric="side_accuracy", **where)
-
-
-# %% tags=["hide-input"]
-def choices(rows):
-    """Accuracy of each variant, and of our default on the same repeats."""
-    tried = select(rows, experiment="choices")["repeat"].unique().tolist()
-    rows = select(rows, experiment=["main", "choices"], protocol="paper", repeat=tried)
-    scores = 100 * pool(rows.replace({"setting": {"": "our default"}}), ["method", "setting"])
-    return scores.loc[METHODS].rename_axis(["Method", "Choice"])
-
-
-own = choices(study.results).rename("Accuracy").to_frame()
-show_table(
-    own if study.is_table else own.loc[["ELM", "FDDL-ELM"]], f"Accuracy (%). Data: {study.source}."
-)
-
-# %% [markdown]
-# ### Noisier EEG
-#
-# The paper argues that the dictionary makes FDDL-ELM more suitable than an ELM for noisy EEG, but
-# does not vary the noise. We can: add independent 8–30 Hz noise to every electrode, with an
-# amplitude given as a share of the median electrode's. There are two cases. If *every* trial is
-# noisy, CSP and the searches start afresh, and may pick a stronger penalty. If only the *test*
-# trials are, as when contact worsens after calibration, the decoder is caught unprepared. Both use
-# the `clean` folds.
-
-# %%
-LEVELS = study.by_budget(smoke=[0.5], quick=[0.05, 0.1, 0.25, 0.5], full=[0.05, 0.1, 0.25, 0.5, 1])
-
-
-@cache
-def noisy(level):
-    """Return the trials' covariances after adding noise; every level scales the same draw."""
-    rng = np.random.default_rng([seed, *study.subject.encode()])
-    band = signal.butter(5, (8, 30), "bandpass", fs=epochs.info["sfreq"], output="sos")
-    amplitude = level * np.sqrt(np.median(X.mean(axis=0).diagonal()))
-    result = []
-    for trial in epochs.get_data(copy=False):
-        noise = signal.sosfilt(band, rng.standard_normal(trial.shape))
-        result.append(covariances(trial + amplitude * noise / noise.std()))
-    return np.array(result)
-
-
-# %%
-for level in [] if study.is_table else [0, *LEVELS]:
-    for repeat in range(min(n_side, 3)):
-        hits = []
-        for known, unseen in folds("clean", repeat):
-            for case, trained_at in {"every trial": level, "test trials": 0}.items():
-                F_known, F_unseen = features(known, unseen, noisy(trained_at), noisy(level))
-                models = make_models("clean", known, repeat, trained_at)
-                for method in ("ELM", "FDDL-ELM"):
-                    predicted = models[method].fit(F_known, y[known]).predict(F_unseen)
-                    hits.append((method, case, np.sum(predicted == y[unseen]) / len(y)))
-        for (method, case), accuracy in pd.DataFrame(hits).groupby([0, 1])[2].sum().items():
-            where = {"experiment": "noise", "setting": case, "step": round(100 * level)}
-            study.record(
-                method, "clean", accuracy, len(y), metric="side_accuracy", repeat=repeat, **where
-            )
-study.save()
-
-# %% tags=["hide-input"]
-if study.is_table:
-    say("A benchmark table has no signal to add noise to. The stored results below cover EEG.")
-else:
-    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
-    for ax, case in zip(axes, ["every trial", "test trials"], strict=True):
-        scores = scores_by(select(study.results, experiment="noise", setting=case), "step")
-        ax.plot(scores["ELM"], "o-", label="ELM")
-        ax.plot(scores["FDDL-ELM"], "D--", color=COLORS[3], label="FDDL-ELM")
-        ax.axhline(100 / len(names), color=GREY, ls=":", label="Chance")
-        ax.set(title=f"Noise in {case}", xlabel="Added noise (% of the EEG's amplitude)")
-    axes[0].set_ylabel("Accuracy (%)")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    study.show(
-        figure,
-        "Accuracy as simulated noise is added. If the dictionary removed noise, the dashed line "
-        "would pull away to the right. One subject is too few to tell; nine follow below.",
-        "Two panels of accuracy against added noise, each with a line for ELM and one for FDDL-ELM.",
-    )
-
-# %% [markdown]
-# ## All data, beside the paper
-#
-# These are stored results of `mibci reproduce fddl-elm`, which runs this chapter at full budget.
-#
-# ### The four benchmarks
-
-# %% tags=["hide-input"]
-stored = select(study.all_results(), budget="full")
-comparison = compare("fddl-elm", stored)
-table_3 = select(comparison, source="Table 3")
-PAPERS_DATA = "Data: the paper's own tables, `paper` protocol."
-show_verdicts(
-    table_3, f"The paper's Table 3 and ours: accuracy (%) over ten random halves. {PAPERS_DATA}"
-)
-
-# %% [markdown]
-# Where we land more than 3 points from the paper, we look among the choices that the paper leaves
-# open for one that would bring us within 3. This is a diagnosis made on test scores: it shows what
-# *could* account for a gap, and it changes none of our figures.
-
-# %% tags=["hide-input"]
-gaps = []
-for row in table_3[abs(table_3["ours"] - table_3["paper"]) > 0.03].itertuples():
-    tried = choices(select(stored, dataset=row.dataset))[row.method]
-    shifted = (tried - tried["our default"] + 100 * row.ours).drop("our default")
-    nearest = abs(shifted - 100 * row.paper).idxmin()
-    gaps.append(
-        {"Data": titled(row.dataset), "Method": row.method, "Paper": 100 * row.paper}
-        | {"Ours": 100 * row.ours, "Nearest choice": nearest, "With it": shifted[nearest]}
-        | {
-            "Accounts for it": "yes"
-            if abs(shifted[nearest] - 100 * row.paper) <= 3
-            else "none tried does"
-        }
-    )
-show_table(
-    pd.DataFrame(gaps),
-    f"Gaps of more than 3 points, and the open choice that comes nearest to the paper (%). {PAPERS_DATA}",
-)
-everything = pd.DataFrame({titled(name): choices(select(stored, dataset=name)) for name in TABLE_2})
-show_table(everything, f"Every choice that we tried (%), on ten halves. {PAPERS_DATA}")
-
-# %% tags=["hide-input"]
-figure, axes = plt.subplots(4, 2, sharey="row", figsize=(WIDTH, 8.4))
-ranges = [
-    draw_sensitivity(row, select(stored, dataset=name), titled(name))
-    for row, name in zip(axes, TABLE_2, strict=True)
-]
-figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-show(
-    figure,
-    "FDDL-ELM's test accuracy against its settings (the paper's Figures 2–5), as the mean of three "
-    "halves. It varies by at most {:.1f} points with the nodes, and {:.1f} with the penalties. ".format(
-        *np.max(ranges, axis=0)
-    )
-    + PAPERS_DATA,
-    "For each of four tables, accuracy against hidden nodes and against the two penalties.",
-)
-
-# %% [markdown]
-# ### EEG
-#
-# The paper's Table 4 needs three competition data sets. Its text says that FDDL-ELM beats the ELM for
-# eight of 2a's nine subjects; the table shows seven. `mibci reproduce fddl-elm` prints every subject's
-# row; here are the means, and any subject that has been run.
-
-# %% tags=["hide-input"]
-table_4 = select(comparison, source="Table 4")
-show_verdicts(
-    table_4[(table_4["subject"] == "mean") | table_4["ours"].notna()],
-    "The paper's Table 4 and ours (%).",
-)
-
-TASK_NAMES = {"hands/feet": "hands/feet", "left_hand/right_hand/hands/feet": "four classes"}
-on_eeg = select(stored, dataset="physionet", task=list(TASK_NAMES))
-STAND_IN = (
-    f"Data: PhysioNet, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
-)
-figure, axes = plt.subplots(2, 1, figsize=(WIDTH, 5.6))
-for ax, (task, title) in zip(axes, TASK_NAMES.items(), strict=True):
-    rows = select(on_eeg, task=task, experiment="main", protocol="clean")
-    n_classes = task.count("/") + 1
-    subject_scores(
-        ax,
-        scores_by(rows, "subject")[METHODS] / 100,
-        chance_threshold(45 * n_classes // 2, n_classes),
-    )
-    ax.set_title(title.capitalize())
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-show(
-    figure,
-    f"Each subject under `clean`, and the mean with its 95% interval. {STAND_IN}",
-    "Accuracy of four methods by subject, for two tasks. Subjects differ far more than methods do.",
-)
-means = pool(select(on_eeg, experiment="main"), ["task", "protocol", "method"]).unstack()[METHODS]
-show_table(
-    100 * means.rename(index=TASK_NAMES).rename_axis(["Task", "Protocol"]),
-    f"Mean accuracy (%). {STAND_IN}",
-)
-
-# %% [markdown]
-# With four classes, `paper` is far above `clean`, for every method. PhysioNet records left and right
-# hand in some runs, and both hands and feet in others. Random halves put trials of each run on both
-# sides, so recognising the run already rules out two of the classes.
-#
-# ### Does the dictionary add anything?
-#
-# ELM and FDDL-ELM share their splits and their random nodes, so their difference is the dictionary's
-# effect. The pairs are repeats for a table, and subjects for EEG.
-
-# %% tags=["hide-input"]
-groups = {titled(name): (select(stored, dataset=name), "repeat") for name in TABLE_2}
-groups |= {
-    f"PhysioNet, {title}": (select(on_eeg, task=task), "subject")
-    for task, title in TASK_NAMES.items()
-}
-paired = {
-    (name, protocol): scores_by(select(rows, experiment="main", protocol=protocol), unit)
-    for name, (rows, unit) in groups.items()
-    for protocol in ("paper", "clean")
-}
-added = show_leads(
-    {key: (scores["FDDL-ELM"], scores["ELM"]) for key, scores in paired.items()},
-    ["Data", "Protocol"],
-    "FDDL-ELM's lead over a plain ELM (points), with paired t-tests. Data: the paper's tables, and "
-    "real EEG that is not the paper's.",
-)
-show_leads(
-    {
-        (name, rival): (s["FDDL-ELM"], s[rival])
-        for (name, protocol), s in paired.items()
-        if protocol == "paper"
-        for rival in ("FDDL", "H-ELM")
-    },
-    ["Data", "Rival"],
-    "FDDL-ELM's lead over the other two methods (points), on the same data under `paper`.",
-)
-sure = added[added["holm"] < 0.05]
-say(
-    f"The dictionary's effect runs from {added['difference'].min():+.1f} to {added['difference'].max():+.1f} "
-    f"points. After correction, it is a gain in {np.sum(sure['difference'] > 0)} of these {len(added)} "
-    f"comparisons and a loss in {np.sum(sure['difference'] < 0)}. On Waveform, training the ELM on codes found "
-    f"without labels takes FDDL-ELM from {everything.loc[('FDDL-ELM', 'our default'), 'Waveform']:.1f}% to "
-    f"{everything.loc[('FDDL-ELM', 'codes without labels'), 'Waveform']:.1f}%, so the loss there comes from "
-    "training on cleaner inputs than any test sample can have. The loss is larger under `clean`, which "
-    "also chooses m. Leave-one-out cannot take a sample's label out of its own reconstruction, so it "
-    "picks too many nodes."
-)
-
-# %% [markdown]
-# ### Does it help when the EEG is noisier?
-
-# %% tags=["hide-input"]
-figure, axes = plt.subplots(2, 2, sharex=True, sharey="row", figsize=(WIDTH, 5))
-gains = []
-for (top, bottom), case in zip(axes.T, ["every trial", "test trials"], strict=True):
-    for k, (task, title) in enumerate(TASK_NAMES.items()):
-        rows = select(on_eeg, task=task, experiment="noise", setting=case)
-        plain, rebuilt = (
-            scores_by(select(rows, method=m), "subject", "step") for m in ("ELM", "FDDL-ELM")
-        )
-        style = {"color": COLORS[k], "marker": MARKERS[k], "label": title.capitalize()}
-        top.plot(plain.mean(), **style)
-        guessing = 100 / (task.count("/") + 1)
-        top.axhline(guessing, color=COLORS[k], ls="--", lw=0.8)
-        curve_with_interval(bottom, plain.columns, rebuilt - plain, **style)
-        has_room = (plain + rebuilt).mean() / 2 > guessing + 5
-        gains.append((rebuilt - plain).loc[:, has_room & (plain.columns > 0)])
-    bottom.axhline(0, color=GREY, ls=":")
-    top.set_title(f"Noise in {case}")
-    bottom.set_xlabel("Added noise (% of the EEG's amplitude)")
-axes[0, 0].set_ylabel("ELM's accuracy (%)")
-axes[1, 0].set_ylabel("FDDL-ELM's lead (points)")
-figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-gains = pd.concat(gains, axis=1)
-in_noise = mean_interval(gains.mean(axis=1))
-show(
-    figure,
-    f"Top: what the noise costs. Bottom: what the dictionary wins back, with 95% intervals over subjects. Where the ELM is at chance (dashed), a lead of zero says nothing. {STAND_IN} The noise is simulated.",
-    "Accuracy falls as noise is added, while the lead of FDDL-ELM over the ELM stays near zero.",
-)
-
-# %% [markdown]
-# ## What the paper leaves open
-#
-# We worked from a copy of the paper without its equations, and took the objective from
-# {cite:t}`yang2014`.
-#
-# | Open point | Our choice | Why |
-# |---|---|---|
-# | Atoms for each class | 10 | Fixed in advance; 3 and 20 are tried above |
-# | Feature scaling | Each feature to [0, 1], then samples to a typical length of 1 | The penalties are absolute, and were set for unit-length images. Centring would give a sample and its negative the same residual |
-# | Coding a test sample | The lasso, with the same $\lambda_1$ | Every other term needs its label |
-# | FDDL's own rule | Class residual plus half the squared distance to the class's mean code | The global classifier of Yang et al. |
-# | When to stop alternating | After 15 alternations | The objective only creeps from there |
-# | CSP filters | Three pairs for each problem | As in the same group's active-learning paper |
-# | The baselines' settings on the tables | Under `paper`, Table 2's $m$ and penalties | Table 2 lists only FDDL-ELM's; `clean` tunes each method |
-# | H-ELM's layers | Two of 100 nodes | Fixed in advance; 20 and 300 are tried above |
-# | The search for the penalties | Scored with 100 hidden nodes, and CSP refitted in each fold; $m$ is chosen afterwards | A joint search would cost 15 times as much |
-#
-# ## What to take away
-
-# %% tags=["hide-input"]
-counts, on_imagery = table_3["verdict"].value_counts(), added.loc["PhysioNet, hands/feet", "clean"]
-say(
-    f"- **{counts.get('replicated', 0)} of Table 3's {len(table_3)} figures are replicated;** "
-    f"{counts.get('higher', 0)} of ours are higher and {counts.get('lower', 0)} lower.\n"
-    f"- **The dictionary changes a plain ELM by {added['difference'].mean():+.1f} points on average.** On "
-    f"hands against feet under `clean`, it is {on_imagery['difference']:+.1f} (95% interval "
-    f"{on_imagery['low']:+.1f} to {on_imagery['high']:+.1f}). The paper's own gains on EEG are 0.2 to 0.7, "
-    "and it finds the one on IVa significant (p = 0.04, five subjects).\n"
-    f"- **With added noise its effect is {in_noise.mean:+.1f} points** ({in_noise.low:+.1f} to "
-    f"{in_noise.high:+.1f}), over the {gains.shape[1]} noisy conditions in which accuracy stays "
-    "5 points above chance.\n"
-    "- **The geometry says why to expect little.** An overcomplete dictionary with a small penalty "
-    "rebuilds a new sample almost exactly, noise included. To remove much, a dictionary needs a large "
-    "penalty, or fewer atoms than features, as with images."
-)
+# **The geometry says why to expect little.** An overcomplete dictionary with a small penalty rebuilds a
+# new sample almost exactly, noise included. To remove much, a dictionary needs a large penalty, or fewer
+# atoms than features, as with images.
 
 # %% [markdown]
 # ## Exercises
@@ -1189,7 +711,7 @@ check(lambda: training_score(noise, np.arange(60) % 2) > 0.9, "Even noise should
 # Random halves share their samples, so the differences $d$ from $J$ repeats are not independent. A
 # common correction replaces the variance of their mean, $s^2 / J$, by
 # $s^2 (1/J + n_{\text{test}} / n_{\text{train}})$. Write the corrected two-sided p-value. Which of the
-# dictionary's effects on the tables survive?
+# dictionary's effects on the tables, in `stored_results("fddl-elm")`, survive?
 #
 # ```{dropdown} Hint
 # For halves the ratio is 1. The p-value is `2 * stats.t.sf(abs(t), J - 1)`; use `ddof=1`.
@@ -1207,7 +729,11 @@ def corrected_p(d, ratio=1):
     return 2 * stats.t.sf(abs(t), len(d) - 1)
 
 
-effects = {titled(name): paired[titled(name), "paper"].eval("`FDDL-ELM` - ELM") for name in TABLE_2}
+stored = select(stored_results("fddl-elm"), experiment="main", protocol="paper")
+effects = {}
+for name in replication.TABLE_2:
+    scores = scores_by(select(stored, dataset=name), "repeat")
+    effects[titled(name)] = scores["FDDL-ELM"] - scores["ELM"]
 p_values = pd.DataFrame(
     [[corrected_p(d, 0), corrected_p(d)] for d in effects.values()],
     index=list(effects),
@@ -1215,7 +741,8 @@ p_values = pd.DataFrame(
 )
 survivors = ", ".join(p_values.index[p_values["Corrected p"] < 0.05]) or "none"
 show_table(
-    p_values.map(format_p), f"FDDL-ELM against ELM. Still below 0.05: {survivors}. {PAPERS_DATA}"
+    p_values.map(format_p),
+    f"FDDL-ELM against ELM. Still below 0.05: {survivors}. Data: the paper's own tables, `paper` protocol.",
 )
 
 # %% tags=["check"]

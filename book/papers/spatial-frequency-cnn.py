@@ -40,52 +40,43 @@ seed = 0
 channels = None  # a list of names; None takes the electrodes over the motor cortex
 window = [0.5, 2.5]  # seconds after the cue
 against_rest = False  # True pools every other class into one, "imagery"
-experiments = ["fixed", "ten-fold", "random", "scaling", "curve"]  # described below
+experiments = ["fixed", "ten-fold", "random", "scaling", "curve"]  # those of the replication page
 repeats = None  # how many random splits; None follows the budget
 
 # %% tags=["hide-input"]
-import time
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
+
+# %% tags=["hide-input", "shared"]
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import train_test_split
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.svm import SVC
 
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table, show_verdicts
-from mibci_helpers.chapter.tables import scores_by, show_leads
+from mibci_helpers.chapter import (
+    Study,
+    check,
+    explore,
+    replicate,
+    say,
+    show,
+    show_claims,
+    show_table,
+)
 from mibci_helpers.data import cut_epochs, match_channels, simulate
-from mibci_helpers.errors import MibciError, unknown
-from mibci_helpers.evaluation.metrics import binomial_interval, paired_test
-from mibci_helpers.evaluation.results import pool, select
-from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
-from mibci_helpers.evaluation.verdicts import compare
+from mibci_helpers.data.bci_iii_iva import REDUCED_CHANNELS
+from mibci_helpers.errors import MibciError
+from mibci_helpers.evaluation.metrics import binomial_interval
+from mibci_helpers.evaluation.splits import clean_folds
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.models.fbcsp import FBCSP, SFBCSP, SFBCSP_BANDS
 from mibci_helpers.models.network import NetworkClassifier, load_keras
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    MARKERS,
-    WIDTH,
-    curve_with_interval,
-    pipeline_diagram,
-    scalp_maps,
-    subject_scores,
-)
+from mibci_helpers.plots import COLORS, DIVERGING, GREY, WIDTH, pipeline_diagram, scalp_maps
 from mibci_helpers.plots.style import literal
-
-EXPERIMENTS = ["fixed", "ten-fold", "random", "scaling", "curve"]
-experiments = experiments.split(",") if isinstance(experiments, str) else experiments
-for name in set(experiments) - set(EXPERIMENTS):
-    raise unknown("experiment", name, EXPERIMENTS)
 
 # %%
 hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
@@ -97,42 +88,50 @@ study = Study(
 )
 keras = load_keras()
 
-# Narrow filters ring, so cut half a second extra at each end, and drop it after filtering.
-sfreq, crop = 160, (0.5, 0.5 + window[1] - window[0])
-epochs = study.epochs(window=(window[0] - 0.5, window[1] + 0.5), sfreq=sfreq)
-
 # %% [markdown]
 # We keep the three rows of electrodes over the motor cortex (FC, C and CP) if the recording has all
-# 21, and on IVa the four rows between and around them too. PhysioNet's "rest" is the pause between
+# 21, and on IVa our guess at the paper's 49. PhysioNet's "rest" is the pause between
 # two cues; keeping only the pause before each imagery trial makes the classes equal in size.
 
-# %%
+# %% tags=["shared"]
+SFREQ = 160
 MOTOR = [row + place for row in ("FC", "C", "CP") for place in "531z246"]
-if channels is not None:
-    epochs.pick(match_channels(channels, epochs.ch_names))
-elif study.dataset == "bci-iii-iva":
-    spans = [(24, 29), (33, 39), (42, 49), (51, 57), (59, 66), (69, 75), (79, 84)]  # from 1
-    epochs.pick([k - 1 for first, last in spans for k in range(first, last + 1)])
-elif len(found := match_channels(MOTOR, epochs.ch_names, missing="ignore")) == len(MOTOR):
-    epochs.pick(found)
 
-is_rest = (epochs.metadata["label"] == "rest").to_numpy()
-if study.dataset == "physionet":
-    epochs = epochs[~is_rest | np.append(~is_rest[1:], False)]
-trials = epochs.metadata.reset_index(drop=True)
-if against_rest:
-    trials["label"] = trials["label"].where(trials["label"] == "rest", "imagery")
-    study.task = "imagery/rest"
-X, y = epochs.get_data(), trials["label"].to_numpy(str)
+
+def load_trials(study, window, channels=None, against_rest=False):
+    """Return the epochs, a row for each, and the seconds of them that `window` covers."""
+    # Narrow filters ring, so cut half a second extra at each end, and drop it after filtering.
+    epochs = study.epochs(window=(window[0] - 0.5, window[1] + 0.5), sfreq=SFREQ)
+    if channels is not None:
+        epochs.pick(match_channels(channels, epochs.ch_names))
+    elif study.dataset == "bci-iii-iva":
+        epochs.pick([number - 1 for number in REDUCED_CHANNELS])
+    elif len(found := match_channels(MOTOR, epochs.ch_names, missing="ignore")) == len(MOTOR):
+        epochs.pick(found)
+
+    is_rest = (epochs.metadata["label"] == "rest").to_numpy()
+    if study.dataset == "physionet":
+        epochs = epochs[~is_rest | np.append(~is_rest[1:], False)]
+    trials = epochs.metadata.reset_index(drop=True)
+    if against_rest:
+        trials["label"] = trials["label"].where(trials["label"] == "rest", "imagery")
+        study.task = "imagery/rest"
+    counts = trials["label"].value_counts()
+    if len(counts) < 2 or counts.min() < 5:
+        raise MibciError(
+            "This chapter needs two or more classes of at least 5 trials each, and has "
+            f"{counts.to_dict()}. Choose other classes, or add runs."
+        )
+    return epochs, trials, (0.5, 0.5 + window[1] - window[0])
+
+
+# %%
+epochs, trials, crop = load_trials(study, window, channels, against_rest)
+X, y, sfreq = epochs.get_data(), trials["label"].to_numpy(str), SFREQ
 names, counts = np.unique(y, return_counts=True)
+folds = clean_folds(trials)
 
 # %% tags=["hide-input"]
-if len(names) < 2 or counts.min() < 5:
-    raise MibciError(
-        "This chapter needs two or more classes of at least 5 trials each, and has "
-        f"{dict(zip(names.tolist(), counts.tolist(), strict=True))}. Choose other classes, or add runs."
-    )
-folds = clean_folds(trials)
 say(
     f"There are {len(y)} trials ("
     + ", ".join(f"{count} `{name}`" for name, count in zip(names, counts, strict=True))
@@ -509,31 +508,45 @@ say(
 # We add one control, **Energy+LR**: logistic regression on the five-layer network's own image. It
 # separates what the image contributes from what that network does. The Deep CNN's image has other bands.
 
-# %%
-n_steps = study.by_budget(smoke=20, quick=400, full=1600)
-C_wide, C_narrow = band_covariances(X, WIDE_BANDS), band_covariances(X, SFBCSP_BANDS)
-lda, svm, lr = LinearDiscriminantAnalysis(), SVC(kernel="linear"), LogisticRegression(max_iter=1000)
-two_filters = [CSP(n_pairs=1, precomputed=True), StandardScaler()]
-flatten = FunctionTransformer(lambda images: images.reshape(len(images), -1))
-bank = {"n_pairs": 1, "precomputed": True, "random_state": seed}
 
-on_covariances = {  # name: (model, its input)
-    "CSP+LDA": (make_pipeline(*two_filters, lda), C_mu),
-    "CSP+SVM": (make_pipeline(*two_filters, svm), C_mu),
-    "CSP+LR": (make_pipeline(*two_filters, lr), C_mu),
-    "FBCSP": (FBCSP(bands=WIDE_BANDS, classifier=svm, **bank), C_wide),
-    "FBCSP+LDA": (FBCSP(bands=WIDE_BANDS, classifier=lda, **bank), C_wide),
-    "SFBCSP": (SFBCSP(classifier=svm, cv=study.by_budget(2, 10, 10), **bank), C_narrow),
-}
-wide_images = energy_image(X, sfreq, WIDE_BANDS, crop)
-on_images = {
-    "Energy+LR": (make_pipeline(flatten, lr), images),
-    "CNN": (NetworkClassifier(five_layer_cnn, epochs=n_steps, random_state=seed), images),
-    "Deep CNN": (NetworkClassifier(deep_cnn, epochs=n_steps, random_state=seed), wide_images),
-}
+# %% tags=["shared"]
+def baselines(X, sfreq, crop, n_lasso_folds, seed):
+    """Return each form of CSP by name, as a model and the covariances that it takes."""
+    C_mu, C_wide, C_narrow = (
+        FilterBank(sfreq, bands, crop=crop, output="covariances").transform(X)
+        for bands in ([(8, 16)], WIDE_BANDS, SFBCSP_BANDS)
+    )
+    lda, svm, lr = (
+        LinearDiscriminantAnalysis(),
+        SVC(kernel="linear"),
+        LogisticRegression(max_iter=1000),
+    )
+    two_filters = [CSP(n_pairs=1, precomputed=True), StandardScaler()]
+    bank = {"n_pairs": 1, "precomputed": True, "random_state": seed}
+    return {
+        "CSP+LDA": (make_pipeline(*two_filters, lda), C_mu[:, 0]),
+        "CSP+SVM": (make_pipeline(*two_filters, svm), C_mu[:, 0]),
+        "CSP+LR": (make_pipeline(*two_filters, lr), C_mu[:, 0]),
+        "FBCSP": (FBCSP(bands=WIDE_BANDS, classifier=svm, **bank), C_wide),
+        "FBCSP+LDA": (FBCSP(bands=WIDE_BANDS, classifier=lda, **bank), C_wide),
+        "SFBCSP": (SFBCSP(classifier=svm, cv=n_lasso_folds, **bank), C_narrow),
+    }
+
+
+def image_models(X, sfreq, crop, n_steps, seed):
+    """Return the networks and the control by name, each with its images, not yet standardised."""
+    images, wide_images = (energy_image(X, sfreq, bands, crop) for bands in (BANDS, WIDE_BANDS))
+    flatten = FunctionTransformer(lambda images: images.reshape(len(images), -1))
+    return {
+        "Energy+LR": (make_pipeline(flatten, LogisticRegression(max_iter=1000)), images),
+        "CNN": (NetworkClassifier(five_layer_cnn, epochs=n_steps, random_state=seed), images),
+        "Deep CNN": (NetworkClassifier(deep_cnn, epochs=n_steps, random_state=seed), wide_images),
+    }
+
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.8))
+on_covariances = baselines(X, sfreq, crop, study.by_budget(2, 10, 10), seed)
 units = {"FBCSP": "Mutual information (nats)", "SFBCSP": "Size of the lasso weight"}
 for ax, (method, unit) in zip(axes, units.items(), strict=True):
     model, data = on_covariances[method]
@@ -559,114 +572,18 @@ study.show(
 #
 # ## The experiments
 #
-# The paper has three ways of splitting the trials. We run all three on any data set, in the same
-# proportions.
+# The paper has three ways of splitting the trials: a `fixed` split with ten test trials, `ten-fold`
+# cross-validation, and `random` draws. That is our `paper` protocol, in which the images are also
+# standardised over all trials. Under `clean` the same methods are tested on whole held-out sessions or
+# runs, and the training trials alone set the standardisation.
 #
-# | Experiment | The paper uses it for | Training / test / validation | Network |
-# |---|---|---|---|
-# | `fixed` | IVa, Table 2 | The first 260, the next 10, the last 10 | CNN |
-# | `ten-fold` | IVa, Figure 6 | Each tenth is tested; a tenth of the others is for validation | Deep CNN |
-# | `random` | Finger, Figure 7 | 80%, 10% and 10%, drawn at random | CNN |
-#
-# That is the `paper` protocol, in which the images are also standardised over all trials. The paper
-# uses its validation trials to see that training has settled by step 1600; we set them aside and
-# take the last step. Under the `clean` protocol the same methods are tested on whole held-out
-# sessions, runs or blocks of time, and the training trials alone set the standardisation.
-
+# [The replication page](../replications/spatial-frequency-cnn.py) holds the experiments, and this cell
+# runs them on this page's data.
 
 # %%
-def set_aside(rows, share, state):
-    """Split `rows` at random into the rest and a share, keeping the classes' proportions."""
-    size = max(round(share * len(rows)), len(names))
-    return train_test_split(rows, test_size=size, stratify=y[rows], random_state=state)
-
-
-def random_split(state):
-    rest, test = set_aside(np.arange(len(y)), 1 / 10, state)
-    return set_aside(rest, 1 / 9, state)[0], test
-
-
-n_ten = max(round(len(y) * 10 / 280), 1)
-n_folds = min(study.by_budget(2, 10, 10), counts.min())
-n_repeats = study.count("repeats", repeats, smoke=1, quick=3, full=5)
-paper_splits = {
-    "fixed": [(np.arange(len(y) - 2 * n_ten), np.arange(len(y) - 2 * n_ten, len(y) - n_ten))],
-    "ten-fold": [
-        (set_aside(rest, 1 / 10, seed)[0], test)
-        for rest, test in stratified_folds(y, n_folds, seed)
-    ],
-    "random": [random_split(seed + repeat) for repeat in range(n_repeats)],
-}
-
-# %% [markdown]
-# One function trains and tests every method. It remembers its answers, because the experiments share
-# many of their fits.
-
-# %%
-remembered = {}
-
-
-def evaluate(method, train, test, scale_on_all=False):
-    """Return which test trials the method gets right, and the CPU seconds that it trained for."""
-    key = (method, tuple(train), tuple(test), scale_on_all)
-    if key not in remembered:
-        model, data = (on_covariances | on_images)[method]
-        if method in on_images:
-            data = standardise(data, data if scale_on_all else data[train])
-        start = time.process_time()
-        model = clone(model).fit(data[train], y[train])
-        seconds = time.process_time() - start
-        remembered[key] = model.predict(data[test]) == y[test], seconds
-    return remembered[key]
-
-
-def run(method, protocol, splits, count="fold", **columns):
-    if columns["experiment"] not in paper_splits:
-        columns["metric"] = "side_accuracy"
-    for index, (train, test) in enumerate(splits):
-        correct, _ = evaluate(method, train, test, scale_on_all=protocol == "paper")
-        study.record(method, protocol, correct.mean(), len(test), **{count: index}, **columns)
-
-
-# %%
-METHODS = {
-    "fixed": ["CNN", "CSP+LDA", "CSP+SVM", "CSP+LR", "FBCSP", "SFBCSP", "Energy+LR"],
-    "ten-fold": ["Deep CNN", "CSP+SVM", "FBCSP", "SFBCSP", "Energy+LR"],
-    "random": ["CNN", "CSP+LDA", "FBCSP+LDA", "Energy+LR"],
-}
-chosen = [experiment for experiment in METHODS if experiment in experiments]
-for experiment in chosen:
-    count = "repeat" if experiment == "random" else "fold"
-    for method in METHODS[experiment]:
-        run(method, "paper", paper_splits[experiment], count, experiment=experiment)
-        run(method, "clean", folds, experiment=experiment)
-
-if "fixed" in experiments:
-    train, test = paper_splits["fixed"][0]
-    _, seconds = evaluate("CNN", train, test, scale_on_all=True)
-    study.record("CNN", "paper", seconds, len(test), experiment="fixed", metric="seconds")
-
-# %% tags=["hide-input"]
-ORDER = [*on_covariances, *on_images]
-
-
-def accuracy_table(rows):
-    """Methods by splits, averaged over subjects. The clean protocol is one column for all three."""
-    rows = select(rows, metric="accuracy", experiment=list(METHODS))
-    rows = rows.assign(split=rows["experiment"].where(rows["protocol"] == "paper", "clean"))
-    scores = pool(rows, ["method", "split", "subject"]).groupby(["method", "split"]).mean()
-    table = 100 * scores.unstack().reindex(index=ORDER, columns=[*METHODS, "clean"])
-    return table.dropna(how="all").dropna(axis=1, how="all").rename_axis(index="Method")
-
-
-if chosen:
-    tested = [f"`{name}` {sum(len(test) for _, test in paper_splits[name])}" for name in chosen]
-    show_table(
-        accuracy_table(study.results),
-        f"Accuracy (%) under the paper's splits and the clean protocol, with {n_steps} steps for each "
-        f"network. Test predictions behind each score: {', '.join(tested)}, `clean` {len(y)}. A dash "
-        f"marks a pairing that the paper does not run. Data: {study.source}.",
-    )
+choices = {"channels": channels, "window": window, "against_rest": against_rest}
+replication = replicate(study, experiments=experiments, repeats=repeats, **choices)
+evaluate, on_images = replication.evaluate, replication.on_images
 
 # %% [markdown]
 # ### What ten test trials can tell
@@ -723,241 +640,14 @@ say(
 # reliably evaluate the classification performance". It tests all 280 trials, and is the result to
 # weigh.
 #
-# ### What standardising over all trials changes
+# ## The answer
 #
-# When $\mu$ and $\sigma$ come from all trials, the test trials have helped to prepare their own
-# input. No label is involved, so this is a mild leak. But a decoder in use could not do it, and it can
-# hide a drift between sessions. To isolate it, we keep the clean folds and the seed, and change only
-# the reference.
-
-# %%
-if "scaling" in experiments:
-    for method in ("CNN", "Energy+LR"):
-        run(method, "paper", folds, experiment="scaling")  # standardised over all trials
-        run(method, "clean", folds, experiment="scaling")  # over the training trials
+# These are the stored results; [the replication page](../replications/spatial-frequency-cnn.py) has every
+# subject. With about 30 training trials, PhysioNet is a hard test for a network that the paper trains
+# on 260.
 
 # %% tags=["hide-input"]
-if "scaling" in experiments:
-    scores = pool(select(study.results, experiment="scaling", method="CNN"), "protocol")
-    changed = sum(
-        np.sum(evaluate("CNN", *fold, True)[0] != evaluate("CNN", *fold)[0]) for fold in folds
-    )
-    say(
-        f"The CNN scores {scores['paper']:.1%} when standardised over all trials and "
-        f"{scores['clean']:.1%} when standardised over the training trials. The outcome changes for "
-        f"{changed} of the {len(y)} trials. One subject cannot settle so small a matter; the stored "
-        "results below have more."
-    )
-
-# %% [markdown]
-# ### How many training trials does the network need?
-#
-# The authors name the size of the training set as a limit of their method, at 260 trials. To see how
-# the ranking moves with it, we train on a random part of each clean fold's training trials, and test
-# on the same held-out block as before.
-
-# %%
-CURVE = ["CNN", "CSP+LDA", "FBCSP", "Energy+LR"]
-most = min(len(train) for train, _ in folds)
-sizes = [size for size in (10, 20, 40, 80, 160) if 3 * len(names) <= size < 0.8 * most]
-sizes = study.by_budget(sizes[:1], sizes, sizes)
-
-
-def subset(train, size):
-    return train_test_split(train, train_size=size, stratify=y[train], random_state=seed)[0]
-
-
-if "curve" in experiments:
-    everything = round(np.mean([len(train) for train, _ in folds]))
-    for method in CURVE:
-        for size in sizes:
-            smaller = [(subset(train, size), test) for train, test in folds]
-            run(method, "clean", smaller, experiment="curve", step=size)
-        run(method, "clean", folds, experiment="curve", step=everything, setting="all")
-study.save()
-
-
-# %% tags=["hide-input"]
-def draw_curves(ax, rows):
-    """Accuracy against training trials: the mean over subjects, with the network's interval."""
-    rows = rows.assign(size=rows["step"].where(rows["setting"] != "all", np.inf))
-    at = rows.groupby("size")["step"].mean()
-    for k, method in enumerate(CURVE):
-        scores = 100 * pool(select(rows, method=method), ["subject", "size"]).unstack()[at.index]
-        style = {"marker": MARKERS[k], "color": COLORS[k], "label": method}
-        if method == "CNN" and len(scores) > 1 and scores.notna().all(axis=None):
-            curve_with_interval(ax, at, scores, **style)
-        else:
-            ax.plot(at, scores.mean(), **style)
-    ax.set(xscale="log", xlabel="Training trials")
-    ax.set_xticks(at, [f"{size:.0f}" for size in at])
-    ax.minorticks_off()
-
-
-if "curve" in experiments:
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-    draw_curves(ax, select(study.results, experiment="curve"))
-    ax.set_ylabel("Accuracy (%)")
-    figure.legend(loc="outside right center")
-    study.show(
-        figure,
-        f"Held-out accuracy against the number of training trials. Each point rests on {len(y)} test "
-        "trials and one draw of the training trials, so expect it to wobble.",
-        "Four learning curves, for the network, CSP, filter-bank CSP and logistic regression.",
-    )
-
-# %% [markdown]
-# ## All subjects, beside the paper
-#
-# These are stored results of `mibci reproduce spatial-frequency-cnn`, which runs this chapter at full
-# budget. The paper's figures need its own recordings; those that have not been run say so.
-
-# %% tags=["hide-input"]
-stored = select(study.all_results(), budget="full")
-comparison = compare("spatial-frequency-cnn", stored)
-show_verdicts(
-    select(comparison, metric="accuracy"),
-    "The figures that the paper's text gives, and ours (%, or points of lead).",
-)
-
-# %% [markdown]
-# PhysioNet has a sixth of IVa's trials, and its "rest" is the pause between two cues. It can show how
-# the methods compare on little data, but it can neither confirm nor refute the paper's figures. In the
-# same proportions, the `fixed` split tests only two trials a subject, so its column is mostly luck.
-
-# %% tags=["hide-input"]
-TASKS = {"hands/feet": "Hands against feet", "right_hand/rest": "Right hand against rest"}
-on_eeg = select(stored, dataset="physionet", task=[*TASKS, "imagery/rest"])
-STAND_IN = (
-    f"Data: PhysioNet, {on_eeg['subject'].nunique()} subjects (real EEG, not the paper's data)."
-)
-for task, title in TASKS.items():
-    show_table(accuracy_table(select(on_eeg, task=task)), f"{title}: mean accuracy (%). {STAND_IN}")
-
-figures = {"hands/feet": ("ten-fold", "Figure 6"), "right_hand/rest": ("random", "Figure 7")}
-pairs = {}
-for task, (experiment, original) in figures.items():
-    figure, axes = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(WIDTH, 5))
-    for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
-        rows = select(
-            on_eeg, task=task, experiment=experiment, protocol=protocol, metric="accuracy"
-        )
-        scores = scores_by(rows, "subject")
-        subject_scores(ax, scores / 100)
-        ax.axhline(50, color=GREY, ls=":", lw=1)
-        ax.set_title(f"{TASKS[task]}, {protocol}")
-        ax.label_outer()
-        ours, *rivals = METHODS[experiment]
-        pairs |= {
-            (task, protocol, f"{ours} − {rival}"): (scores[ours], scores[rival]) for rival in rivals
-        }
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    show(
-        figure,
-        f"Accuracy by subject, as in the paper's {original} (its `{experiment}` split on top), and the "
-        f"mean with its 95% interval. Chance is 50%. {STAND_IN}",
-        "Accuracy of the network and its baselines for each subject, under both protocols.",
-    )
-leads = show_leads(
-    pairs,
-    ["Task", "Protocol", "Methods"],
-    f"The network's lead (points), with paired t-tests over subjects. {STAND_IN}",
-)
-
-# %% [markdown]
-# ### More trials, the scaling, and the time
-#
-# Pooling all four kinds of imagery against rest gives PhysioNet's longest learning curve.
-
-# %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.2))
-for ax, (task, title) in zip(
-    axes, (TASKS | {"imagery/rest": "Any imagery against rest"}).items(), strict=True
-):
-    draw_curves(ax, select(on_eeg, task=task, experiment="curve"))
-    ax.set_title(title)
-axes[0].set_ylabel("Accuracy (%)")
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-longest = select(on_eeg, task="imagery/rest", experiment="curve")
-ends = [
-    scores_by(select(longest, step=size), "subject") for size in longest["step"].agg(["min", "max"])
-]
-first, last = (paired_test(scores["CNN"], scores["CSP+LDA"]) for scores in ends)
-show(
-    figure,
-    f"Mean accuracy under `clean`, with the network's 95% interval over subjects. On the right, its lead "
-    f"over CSP+LDA goes from {first.difference:+.1f} points to {last.difference:+.1f} ({last.low:+.1f} to "
-    f"{last.high:+.1f}). {STAND_IN}",
-    "Three panels of rising learning curves for four methods.",
-)
-scaled_on = {
-    task: scores_by(
-        select(on_eeg, task=task, experiment="scaling", method="CNN"), "subject", "protocol"
-    )
-    for task in TASKS
-}
-scaling = show_leads(
-    {(TASKS[task],): (scores["paper"], scores["clean"]) for task, scores in scaled_on.items()},
-    ["Task"],
-    f"What standardising over all trials adds to the CNN's accuracy (points), on the same folds. {STAND_IN}",
-)
-
-seconds = pool(select(on_eeg, task="hands/feet", metric="seconds"), "subject")
-figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
-ax.bar(seconds.index, seconds, label="Ours")
-ax.axhline(
-    select(comparison, metric="seconds")["paper"].iloc[0],
-    color=COLORS[1],
-    ls="--",
-    label="The paper, on IVa",
-)
-ax.set(xlabel="Subject", ylabel="CPU time (s)", ylim=(0, None))
-figure.legend(loc="outside upper center", ncols=2)
-show(
-    figure,
-    "Time for 1600 steps on one core (the paper's Figure 8). Ours has 41 images of 21 electrodes and "
-    f"the paper's 260 of 49, on another computer; the performance page times that size. {STAND_IN}",
-    "Bars of nearly equal height, below the paper's five seconds.",
-)
-
-# %% [markdown]
-# ## What the paper leaves open
-#
-# We worked from a copy of the paper without its equations and Tables 1–3, so a few of these points
-# may be settled in the original.
-#
-# | Open point | Our choice | Why |
-# |---|---|---|
-# | The energy | The logarithm of the variance | The text ties it to the variance; the logarithm is usual for band power |
-# | The filters | Fourth-order Butterworth, forwards and backwards, at 160 Hz, with no separate 8–30 Hz filter first | The bands already lie within 8–30 Hz, and the Deep CNN and baselines need 4–40 Hz |
-# | IVa's 49 electrodes | The seven rows from FFC to PCP | The paper cites a list that we could not find. This one is ours; `channels` takes another |
-# | Batch size and Adam's rate | All training trials; 0.001 | The paper counts "iterations", and 0.001 is the default |
-# | The use of the validation trials | None: the weights after step 1600 | The paper takes that step as its trained model. We use it for the Deep CNN too |
-# | The Deep CNN's dense layers | Three of 50 units, then dropout | The width of the five-layer network's one |
-# | Adadelta's rate | 1 | The algorithm's own; Keras's default of 0.001 takes steps a thousand times smaller |
-# | "Two CSP filters" | One from each end, in every band; log-variance, standardised | The plain reading. The paper states it for CSP only |
-# | FBCSP's selection; the SVM | Four features and their partners; linear, $C = 1$ | Common settings, fixed in advance. The paper names the kernel for SFBCSP only |
-# | The baselines' training trials | The network's, without the validation trials | Every method learns from the same trials |
-# | Finger's random split | Stratified; the mean of five draws at full budget | One draw of about eleven test trials is mostly luck |
-#
-# ## What to take away
-
-# %% tags=["hide-input"]
-against_csp = leads.loc["hands/feet", "clean", "Deep CNN − CSP+SVM"]
-on_rest, against_lr = (
-    leads.loc["right_hand/rest", "clean", f"CNN − {rival}"] for rival in ("CSP+LDA", "Energy+LR")
-)
-say(
-    f"- **With about 30 training trials, the Deep CNN's lead over CSP+SVM is {against_csp['difference']:+.1f} points** "
-    f"on hands against feet (95% interval {against_csp['low']:+.1f} to {against_csp['high']:+.1f}). The CNN's "
-    f"over CSP+LDA is {on_rest['difference']:+.1f} on hand against rest ({on_rest['low']:+.1f} to {on_rest['high']:+.1f}). "
-    "Both are under `clean`. The paper's leads of 3.66 and 4.84 come from three to eight times as many trials.\n"
-    f"- **Try a linear model on the same input.** On hand against rest, the CNN's lead over logistic regression is "
-    f"{against_lr['difference']:+.1f} points ({against_lr['low']:+.1f} to {against_lr['high']:+.1f}).\n"
-    f"- **Not every leak is large.** Standardising over all trials is worth {scaling['difference'].mean():+.1f} "
-    "points here. It is still as easy to avoid as to commit.\n"
-    "- **Ten test trials cannot rank methods.** Ask for the number of test trials before you read an accuracy."
-)
+claims = show_claims("spatial-frequency-cnn")
 
 # %% [markdown]
 # ## Exercises

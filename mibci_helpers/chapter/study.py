@@ -15,7 +15,7 @@ from mibci_helpers.chapter.display import say, say_data_warnings, show
 from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.evaluation import results
-from mibci_helpers.evaluation.papers import published
+from mibci_helpers.evaluation.papers import our_reading, published
 from mibci_helpers.evaluation.verdicts import FIRST_VERDICTS_ONLY
 from mibci_helpers.features import csp
 from mibci_helpers.plots import use_style
@@ -92,6 +92,8 @@ class Study:
     is_table, is_simulated, is_papers_own, has_signals : bool
     source : str
         Names the data and says what kind it is, for captions.
+    reading : str
+        What we guessed of the paper's protocol on EEG, to quote with a ``paper`` score.
     task : str
         The classes first loaded, such as ``hands/feet``.
     """
@@ -125,6 +127,7 @@ class Study:
         self.is_papers_own = bool(
             {self.dataset, info.derived_from} & set(published(chapter)["dataset"])
         )
+        self.reading = "" if self.is_table else our_reading(chapter)
         self.task = ""
         self._rows: list[dict[str, Any]] = []
 

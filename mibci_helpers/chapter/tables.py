@@ -27,6 +27,15 @@ def titled(dataset: str) -> str:
     return dataset_info(dataset).title
 
 
+def data_note(rows: pd.DataFrame) -> str:
+    """Name the EEG that some stored rows are from, and say whether it is the paper's."""
+    info = dataset_info(rows["dataset"].iloc[0])
+    title, kind = info.title, info.caveat or "the paper's own data"
+    if info.name == "physionet":
+        title, kind = "PhysioNet", "real EEG, not the paper's data"
+    return f"Data: {title}, {rows['subject'].nunique()} subjects ({kind})."
+
+
 def format_p(p: float) -> str:
     """Format a p-value to three places."""
     return "–" if np.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"

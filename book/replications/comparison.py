@@ -1,0 +1,516 @@
+# %% [markdown]
+# # Replication: the four methods on the same split
+#
+# The four papers' methods meet four standard decoders and one of our own, on the same trials and the
+# same `clean` folds. [The chapter](../papers/comparison.py) defines each contestant. No paper is on
+# trial here, so there are no claims and no `paper` protocol.
+#
+# This page is the experiment: `mibci run comparison` executes its code for the data that you
+# name, and `mibci reproduce comparison` does so at full budget. The figures and tables are the stored
+# results of that second command.
+#
+# ## Parameters and data
+#
+# On `bci-iv-2a-covariances`, only the five contestants that start from one covariance a trial can run.
+
+# %% tags=["parameters"]
+dataset = "auto"  # a name, or the path of a recording
+subject = None  # None takes the data set's default
+classes = None  # a list of names, or names mapped to your recording's event codes
+budget = "quick"  # "full" trains the networks for longer
+seed = 0
+methods = None  # a list of contestants and controls, by name; None takes all
+search = False  # True also runs the search that chose our own design
+other_subjects = None  # whom the search may borrow from, such as "1,5-12"; None takes up to eight
+
+# %% tags=["hide-input"]
+import time
+from functools import cache
+from itertools import product
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import StratifiedKFold, cross_val_predict
+
+from mibci_helpers.chapter import Study, borrow, say, show, show_table
+from mibci_helpers.chapter.study import needs_signals
+from mibci_helpers.chapter.tables import points, scores_by, show_differences
+from mibci_helpers.data import load_epochs, match_channels, parse_subjects, subjects_on_disk
+from mibci_helpers.errors import MibciError
+from mibci_helpers.evaluation import splits
+from mibci_helpers.evaluation.metrics import (
+    binomial_interval,
+    chance_threshold,
+    holm,
+    mean_interval,
+    paired_test,
+)
+from mibci_helpers.evaluation.results import pool, select, stored_results
+from mibci_helpers.features.filter_bank import FilterBank
+from mibci_helpers.features.tangent import TangentBank
+from mibci_helpers.models.tangent import ridge_weights, sharpen
+from mibci_helpers.paths import BOOK
+from mibci_helpers.plots import GREY, WIDTH, subject_scores, use_style
+
+use_style()
+
+# %% tags=["run", "study"]
+two = {"physionet": ["hands", "feet"], "simulated": ["right_hand", "feet"]}
+options = {"classes": classes, "default_classes": two, "covariances": True}
+study = Study("comparison", dataset, subject, budget, seed, **options)
+
+# %% tags=["run"]
+lesson = borrow("comparison", study=study)  # the trials, the folds and the contestants
+y, folds = lesson.y, lesson.folds
+
+# %% [markdown]
+# ## Experiment 1: the contest
+#
+# Each session or group of runs is held out in turn. A contestant does all its tuning within the
+# training trials, and the times include that.
+
+
+# %%
+@cache
+def fit_and_score(method, train, test):
+    """Return a contestant's accuracy and CPU times. The trials' numbers come as tuples."""
+    (trainer, X), train, test = lesson.contestants[method], list(train), list(test)
+    began = time.process_time()
+    predict = trainer(X[train], y[train])
+    scores = {"fit_seconds": time.process_time() - began}
+    scores["accuracy"] = np.mean(predict(X[test]) == y[test])
+    began = time.process_time()
+    for trial in test[:3]:
+        predict(X[[trial]])  # one at a time, as in use
+    return scores | {"predict_seconds": (time.process_time() - began) / len(test[:3])}
+
+
+def contest(method):
+    for fold, (train, test) in enumerate(folds):
+        for metric, value in fit_and_score(method, tuple(train), tuple(test)).items():
+            study.record(method, "clean", value, len(test), fold=fold, metric=metric)
+
+
+# %% [markdown] tags=["stored"]
+# ### PhysioNet, three tasks
+#
+# The papers' methods were designed for several times as many trials, and BSS-CWT-CNN runs here with the
+# narrow network.
+
+# %% tags=["stored", "hide-input"]
+TASKS = {
+    "hands/feet": "Hands/feet",
+    "left_hand/right_hand": "Left/right",
+    "left_hand/right_hand/hands/feet": "Four classes",
+}
+everything = select(stored_results("comparison"), budget="full")
+stored = select(everything, dataset="physionet", task=list(TASKS))
+main = select(stored, experiment="main")
+by_task = {
+    title: scores_by(select(main, task=task, metric="accuracy"), "subject")
+    for task, title in TASKS.items()
+}
+DATA = f"Data: PhysioNet, {main['subject'].nunique()} subjects (real EEG, not the papers' data), `clean` protocol."
+chance = dict(
+    zip(by_task, [chance_threshold(45), chance_threshold(45), chance_threshold(90, 4)], strict=True)
+)
+
+figure, axes = plt.subplots(3, 1, sharex=True, figsize=(WIDTH, 8.2))
+for ax, (title, scores) in zip(axes, by_task.items(), strict=True):
+    subject_scores(ax, scores / 100, chance[title])
+    ax.set_title(title)
+    ax.label_outer()
+figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+show(
+    figure,
+    f"Every subject, and the mean with its 95% interval. {DATA}",
+    "Accuracy of nine methods for nine subjects on three tasks. Subjects differ more than methods do.",
+)
+summary = {
+    title: scores.apply(lambda s: "{:.1f} ({:.0f} to {:.0f})".format(*mean_interval(s)))
+    for title, scores in by_task.items()
+}
+show_table(
+    pd.DataFrame(summary)
+    .loc[by_task["Hands/feet"].mean().sort_values(ascending=False).index]
+    .rename_axis("Method"),
+    f"Mean accuracy (%), with 95% intervals over subjects. Chance is 50%, 50% and 25%. {DATA}",
+)
+
+# %% [markdown] tags=["stored"]
+# One entry is not wholly `clean`. Tangent bank's design was chosen on these subjects' hands and feet
+# trials, which the four classes include too. Experiment 4 gives the strict estimate.
+#
+# For subject 9, several methods fall far *below* chance on four classes. A likely reason is that the
+# single hands were recorded in other runs than both hands and feet, so a decoder can learn the runs, and
+# be misled by those that are held out.
+#
+# The intervals overlap mostly because subjects differ. Pairing removes that, so we set each method
+# against one baseline, TS+LR.
+
+# %% tags=["stored", "hide-input"]
+for title, scores in by_task.items():
+    rivals = scores.drop(columns="TS+LR")
+    p_values = holm([paired_test(rivals[m], scores["TS+LR"], "permutation").p for m in rivals])
+    apart = ", ".join(rivals.columns[p_values < 0.05]) or "none"
+    show_differences(
+        {method: rivals[method] - scores["TS+LR"] for method in rivals},
+        f"{title}: lead over TS+LR (points)",
+        f"**{title}**; a pair is a subject. Told apart from TS+LR by an exact permutation test, after "
+        f"Holm's correction: {apart}. {DATA}",
+    )
+
+# %% [markdown] tags=["stored"]
+# The test flips the signs of the nine differences in every possible way, and is corrected for the eight
+# comparisons within a task {cite:p}`holm1979`.
+# With nine subjects the least possible $p$ is $2/2^9$, or 0.03 after correction: a method must lose for
+# nearly every subject to be told apart. "Not significant" here does not mean "as good". The intervals
+# are uncorrected t-intervals, so they need not agree with the permutation test.
+#
+# FBCSP's low scores need a word. It fits 64-channel filters in nine narrow bands to 30 trials, so nearly
+# every band separates those trials perfectly and the selection has nothing to go on. With only the 21 motor
+# electrodes it does much better, as [the spatial-frequency replication](../replications/spatial-frequency-cnn.py) shows.
+#
+# ### Time
+
+# %% tags=["stored", "hide-input"]
+times = select(main, task="hands/feet").pivot_table(
+    "value", "method", "metric", "median", sort=False
+)
+times = pd.DataFrame(
+    {"Training (s)": times["fit_seconds"], "One trial (ms)": 1000 * times["predict_seconds"]}
+)
+show_table(
+    times.rename_axis("Method"),
+    "Median CPU time on one core of an AMD EPYC server, to train on 30 trials (searches included) and to "
+    f"classify one that has been cut. {DATA}",
+    digits=2,
+)
+
+# %% [markdown]
+# ## Experiment 2: first session to second
+#
+# The field's standard test on BCI Competition IV 2a trains on the first day's 288 trials and tests on
+# the second day's. It runs on any data set whose official split lies between sessions.
+
+
+# %%
+def first_session_to_second(method):
+    train, test = splits.session_split(lesson.metadata)
+    accuracy = fit_and_score(method, tuple(train), tuple(test))["accuracy"]
+    study.record(method, "clean", accuracy, len(test), experiment="sessions")
+
+
+# %% tags=["stored", "hide-input"]
+on_2a = select(everything, dataset="bci-iv-2a-covariances", task="left_hand/right_hand/feet/tongue")
+on_2a = select(on_2a, metric="accuracy")
+forwards = scores_by(select(on_2a, experiment="sessions"), "subject")
+ON_2A = (
+    "Data: BCI Competition IV 2a, four classes, as covariances: the competition's recordings, filtered "
+    "10-30 Hz by others, where the ELM papers have 8-30 Hz."
+)
+table = forwards.T.assign(Mean=forwards.mean())
+table["Both ways"] = scores_by(select(on_2a, experiment="main"), "subject").mean()
+show_table(
+    table.sort_values("Mean", ascending=False).rename_axis("Method"),
+    "Accuracy (%) of each subject, first session to second; chance is 25%. *Both ways* also trains on "
+    f"the second and tests on the first. {ON_2A}",
+)
+show_differences(
+    {method: forwards[method] - forwards["TS+LR"] for method in forwards if method != "TS+LR"},
+    "First session to second: lead over TS+LR (points)",
+    f"Tangent bank, whose design was chosen on PhysioNet, has a lead of "
+    f"{points(forwards['Tangent bank'] - forwards['TS+LR'])} here. A pair is a subject. {ON_2A}",
+)
+public = pd.read_csv(BOOK / "published" / "comparison-2a.csv")
+show_table(
+    public.assign(accuracy=100 * public["accuracy"]).rename(columns=str.title),
+    "Public figures for the same split (%), for scale. We have not run them. They come from the full "
+    "signals and a longer window, so they say what 2a allows, and are no like-for-like comparison.",
+)
+
+# %% [markdown]
+# ## Experiment 3: two controls
+#
+# PhysioNet's cue is a target that stays at one edge of the screen while the subject imagines. Looking at
+# it moves the eyes and drives the visual cortex, and both differ by class. So we enter two decoders
+# that should fail if imagery were the only signal. Neither is tuned.
+#
+# - **Frontal slow waves:** a shrunk LDA on five means of the first second, in 0.5–4 Hz, at the seven
+#   electrodes nearest the eyes.
+# - **Occipital electrodes:** TS+LR, on the nine at the back of the head.
+#
+# Each also runs on shuffled labels, and on PhysioNet the slow waves run on the second before the cue.
+
+# %%
+CONTROLS = {
+    "Frontal slow waves": ["Fp1", "Fpz", "Fp2", "AF7", "AF8", "F7", "F8"],
+    "Occipital electrodes": ["PO7", "PO3", "POz", "PO4", "PO8", "O1", "Oz", "O2", "Iz"],
+}
+
+
+def electrodes_of(control):
+    return match_channels(CONTROLS[control], lesson.channels, missing="ignore")
+
+
+def slow_waves(window):
+    X = lesson.trials(band=(0.5, 4), window=window, channels=electrodes_of("Frontal slow waves"))
+    means = [part.mean(axis=-1) for part in np.array_split(X, 5, axis=-1)]
+    return 1e6 * np.hstack(means)
+
+
+def control(method):
+    if method == "Frontal slow waves":
+        model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+        X = slow_waves((0, 1))
+    else:
+        model = lesson.tangent_lr
+        X = lesson.trials(band=(8, 30), window=lesson.crop, channels=electrodes_of(method))
+    rng = np.random.default_rng([seed, *study.subject.encode()])
+    shuffled = lesson.metadata.groupby("group")["label"].transform(rng.permutation).to_numpy(str)
+    cases = {"": (X, y), "shuffled labels": (X, shuffled)}
+    if method == "Frontal slow waves" and study.dataset == "physionet":
+        cases["before the cue"] = (slow_waves((-1, 0)), y)
+    for case, (samples, labels) in cases.items():
+        accuracy = np.mean(cross_val_predict(model, samples, labels, cv=folds) == labels)
+        where = {"setting": case, "metric": "side_accuracy" if case else "accuracy"}
+        study.record(method, "clean", accuracy, len(y), experiment="controls", **where)
+
+
+# %% tags=["stored", "hide-input"]
+controls = select(stored, experiment="controls")
+named = controls.assign(method=(controls["method"] + ", " + controls["setting"]).str.rstrip(", "))
+with_controls = {
+    title: by_task[title].join(scores_by(select(named, task=task), "subject"))
+    for task, title in TASKS.items()
+}
+table = pd.DataFrame({title: scores.mean() for title, scores in with_controls.items()})
+contestants = list(by_task["Left/right"])
+table.loc["The best contestant on each task"] = table.loc[contestants].max()
+show_table(
+    table.loc[["The best contestant on each task", "TS+LR", *named["method"].unique()]].rename_axis(
+        "Decoder"
+    ),
+    f"Mean accuracy (%). Chance is 50%, 50% and 25%. {DATA}",
+)
+sides = with_controls["Left/right"]
+show_differences(
+    {f"Over {method}": sides["Frontal slow waves"] - sides[method] for method in contestants},
+    "Left against right: the frontal slow waves' lead (points)",
+    f"On left against right, the frontal slow waves average {sides['Frontal slow waves'].mean():.1f}%, and "
+    f"the best contestant {sides[contestants].mean().max():.1f}%. A pair is a subject. {DATA}",
+)
+
+# %% [markdown] tags=["stored"]
+# ### What follows for our PhysioNet scores
+#
+# The slow waves carry nothing before the cue or with shuffled labels, so this is no leak. They
+# presumably read the direction of gaze, though PhysioNet has no eye channel to prove it.
+#
+# - **A PhysioNet score measures how well the cue can be decoded, by any route.** It is not a measure
+#   of imagery, least of all for left against right.
+# - **Filtering does not make it one.** Most contestants see only 8–30 Hz, which removes the slow waves.
+#   But the occipital electrodes decode in that band too, so a contestant with all 64 electrodes may be
+#   reading visual alpha. BSS-CWT-CNN keeps everything from 0.5 Hz, over the motor cortex alone.
+# - **Differences between methods stand**, as differences on these recordings, since all saw the same
+#   trials. They need not carry over to a BCI without a cue, which is one more reason why the book marks
+#   answers from PhysioNet as *on other EEG*.
+
+# %% [markdown]
+# ## Experiment 4: the search for our own design
+#
+# The chapter proposes five additions to the tangent space. Which of them help? Trying them on the test folds would spoil the test. So we score every design by
+# five-fold cross-validation *inside* each training fold, and choose from those inner scores alone.
+# The list below is everything that we tried. Sharpening, and the *blend* that averages four rules, joined
+# it after the inner scores of the rest showed no gain. It runs if `search` is true.
+
+# %%
+BANKS = {
+    "1 band": [(8, 30)],
+    "2 bands": [(8, 13), (13, 30)],
+    "5 bands": [(4, 8), (8, 13), (13, 20), (20, 30), (30, 40)],
+}
+SHRINKAGE, POWERS = [0.001, 0.05], [1, 2, 4]
+WEIGHT = {"alone": 0, "pooled": 0.25}
+
+
+def score_designs(C, borrowed, shrinkage, train, test):
+    """Yield each rule and power, with its accuracy. They share the matrix logarithms."""
+    tangent = TangentBank(shrinkage).fit(C[train])
+    S, S_test = tangent.transform(C[train]), tangent.transform(C[test])
+    electrodes = {"all": None, "motor": lesson.motor}
+    rules = {
+        f"{where} {who}": ridge_weights(S, y[train], borrowed, weight, focus)
+        for (where, focus), (who, weight) in product(electrodes.items(), WEIGHT.items())
+    }
+    rules["blend"] = sum(rules.values()) / len(rules)
+    for (rule, W), power in product(rules.items(), POWERS):
+        scores = np.einsum("nbij,kbij->nk", S_test, sharpen(W, power))
+        yield f"{rule}, {power}", np.mean(lesson.names[scores.argmax(axis=1)] == y[test])
+
+
+def inner_folds(train):
+    count = min(study.by_budget(2, 5, 5), np.unique(y[train], return_counts=True)[1].min())
+    return [(train[a], train[b]) for a, b in StratifiedKFold(count).split(train, y[train])]
+
+
+# %%
+def other_peoples_trials():
+    """Return the trials and labels of up to eight other subjects."""
+    donors = subjects_on_disk(study.dataset)
+    if other_subjects is not None:
+        donors = parse_subjects(other_subjects, study.dataset)
+    options = {"window": (0, 3), "sfreq": lesson.sfreq, "channels": lesson.channels}
+    others = []
+    for donor in [name for name in donors if name != study.subject][:8]:
+        theirs = load_epochs(
+            study.dataset, donor, classes=list(lesson.names), drop_outside=True, **options
+        )
+        others.append((theirs.get_data(), theirs.metadata["label"].to_numpy(str)))
+    return others
+
+
+def design_search(bank, others):
+    filters = FilterBank(lesson.sfreq, BANKS[bank], crop=lesson.crop, output="covariances")
+    C, theirs = (
+        filters.transform(lesson.wide),
+        [(filters.transform(X), labels) for X, labels in others],
+    )
+    for shrinkage in SHRINKAGE:
+        borrowed = [(TangentBank(shrinkage).fit_transform(C), labels) for C, labels in theirs]
+        for fold, outer in enumerate(folds):
+            tests = {"inner_accuracy": inner_folds(outer[0]), "side_accuracy": [outer]}
+            for metric, parts in tests.items():
+                scores = [dict(score_designs(C, borrowed, shrinkage, *part)) for part in parts]
+                sizes = [len(test) for _, test in parts]
+                for design, values in pd.DataFrame(scores).items():
+                    where = {"experiment": "search", "metric": metric, "fold": fold}
+                    where["setting"] = f"{bank}, {shrinkage}, {design}"
+                    accuracy = np.average(values, weights=sizes)
+                    study.record("Tangent bank", "clean", accuracy, sum(sizes), **where)
+
+
+def strict_estimate(designs):
+    """Return each fold's best design by its inner scores, and each subject's accuracy (%) with those."""
+    inner = pool(select(designs, metric="inner_accuracy"), ["setting", "fold"]).unstack()
+    winners, outer = inner.idxmax(), select(designs, metric="side_accuracy")
+    return winners, 100 * pool(outer[outer["setting"] == outer["fold"].map(winners)], "subject")
+
+
+# %% [markdown] tags=["stored"]
+# First, everything that we tried, by its inner score on hands against feet.
+
+# %% tags=["stored", "hide-input"]
+designs = select(stored, experiment="search", task="hands/feet")
+inner = 100 * pool(select(designs, metric="inner_accuracy"), ["setting", "fold"]).unstack()
+grid = (
+    inner.mean(axis=1)
+    .set_axis(inner.index.str.split(", ", expand=True))
+    .unstack([0, 1], sort=False)
+)
+figure, ax = plt.subplots(figsize=(WIDTH, 5))
+image = ax.imshow(grid, aspect="auto")
+for (i, j), value in np.ndenumerate(grid):
+    ax.text(
+        j,
+        i,
+        f"{value:.1f}",
+        ha="center",
+        va="center",
+        size=9,
+        color="k" if image.norm(value) > 0.55 else "w",
+    )
+ax.set_xticks(range(grid.shape[1]), [f"{bank}\n{s}" for bank, s in grid.columns], size=9)
+ax.set_xlabel("Bands, and shrinkage")
+ax.set_yticks(range(len(grid)), [f"{rule}, p = {power}" for rule, power in grid.index], size=9)
+figure.colorbar(image, label="Inner accuracy (%)")
+show(
+    figure,
+    f"All {grid.size} designs. *All* or *motor* electrodes; the subject *alone* or *pooled* with the eight others. {DATA}",
+    "A grid of inner accuracies. Designs with one band mostly score higher than those with five.",
+)
+
+# %% [markdown] tags=["stored"]
+# The best of 90 noisy scores flatters itself. And although no fold's inner score saw its own test trials,
+# the mean over three folds has seen them all. The strict estimate lets each fold use the design that won
+# *its own* inner scores, across the subjects, and tests only that. One small leak remains, in our favour: a
+# subject's test trials are among those lent to the others, whose inner scores help to choose the design.
+
+# %% tags=["stored", "hide-input"]
+winners, nested = strict_estimate(designs)
+strict = nested - by_task["Hands/feet"]["TS+LR"]
+shipped = {title: scores["Tangent bank"] - scores["TS+LR"] for title, scores in by_task.items()}
+show_differences(
+    {"Hands/feet, each fold's own choice": strict}
+    | {f"{title}, the shipped design": lead for title, lead in shipped.items()},
+    "Tangent bank's lead over TS+LR (points)",
+    f"Only the first row counts the cost of choosing a design. A pair is a subject. {DATA}",
+)
+say(
+    f"The folds chose {'; '.join(f'`{design}`' for design in winners)}, and overall "
+    f"`{inner.mean(axis=1).idxmax()}` won. We aimed for 3 points over TS+LR on hands against feet. The strict "
+    f"estimate is **{points(strict)}**, so **we {'met' if strict.mean() >= 3 else 'missed'} that aim**. "
+    "The shipped design's lead on that task is favoured by having been chosen on these subjects. Its result "
+    "on left against right is not, since no search saw those trials."
+)
+
+# %% [markdown]
+# ## Running it
+#
+# Each experiment runs on the data that it suits, and adds its [rows](../reference/results.md) to the
+# results under the names `main`, `sessions`, `controls` and `search`. A control needs two of its
+# electrodes.
+
+# %% tags=["run"]
+entrants = [
+    *lesson.contestants,
+    *(name for name in CONTROLS if study.has_signals and len(electrodes_of(name)) > 1),
+]
+chosen = methods.split(",") if isinstance(methods, str) else methods
+for method in chosen or ():
+    if method not in entrants:
+        raise MibciError(
+            f"Unknown method {method!r}, or one that needs signals or electrodes that this data lacks. "
+            f"Choose from: {', '.join(entrants)}."
+        )
+if search and not study.has_signals:
+    raise needs_signals("the search", study.dataset)
+
+if search:
+    others = other_peoples_trials()
+    for bank in BANKS:
+        design_search(bank, others)
+sessions = lesson.metadata.groupby("session")["split"].unique().map("".join)
+for method in entrants if chosen is None else chosen:
+    if method in CONTROLS:
+        control(method)
+        continue
+    contest(method)
+    if list(sessions) == ["train", "test"]:
+        first_session_to_second(method)
+study.save()
+
+# %% tags=["run", "hide-input"]
+own = select(study.results, metric="accuracy", experiment=["main", "controls"])
+if len(own):
+    accuracy = pool(own, "method")
+    mean, low, high = 100 * np.transpose(
+        [binomial_interval(round(value * len(y)), len(y)) for value in accuracy]
+    )
+    figure, ax = plt.subplots(figsize=(WIDTH, 0.9 + 0.28 * len(accuracy)))
+    ax.errorbar(mean, accuracy.index, xerr=np.abs([low - mean, high - mean]), fmt="o")
+    ax.axvline(
+        100 * chance_threshold(len(y), len(lesson.names)),
+        color=GREY,
+        ls=":",
+        label="Guessing can reach",
+    )
+    ax.set(xlabel="Accuracy (%)", ylim=(len(accuracy) - 0.5, -0.5))
+    figure.legend(loc="outside upper center")
+    study.show(
+        figure,
+        f"Accuracy under `clean`, with 95% intervals for {len(y)} trials. One subject cannot separate close rivals.",
+        "A point with a wide horizontal interval for each method.",
+    )

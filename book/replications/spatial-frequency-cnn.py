@@ -1,0 +1,436 @@
+# %% [markdown]
+# # Replication: a spatial-frequency CNN
+#
+# {cite:t}`miao2020` test their network on data set IVa of BCI Competition III, and on their own
+# recordings of imagined finger movement. We have neither, so the stored results are from PhysioNet.
+# [The chapter](../papers/spatial-frequency-cnn.py) explains the method and its baselines, and
+# [the rules](../replications/index.md) say how we judge.
+#
+# This page is the experiment: `mibci run spatial-frequency-cnn` executes its code for the data that you
+# name, and `mibci reproduce spatial-frequency-cnn` does so at full budget. The figures and tables are the stored
+# results of that second command.
+#
+# ## The claims
+
+# %% tags=["hide-input"]
+import time
+from functools import cache
+
+import matplotlib.pyplot as plt
+import numpy as np
+from sklearn.base import clone
+from sklearn.model_selection import train_test_split
+
+from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter.study import chosen_experiments
+from mibci_helpers.chapter.tables import data_note, points, scores_by, show_differences
+from mibci_helpers.evaluation.results import pool, select, stored_results
+from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
+from mibci_helpers.evaluation.verdicts import compare
+from mibci_helpers.models.network import load_keras
+from mibci_helpers.plots import (
+    COLORS,
+    GREY,
+    MARKERS,
+    WIDTH,
+    curve_with_interval,
+    subject_scores,
+    use_style,
+)
+
+use_style()
+
+
+def accuracy_table(rows):
+    """Methods by splits, averaged over subjects. The clean protocol is one column for all three."""
+    rows = select(rows, metric="accuracy", experiment=list(METHODS))
+    rows = rows.assign(split=rows["experiment"].where(rows["protocol"] == "paper", "clean"))
+    scores = pool(rows, ["method", "split", "subject"]).groupby(["method", "split"]).mean()
+    table = 100 * scores.unstack().reindex(
+        index=rows["method"].unique(), columns=[*METHODS, "clean"]
+    )
+    return table.dropna(how="all").dropna(axis=1, how="all").rename_axis(index="Method")
+
+
+def draw_curves(ax, rows):
+    """Accuracy against training trials: the mean over subjects, with the network's interval."""
+    rows = rows.assign(size=rows["step"].where(rows["setting"] != "all", np.inf))
+    at = rows.groupby("size")["step"].mean()
+    for k, method in enumerate(CURVE):
+        scores = 100 * pool(select(rows, method=method), ["subject", "size"]).unstack()[at.index]
+        style = {"marker": MARKERS[k], "color": COLORS[k], "label": method}
+        if method == "CNN" and len(scores) > 1 and scores.notna().all(axis=None):
+            curve_with_interval(ax, at, scores, **style)
+        else:
+            ax.plot(at, scores.mean(), **style)
+    ax.set(xscale="log", xlabel="Training trials")
+    ax.set_xticks(at, [f"{size:.0f}" for size in at])
+    ax.minorticks_off()
+
+
+# %% tags=["stored", "hide-input"]
+stored = select(stored_results("spatial-frequency-cnn"), budget="full")
+comparison = compare("spatial-frequency-cnn", stored)
+claims = show_claims("spatial-frequency-cnn")
+show_verdicts(
+    select(comparison, metric="accuracy"),
+    "The figures that the paper's text gives, and ours (%, or points of lead).",
+)
+
+# %% [markdown] tags=["stored"]
+# PhysioNet has a sixth of IVa's trials, and its "rest" is the pause between two cues. It can show how
+# the methods compare on little data, but it can neither confirm nor refute the paper's figures.
+
+# %% [markdown]
+# ## Protocols
+#
+# The paper has three ways of splitting the trials. We run all three on any data set, in the same
+# proportions.
+#
+# | Experiment | The paper uses it for | Training / test / validation | Network |
+# |---|---|---|---|
+# | `fixed` | IVa, Table 2 | The first 260, the next 10, the last 10 | CNN |
+# | `ten-fold` | IVa, Figure 6 | Each tenth is tested; a tenth of the others is for validation | Deep CNN |
+# | `random` | Finger, Figure 7 | 80%, 10% and 10%, drawn at random | CNN |
+#
+# That is the `paper` protocol, in which the images are also standardised over all trials. The paper
+# uses its validation trials to see that training has settled by step 1600; we set them aside and
+# take the last step. Under the `clean` protocol the same methods are tested on whole held-out
+# sessions, runs or blocks of time, and the training trials alone set the standardisation.
+#
+# ### Parameters, data and budgets
+
+# %% tags=["parameters"]
+dataset = "auto"  # a name, or the path of a recording
+subject = None  # None takes the data set's default
+classes = None  # a list of names, or names mapped to your recording's event codes
+budget = "quick"  # "full" trains every network for the paper's 1600 steps
+seed = 0
+channels = None  # a list of names; None takes the electrodes over the motor cortex
+window = [0.5, 2.5]  # seconds after the cue
+against_rest = False  # True pools every other class into one, "imagery"
+experiments = ["fixed", "ten-fold", "random", "scaling", "curve"]  # described below
+repeats = None  # how many random splits; None follows the budget
+
+# %% tags=["run", "study"]
+hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
+study = Study(
+    "spatial-frequency-cnn",
+    *(dataset, subject, budget, seed),
+    classes=classes,
+    default_classes={"physionet": ["hands", "feet"], **hand_foot},
+)
+
+# %% tags=["run"]
+experiments = chosen_experiments(experiments, ["fixed", "ten-fold", "random", "scaling", "curve"])
+lesson = borrow("spatial-frequency-cnn", keras=load_keras())
+epochs, trials, crop = lesson.load_trials(study, window, channels, against_rest)
+X, y, folds = epochs.get_data(), trials["label"].to_numpy(str), clean_folds(trials)
+names, counts = np.unique(y, return_counts=True)
+
+n_steps = study.by_budget(smoke=20, quick=400, full=1600)
+n_folds = min(study.by_budget(2, 10, 10), counts.min())
+n_repeats = study.count("repeats", repeats, smoke=1, quick=3, full=5)
+on_covariances = lesson.baselines(X, lesson.SFREQ, crop, study.by_budget(2, 10, 10), seed)
+on_images = lesson.image_models(X, lesson.SFREQ, crop, n_steps, seed)
+
+# %% [markdown]
+# ### Training and testing
+#
+# The models come from the chapter. One function trains and tests them all, and remembers its answers,
+# because the experiments share many of their fits.
+
+
+# %%
+@cache
+def fit_and_test(method, train, test, scale_on_all):
+    (model, data), train, test = (on_covariances | on_images)[method], list(train), list(test)
+    if method in on_images:
+        data = lesson.standardise(data, data if scale_on_all else data[train])
+    start = time.process_time()
+    model = clone(model).fit(data[train], y[train])
+    seconds = time.process_time() - start
+    return model.predict(data[test]) == y[test], seconds
+
+
+def evaluate(method, train, test, scale_on_all=False):
+    """Return which test trials the method gets right, and the CPU seconds that it trained for."""
+    return fit_and_test(method, tuple(train), tuple(test), scale_on_all)
+
+
+def run(method, protocol, splits, count="fold", **columns):
+    if columns["experiment"] not in METHODS:
+        columns["metric"] = "side_accuracy"
+    for index, (train, test) in enumerate(splits):
+        correct, _ = evaluate(method, train, test, scale_on_all=protocol == "paper")
+        study.record(method, protocol, correct.mean(), len(test), **{count: index}, **columns)
+
+
+# %%
+METHODS = {
+    "fixed": ["CNN", "CSP+LDA", "CSP+SVM", "CSP+LR", "FBCSP", "SFBCSP", "Energy+LR"],
+    "ten-fold": ["Deep CNN", "CSP+SVM", "FBCSP", "SFBCSP", "Energy+LR"],
+    "random": ["CNN", "CSP+LDA", "FBCSP+LDA", "Energy+LR"],
+}
+
+
+def both_protocols(experiment, paper_splits, count="fold"):
+    for method in METHODS[experiment]:
+        run(method, "paper", paper_splits, count, experiment=experiment)
+        run(method, "clean", folds, experiment=experiment)
+
+
+def set_aside(rows, share, state):
+    """Split `rows` at random into the rest and a share, keeping the classes' proportions."""
+    size = max(round(share * len(rows)), len(names))
+    return train_test_split(rows, test_size=size, stratify=y[rows], random_state=state)
+
+
+# %% [markdown]
+# ## Experiment 1: the fixed split
+#
+# The paper's Table 2, and the training times of its Figure 8.
+
+
+# %%
+def fixed_split():
+    n_ten = max(round(len(y) * 10 / 280), 1)
+    train, test = np.arange(len(y) - 2 * n_ten), np.arange(len(y) - 2 * n_ten, len(y) - n_ten)
+    both_protocols("fixed", [(train, test)])
+    _, seconds = evaluate("CNN", train, test, scale_on_all=True)
+    study.record("CNN", "paper", seconds, len(test), experiment="fixed", metric="seconds")
+
+
+# %% tags=["stored", "hide-input"]
+TASKS = {"hands/feet": "Hands against feet", "right_hand/rest": "Right hand against rest"}
+on_eeg = select(stored, dataset="physionet", task=[*TASKS, "imagery/rest"])
+STAND_IN = data_note(on_eeg)
+for task, title in TASKS.items():
+    show_table(
+        accuracy_table(select(on_eeg, task=task)),
+        f"{title}: mean accuracy (%) in experiments 1–3. In the paper's proportions, `fixed` tests only two "
+        f"trials a subject, so its column is mostly luck. {STAND_IN}",
+    )
+
+
+def show_experiment(experiment, task, original):
+    """Each subject under both protocols, then the network's lead over each rival."""
+    (ours, *rivals), leads = METHODS[experiment], {}
+    figure, axes = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(WIDTH, 5))
+    for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
+        rows = select(
+            on_eeg, task=task, experiment=experiment, protocol=protocol, metric="accuracy"
+        )
+        scores = scores_by(rows, "subject")
+        subject_scores(ax, scores / 100)
+        ax.axhline(50, color=GREY, ls=":", lw=1)
+        ax.set_title(f"{TASKS[task]}, {protocol}")
+        ax.label_outer()
+        leads |= {f"Over {rival}, {protocol}": scores[ours] - scores[rival] for rival in rivals}
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    show(
+        figure,
+        f"Accuracy by subject, as in the paper's {original}, and the mean with its 95% interval. "
+        f"Chance is 50%. {STAND_IN}",
+        "Accuracy of the network and its baselines for each subject, under both protocols.",
+    )
+    show_differences(
+        leads,
+        f"The {ours}'s lead (points)",
+        f"{TASKS[task]}; a pair is a subject. The paper's leads come from three to eight times as many "
+        f"training trials. {STAND_IN}",
+    )
+
+
+seconds = pool(select(on_eeg, task="hands/feet", metric="seconds"), "subject")
+figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
+ax.bar(seconds.index, seconds, label="Ours")
+ax.axhline(
+    select(comparison, metric="seconds")["paper"].iloc[0],
+    color=COLORS[1],
+    ls="--",
+    label="The paper, on IVa",
+)
+ax.set(xlabel="Subject", ylabel="CPU time (s)", ylim=(0, None))
+figure.legend(loc="outside upper center", ncols=2)
+show(
+    figure,
+    "Time for 1600 steps on one core (the paper's Figure 8). Ours has 41 images of 21 electrodes and "
+    f"the paper's 260 of 49, on another computer; the performance page times that size. {STAND_IN}",
+    "Bars of nearly equal height, below the paper's five seconds.",
+)
+
+# %% [markdown]
+# ## Experiment 2: ten folds
+#
+# The paper's Figure 6, with the deeper network.
+
+
+# %%
+def ten_fold():
+    tenths = stratified_folds(y, n_folds, seed)
+    both_protocols("ten-fold", [(set_aside(rest, 1 / 10, seed)[0], test) for rest, test in tenths])
+
+
+# %% tags=["stored", "hide-input"]
+show_experiment("ten-fold", "hands/feet", "Figure 6")
+
+# %% [markdown]
+# ## Experiment 3: random splits
+#
+# The paper's Figure 7, on imagery against rest.
+
+
+# %%
+def random_splits():
+    draws = []
+    for repeat in range(n_repeats):
+        rest, test = set_aside(np.arange(len(y)), 1 / 10, seed + repeat)
+        draws.append((set_aside(rest, 1 / 9, seed + repeat)[0], test))
+    both_protocols("random", draws, count="repeat")
+
+
+# %% tags=["stored", "hide-input"]
+show_experiment("random", "right_hand/rest", "Figure 7")
+
+# %% [markdown]
+# ## Experiment 4: standardising over all trials
+#
+# When the pixels' means and deviations come from all trials, the test trials have helped to prepare their own
+# input. No label is involved, so this is a mild leak. But a decoder in use could not do it, and it can
+# hide a drift between sessions. To isolate it, we keep the clean folds and the seed, and change only
+# the reference.
+
+
+# %%
+def scaling():
+    for method in ("CNN", "Energy+LR"):
+        run(method, "paper", folds, experiment="scaling")  # standardised over all trials
+        run(method, "clean", folds, experiment="scaling")  # over the training trials
+
+
+# %% tags=["stored", "hide-input"]
+gains = {}
+for task, title in TASKS.items():
+    rows = select(on_eeg, task=task, experiment="scaling", method="CNN")
+    scores = scores_by(rows, "subject", "protocol")
+    gains[title] = scores["paper"] - scores["clean"]
+show_differences(
+    gains,
+    "What standardising over all trials adds to the CNN's accuracy (points)",
+    f"Not every leak is large, though this one is as easy to avoid as to commit. A pair is a subject. {STAND_IN}",
+)
+
+# %% [markdown]
+# ## Experiment 5: the number of training trials
+#
+# The authors name the size of the training set as a limit of their method, at 260 trials. To see how
+# the ranking moves with it, we train on a random part of each clean fold's training trials, and test
+# on the same held-out block as before. Pooling all four kinds of imagery against rest gives
+# PhysioNet's longest curve.
+
+# %%
+CURVE = ["CNN", "CSP+LDA", "FBCSP", "Energy+LR"]
+
+
+def subset(train, size):
+    return train_test_split(train, train_size=size, stratify=y[train], random_state=seed)[0]
+
+
+def learning_curves():
+    most = min(len(train) for train, _ in folds)
+    sizes = [size for size in (10, 20, 40, 80, 160) if 3 * len(names) <= size < 0.8 * most]
+    everything = round(np.mean([len(train) for train, _ in folds]))
+    for method in CURVE:
+        for size in study.by_budget(sizes[:1], sizes, sizes):
+            smaller = [(subset(train, size), test) for train, test in folds]
+            run(method, "clean", smaller, experiment="curve", step=size)
+        run(method, "clean", folds, experiment="curve", step=everything, setting="all")
+
+
+# %% tags=["stored", "hide-input"]
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.2))
+for ax, (task, title) in zip(
+    axes, (TASKS | {"imagery/rest": "Any imagery against rest"}).items(), strict=True
+):
+    draw_curves(ax, select(on_eeg, task=task, experiment="curve"))
+    ax.set_title(title)
+axes[0].set_ylabel("Accuracy (%)")
+figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+longest = select(on_eeg, task="imagery/rest", experiment="curve")
+ends = [
+    scores_by(select(longest, step=size), "subject") for size in longest["step"].agg(["min", "max"])
+]
+first, last = (points(scores["CNN"] - scores["CSP+LDA"]) for scores in ends)
+show(
+    figure,
+    f"Mean accuracy under `clean`, with the network's 95% interval over subjects. On the right, its lead "
+    f"over CSP+LDA goes from {first} to {last}. {STAND_IN}",
+    "Three panels of rising learning curves for four methods.",
+)
+
+# %% [markdown]
+# ## What the paper leaves open
+#
+# We worked from a copy of the paper without its equations and Tables 1–3, so a few of these points
+# may be settled in the original.
+#
+# | Open point | Our choice | Why |
+# |---|---|---|
+# | The energy | The logarithm of the variance | The text ties it to the variance; the logarithm is usual for band power |
+# | The filters | Fourth-order Butterworth, forwards and backwards, at 160 Hz, with no separate 8–30 Hz filter first | The bands already lie within 8–30 Hz, and the Deep CNN and baselines need 4–40 Hz |
+# | IVa's 49 electrodes | Numbers 14–22, 33–39, 50–58, 68–76, 87–95, 104, 106, 108 and 112–114, counted from 1 | The paper cites a list that we could not find. A public script for IVa, `BcicompIIIiva.m`, keeps these 49. That the paper did is a guess; `channels` takes another list |
+# | Batch size and Adam's rate | All training trials; 0.001 | The paper counts "iterations", and 0.001 is the default |
+# | The use of the validation trials | None: the weights after step 1600 | The paper takes that step as its trained model. We use it for the Deep CNN too |
+# | The Deep CNN's dense layers | Three of 50 units, then dropout | The width of the five-layer network's one |
+# | Adadelta's rate | 1 | The algorithm's own; Keras's default of 0.001 takes steps a thousand times smaller |
+# | "Two CSP filters" | One from each end, in every band; log-variance, standardised | The plain reading. The paper states it for CSP only |
+# | FBCSP's selection; the SVM | Four features and their partners, by the Parzen estimate of {cite:t}`ang2008`; linear, $C = 1$ | Common settings, fixed in advance. The paper names the kernel for SFBCSP only |
+# | The baselines' training trials | The network's, without the validation trials | Every method learns from the same trials |
+# | Finger's random split | Stratified; the mean of five draws at full budget | One draw of about eleven test trials is mostly luck |
+#
+# ## Running it
+#
+# Each experiment that `experiments` names adds its [rows](../reference/results.md) to the results,
+# under that name.
+
+# %% tags=["run"]
+EXPERIMENTS = {
+    "fixed": fixed_split,
+    "ten-fold": ten_fold,
+    "random": random_splits,
+    "scaling": scaling,
+    "curve": learning_curves,
+}
+for name, experiment in EXPERIMENTS.items():
+    if name in experiments:
+        experiment()
+study.save()
+
+# %% tags=["run", "hide-input"]
+if set(METHODS) & set(experiments):
+    own = select(study.results, protocol="paper", metric="accuracy", method="Energy+LR")
+    tested = [f"`{name}` {n:.0f}" for name, n in own.groupby("experiment")["n_test"].sum().items()]
+    show_table(
+        accuracy_table(study.results),
+        f"Accuracy (%) under the paper's splits and the clean protocol, with {n_steps} steps for each "
+        f"network. Test predictions behind each score: {', '.join(tested)}, `clean` {len(y)}. A dash "
+        f"marks a pairing that the paper does not run. Data: {study.source}. {study.reading}",
+    )
+if "scaling" in experiments:
+    scores = pool(select(study.results, experiment="scaling", method="CNN"), "protocol")
+    say(
+        f"On the same folds, the CNN scores {scores['paper']:.1%} when standardised over all trials and "
+        f"{scores['clean']:.1%} when standardised over the training trials."
+    )
+if "curve" in experiments:
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    draw_curves(ax, select(study.results, experiment="curve"))
+    ax.set_ylabel("Accuracy (%)")
+    figure.legend(loc="outside right center")
+    study.show(
+        figure,
+        f"Held-out accuracy against the number of training trials. Each point rests on {len(y)} test "
+        "trials and one draw of the training trials, so expect it to wobble.",
+        "Four learning curves, for the network, CSP, filter-bank CSP and logistic regression.",
+    )
