@@ -10,10 +10,26 @@ parts:
   - caption: The papers
     chapters:
       - file: book/papers/active-elm
+        sections:
+          - file: book/replications/active-elm
+            title: The replication
       - file: book/papers/fddl-elm
+        sections:
+          - file: book/replications/fddl-elm
+            title: The replication
       - file: book/papers/spatial-frequency-cnn
+        sections:
+          - file: book/replications/spatial-frequency-cnn
+            title: The replication
       - file: book/papers/bss-cwt-cnn
+        sections:
+          - file: book/replications/bss-cwt-cnn
+            title: The replication
       - file: book/papers/comparison
+        sections:
+          - file: book/replications/comparison
+            title: The replication
+      - file: book/replications/index
   - caption: Teaching
     chapters:
       - file: book/course/syllabus

@@ -68,14 +68,16 @@ def layouts(tmp_path_factory):
 
 @pytest.fixture
 def run_chapter(tmp_path):
-    """Run a chapter up to its exercises, and return its results. `.notebook` has the outputs."""
+    """Run a chapter's experiments, and return its results. `.notebook` has the outputs.
+
+    With `page`, run that notebook in their place.
+    """
     from mibci_helpers.evaluation.results import read_results
     from mibci_helpers.notebooks.execute import execute
-    from mibci_helpers.notebooks.source import EXERCISES, cut_at, read_chapter, set_parameters
+    from mibci_helpers.notebooks.source import read_experiment, set_parameters
 
-    def run(chapter, data_root=None, **parameters):
-        notebook = read_chapter(chapter)
-        cut_at(notebook, EXERCISES)
+    def run(chapter, data_root=None, page=None, **parameters):
+        notebook = page or read_experiment(chapter)
         set_parameters(notebook, {"budget": "smoke", **parameters})
         environment = {"MIBCI_RESULTS_FILE": str(tmp_path / "results.csv")}
         if data_root:

@@ -414,7 +414,7 @@ show(
 # | Split | As the text describes | Whole sessions or runs held out, where the data has them |
 # | Scaling, CSP, settings, the epoch to stop at | As the text describes | Learnt without the test trials, and without labels not yet asked for |
 # | A trial's windows | As the text describes | Kept together |
-# | Where the text is silent | Our reading, listed in the chapter | The same, unless it would leak |
+# | Where the text is silent | Our reading, listed on the replication page | The same, unless it would leak |
 #
 # Where a paper is already clean, the two coincide. A gap between them measures a protocol *as we read
 # it*. Papers are short, and their authors may have taken care that the text does not record.
@@ -423,16 +423,17 @@ show(
 #
 # | Verdict | Meaning |
 # |---|---|
-# | replicated | Ours is within 2 points of it, or it lies inside our 95% interval |
-# | higher, lower | Otherwise: ours is above it, or below it |
-# | not run | We have no such result. The chapter gives the command that would make one |
+# | replicated | Ours is within 2 points of it, and our whole 95% interval within 5 |
+# | higher, lower | Ours is further away, and our interval leaves it out |
+# | inconclusive | Anything else: the interval is too wide to tell |
+# | not run | We have no such result. The replication page gives the command that would make one |
 #
 # Only **the paper's own data, under the `paper` protocol, at the `full` budget** earns a verdict. Other
 # real EEG shows whether an idea travels. Simulated EEG shows only that the code does what it should.
 # Every figure names its data, so that you can tell which you are looking at.
 
 # %% tags=["hide-input"]
-examples = [(81, 100), (7, 10), (700, 1000), (900, 1000)]
+examples = [(810, 1000), (7, 10), (700, 1000), (900, 1000)]
 rows = [
     [80.0, 100 * ours.mean, n, f"{100 * ours.low:.1f} to {100 * ours.high:.1f}", verdict(0.8, ours)]
     for hits, n in examples
@@ -444,8 +445,12 @@ show_table(
 )
 
 # %% [markdown]
-# Compare the second and third rows. The same score is "replicated" on ten trials and "lower" on a
-# thousand, because a wide interval contradicts very little. Always read a verdict with its interval.
+# Compare the second and third rows. The same score is "inconclusive" on ten trials and "lower" on a
+# thousand, because a wide interval neither confirms nor contradicts much.
+#
+# A single figure is detail, though. What a paper says is mostly "our method beats that one", and each
+# such *claim* is answered from a paired difference with its interval.
+# [How we judge a paper](../replications/index.md) has both rules in full.
 #
 # ## What to take away
 #

@@ -371,15 +371,18 @@ def by_choice(name, method):
 waveform, plain = by_choice("waveform", "FDDL-ELM"), by_choice("waveform", "ELM")[""]
 chosen = select(stored, dataset="waveform", metric="n_atoms", method="FDDL-ELM", protocol="paper")
 on_coil = by_choice("coil-20", "FDDL-ELM") - by_choice("coil-20", "ELM")
-say(
-    "- **Atoms.** On Waveform, ten atoms a class are fewer than its 21 features, and FDDL-ELM's lead over "
-    f"the ELM is then {points(waveform['10 atoms a class'] - plain)}. The training halves choose "
-    f"{' or '.join(f'{n:.0f}' for n in sorted(set(chosen['value'])))}, and with those it is "
-    f"{points(waveform[''] - plain)}.\n"
-    f"- **Unit length.** On COIL-20, with samples of unit length for both, FDDL-ELM's lead is "
-    f"{points(on_coil['unit-length samples'])}; the paper's is {marks['COIL-20, paper']:+.1f}. If the ELM "
-    f"then rescales, it is {points(on_coil['unit length, then rescaled'])}."
-)
+if "10 atoms a class" in waveform and "unit length, then rescaled" in on_coil:
+    say(
+        "- **Atoms.** On Waveform, ten atoms a class are fewer than its 21 features, and FDDL-ELM's lead over "
+        f"the ELM is then {points(waveform['10 atoms a class'] - plain)}. The training halves choose "
+        f"{' or '.join(f'{n:.0f}' for n in sorted(set(chosen['value'])))}, and with those it is "
+        f"{points(waveform[''] - plain)}.\n"
+        f"- **Unit length.** On COIL-20, with samples of unit length for both, FDDL-ELM's lead is "
+        f"{points(on_coil['unit-length samples'])}; the paper's is {marks['COIL-20, paper']:+.1f}. If the ELM "
+        f"then rescales, it is {points(on_coil['unit length, then rescaled'])}."
+    )
+else:
+    say("Your own results lack some of these choices. `mibci reproduce fddl-elm` adds them.")
 
 # %% [markdown] tags=["stored"]
 # Where we land more than 3 points from the paper, we look among the choices that the paper leaves

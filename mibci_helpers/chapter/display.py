@@ -77,10 +77,11 @@ def show(figure: Figure, caption: str, alt: str) -> None:
     _html(_caption(caption), caption, caption=True)
 
 
-def table_html(table: pd.DataFrame, classes: str = "", **options: Any) -> str:
+def table_html(table: pd.DataFrame, classes: str = "dataframe", **options: Any) -> str:
     """Return a table that scrolls if it must, with a sign before each verdict and answer."""
     with pd.option_context("display.max_colwidth", None):
-        body = table.to_html(border=0, index=False, classes=classes or None, **options)
+        body = table.to_html(border=0, index=False, **options)
+    body = body.replace('<table class="dataframe">', f'<table class="{classes}">')
     for word in {*VERDICTS, *ANSWERS}:
         opening = f'<td class="verdict {word.replace(" ", "-")}">{word}'
         body = body.replace(f"<td>{word}</td>", f"{opening}</td>")
@@ -99,7 +100,7 @@ def show_table(table: pd.DataFrame, caption: str, digits: int = 1, *, wrap: bool
     options: dict[str, Any] = {"na_rep": "–", "float_format": f"{{:z.{digits}f}}".format}
     with pd.option_context("display.max_colwidth", None):
         text = table.to_string(index=False, **options)
-    body = table_html(table, "wrap" if wrap else "", **options)
+    body = table_html(table, "dataframe wrap" if wrap else "dataframe", **options)
     _html(_caption(caption) + body, f"{caption}\n{text}")
 
 

@@ -206,8 +206,9 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
         if len(self.classes_) < 2:
             raise MibciError("y has one class. Label at least one sample of another class.")
         T = encode_targets(codes, len(self.classes_))
-        unchanged = np.zeros(data.shape[1]), np.ones(data.shape[1])
-        self.centre_, self.scale_ = unit_range(data) if self.rescale else unchanged
+        self.centre_, self.scale_ = unit_range(data)
+        if not self.rescale:
+            self.centre_, self.scale_ = np.zeros_like(self.centre_), np.ones_like(self.scale_)
         self.weights_, self.biases_ = random_layer(data.shape[1], max(widths), self.random_state)
         H = self._hidden(data)
 

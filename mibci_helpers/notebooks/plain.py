@@ -12,7 +12,9 @@ from mibci_helpers.notebooks.source import tags
 DIRECTIVE = re.compile(r"^```\{(\w+)\} *([^\n]*)\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
 TERM = re.compile(r"\{term\}`([^`<]+?)\s*(?:<[^`>]+>)?`")
 CHAPTER_LINK = re.compile(r"\]\(((?:\.\./)?(?:[\w-]+/)?)([\w-]+)\.py(#[\w-]+)?\)")
-PAGE_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[\w./-]+\.md(?:#[\w-]+)?\)")
+PAGE_LINK = re.compile(
+    r"\[([^\]]+)\]\((?!https?:)(?:[\w./-]+\.md|\.\./replications/[\w-]+\.py)(?:#[\w-]+)?\)"
+)
 
 
 def _directive(match: re.Match[str]) -> str:
@@ -27,8 +29,8 @@ def _directive(match: re.Match[str]) -> str:
 def plain_markdown(text: str) -> str:
     """Turn the MyST that chapters may use into Markdown, with links between sibling notebooks."""
     text = TERM.sub(r"\1", spell_out(text))
-    text = CHAPTER_LINK.sub(r"](\2.ipynb)", text)
     text = PAGE_LINK.sub(r"\1 (on the book's website)", text)
+    text = CHAPTER_LINK.sub(r"](\2.ipynb)", text)
     return DIRECTIVE.sub(_directive, text)
 
 

@@ -45,7 +45,8 @@ def paired_differences(
     ``paper`` gives, by the same labels, published differences to mark.
     """
     figure, ax = plt.subplots(figsize=(WIDTH, 1.15 + 0.3 * len(differences)))
-    numbers, handles = [], {}
+    numbers = []
+    handles: dict[str, Any] = {}
     for row, (label, series) in enumerate(differences.items()):
         values = series.dropna()
         mean, low, high = mean_interval(values)

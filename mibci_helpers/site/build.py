@@ -49,10 +49,12 @@ def build(
 
     contents = (paths.SOURCE / "_toc.yml").read_text(encoding="utf-8")
     contents = re.sub(r"(file|root): book/", r"\1: ", contents)
-    listed = [name for name in re.findall(r"file: \S+/(\S+)", contents) if name in paths.chapters()]
-    notebooks = {name: read_chapter(name) for name in dict.fromkeys([*listed, *paths.chapters()])}
-    for notebook in notebooks.values():
-        set_parameters(notebook, parameters)
+    names = {_address(name): name for name in paths.pages()}
+    listed = [names[file] for file in re.findall(r"file: (\S+)", contents) if file in names]
+    notebooks = {name: read_chapter(name) for name in dict.fromkeys([*listed, *paths.pages()])}
+    for name in paths.chapters():
+        set_parameters(notebooks[name], parameters)
+    listed = [name for name in listed if name in paths.chapters()]
 
     cache.mkdir(parents=True, exist_ok=True)
     with FileLock(cache / ".lock"):
@@ -70,6 +72,11 @@ def build(
         shutil.copytree(html, out, dirs_exist_ok=True)
     print(f"The book is at {out / 'index.html'}")
     return 0
+
+
+def _address(name: str) -> str:
+    """Return a page's path below the book's folder, without a suffix."""
+    return paths.chapter_path(name).relative_to(paths.BOOK).with_suffix("").as_posix()
 
 
 def _eeg_on_disk(dataset: str) -> str:
@@ -118,11 +125,11 @@ def _sources(
         files[path.relative_to(paths.BOOK).as_posix()] = text.encode()
     for name, notebook in notebooks.items():
         page, pictures = web_page(name, notebook, repository)
-        files[f"{paths.chapter_path(name).parent.name}/{name}.ipynb"] = nbformat.writes(
-            page
-        ).encode()
+        files[f"{_address(name)}.ipynb"] = nbformat.writes(page).encode()
         files |= pictures
         for folder, student in {"notebooks": False, "notebooks/student": True}.items():
+            if student and name not in paths.chapters():
+                continue
             copy = plain_notebook(read_chapter(name), student, repository)
             files[f"_extra/{folder}/{name}.ipynb"] = nbformat.writes(copy).encode()
     return files

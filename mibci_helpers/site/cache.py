@@ -12,7 +12,7 @@ from mibci_helpers.data.files import FileIndex
 from mibci_helpers.data.registry import subject_files
 from mibci_helpers.evaluation.results import result_files
 from mibci_helpers.notebooks.execute import execute
-from mibci_helpers.notebooks.source import read_chapter, tags
+from mibci_helpers.notebooks.source import read_experiment, shared_code, without
 from mibci_helpers.sweeps.jobs import versions
 from mibci_helpers.sweeps.plans import planned_chapters
 
@@ -26,20 +26,15 @@ def shared_key() -> str:
     index = FileIndex()
     files = {
         path
-        for info in map(data.dataset_info, [*data.DATASETS, *data.TABLES])
+        for info in map(data.dataset_info, [*data.DATASETS, *data.COVARIANCE_SETS, *data.TABLES])
         for subject in info.subjects
         for path in subject_files(info, subject, index)
     }
     stamps = sorted(f"{path}:{path.stat().st_size}:{path.stat().st_mtime_ns}" for path in files)
     unused = set(paths.package_code("cli", "site"))  # no chapter imports these
     code = [path for path in paths.package_code() if path not in unused]
-    lent = [
-        cell.source
-        for name in paths.chapters()
-        for cell in read_chapter(name).cells
-        if "shared" in tags(cell)
-    ]
-    published = sorted((paths.BOOK / "published").glob("*.csv"))
+    lent = [source for name in paths.chapters() for source in shared_code(name)]
+    published = sorted(path for path in (paths.BOOK / "published").glob("*") if path.is_file())
     return paths.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
 
 
@@ -47,6 +42,8 @@ def executed(
     name: str, notebook: NotebookNode, folder: Path, shared: str
 ) -> tuple[float, bool, str | None]:
     """Fill in a chapter's outputs, from the cache if only its prose has changed.
+
+    A replication page's cells tagged ``run`` are left as they are, so that it trains nothing.
 
     Returns
     -------
@@ -56,8 +53,12 @@ def executed(
     error : str or None
         A failing cell, or anything written to standard error. Such a run is never cached.
     """
-    shipped, own = result_files(name if name in planned_chapters() else "*")
-    key = paths.fingerprint([*shipped, *own], shared, *(cell.source for cell in _code(notebook)))
+    notebook, chapter = without(notebook, "run"), name.removesuffix(paths.REPLICATION)
+    shipped, own = result_files(chapter if chapter in planned_chapters() else "*")
+    cells = _code(notebook)
+    if name + paths.REPLICATION in paths.replications():  # a chapter runs its page's experiments
+        cells += _code(read_experiment(name))
+    key = paths.fingerprint([*shipped, *own], shared, *(cell.source for cell in cells))
     path = folder / f"{name}.ipynb"
     try:
         run = nbformat.read(path, as_version=4)

@@ -9,6 +9,7 @@ from html import escape
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_output
 
+from mibci_helpers import paths
 from mibci_helpers.errors import MibciError
 from mibci_helpers.notebooks.citations import references
 from mibci_helpers.notebooks.plain import CHAPTER_LINK
@@ -32,10 +33,9 @@ def link_chapters(text: str) -> str:
 
 
 def _buttons(name: str, repository: str | None) -> str:
-    links = [
-        f'<a download href="../notebooks/{name}.ipynb">Download notebook</a>',
-        f'<a download href="../notebooks/student/{name}.ipynb">Without solutions</a>',
-    ]
+    links = [f'<a download href="../notebooks/{name}.ipynb">Download notebook</a>']
+    if name in paths.chapters():
+        links.append(f'<a download href="../notebooks/student/{name}.ipynb">Without solutions</a>')
     if repository:
         home, file = github_name(repository), f"notebooks/{name}.ipynb"
         colab = f"https://colab.research.google.com/github/{home}/blob/gh-pages/{file}"
@@ -73,6 +73,8 @@ def web_page(
     """Return the notebook for Sphinx to render, and the picture files that it refers to."""
     page = deepcopy(chapter)
     files: dict[str, bytes] = {}
+    # What only draws a run's own results has nothing to show here.
+    page.cells = [cell for cell in page.cells if not {"run", "hide-input"} <= set(tags(cell))]
     for cell in page.cells:
         is_solution = "solution" in tags(cell)
         if cell.cell_type == "markdown":

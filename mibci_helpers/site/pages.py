@@ -6,9 +6,9 @@ from typing import Any
 
 from mibci_helpers import paths
 from mibci_helpers.errors import unknown
-from mibci_helpers.notebooks.source import chapter_title, read_chapter, tags
+from mibci_helpers.notebooks.source import chapter_title, read_experiment, tags
 from mibci_helpers.site.chapters import link_chapters
-from mibci_helpers.site.scoreboard import scoreboard
+from mibci_helpers.site.scoreboard import headlines, scoreboard
 from mibci_helpers.sweeps.plans import planned_chapters
 
 MARKER = re.compile(r"^<!-- mibci: ([\w-]+) -->$", re.MULTILINE)
@@ -32,7 +32,7 @@ def _parameters(links: Mapping[str, str]) -> str:
         f"### `{name}`\n\n```python\n{cell.source}\n```"
         for name in links
         if name in planned_chapters()
-        for cell in read_chapter(name).cells
+        for cell in read_experiment(name).cells
         if "parameters" in tags(cell)
     )
 
@@ -44,6 +44,7 @@ def generators(
     links = {name: paths.chapter_path(name).relative_to(paths.BOOK).as_posix() for name in order}
     return {
         "scoreboard": lambda: scoreboard(links),
+        "headlines": lambda: headlines(list(links)),
         "lab-times": lambda: _lab_times(links, seconds, parameters.get("budget", "quick")),
         "parameters": lambda: _parameters(links),
         "commands": lambda: commands,

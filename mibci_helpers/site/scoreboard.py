@@ -1,4 +1,4 @@
-"""The front page's scoreboard, from the published figures and the stored results."""
+"""The scoreboard of claims, and the papers' headline figures, from the stored results."""
 
 from html import escape
 from typing import Any
@@ -6,29 +6,86 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mibci_helpers import paths
+from mibci_helpers.chapter.display import table_html
 from mibci_helpers.data import dataset_info
+from mibci_helpers.evaluation.claims import claim_table, judge_claims
+from mibci_helpers.evaluation.metrics import Estimate
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.evaluation.verdicts import VERDICTS, compare, estimate, format_score
+from mibci_helpers.evaluation.verdicts import caveat, caveats, compare, estimate, format_score
 from mibci_helpers.notebooks.source import chapter_title
 
-HEADER = ("Claim", "Data", "Paper", "Ours", "Verdict")
+HEADER = ("Figure", "Data", "Paper", "Ours (95% interval)", "Verdict")
 
 
-def _stand_in(claim: Any, results: pd.DataFrame, experiment: str) -> str:
+def scoreboard(chapters: dict[str, str]) -> str:
+    """Return a Markdown section for each chapter, given by name and link, that has claims."""
+    sections = []
+    for name, link in chapters.items():
+        claims = judge_claims(name)
+        if claims.empty:
+            continue
+        table = table_html(claim_table(claims), "scoreboard wrap")
+        sections += [f"### [{chapter_title(name)}]({link})", _block(table, caveats(claims))]
+        if name + paths.REPLICATION in paths.replications():
+            sections.append(f"[The replication](replications/{name}.py) has the evidence.")
+    return "\n\n".join(sections)
+
+
+def headlines(chapters: list[str]) -> str:
+    """Return a Markdown section for each chapter whose published figures include headlines."""
+    sections = []
+    for name in chapters:
+        results = stored_results(name)
+        figures = compare(name, results).query("claim != ''")
+        if figures.empty:
+            continue
+        head = "".join(f"<th>{title}</th>" for title in HEADER)
+        body = "".join(_rows(figure, results) for figure in figures.itertuples())
+        table = f'<table class="wrap"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+        notes = caveats(pd.DataFrame({"caveat": [*figures["caveat"], caveat(name, "physionet")]}))
+        sections.append(f"### {chapter_title(name)}")
+        sections.append(_block(f'<div class="scroll" tabindex="0">{table}</div>', notes))
+    return "\n\n".join(sections)
+
+
+def _block(table: str, notes: list[str]) -> str:
+    """Return HTML on one line, since Markdown would take an indented line for code."""
+    note = f'<p class="caption-text">{escape(" ".join(notes))}</p>' if notes else ""
+    note = note.replace("`paper`", "<code>paper</code>")
+    return f'<div class="mibci">{"".join(map(str.strip, table.splitlines()))}{note}</div>'
+
+
+def _with_interval(ours: Estimate, figure: Any) -> str:
+    mean, low, high = (format_score(x, figure.metric, bool(figure.baseline)) for x in ours)
+    return mean if np.isnan(ours.low) else f"{mean} ({low} to {high})"
+
+
+def _rows(figure: Any, results: pd.DataFrame) -> str:
+    cells = [
+        escape(figure.claim),
+        escape(dataset_info(figure.measured_on or figure.dataset).title),
+        format_score(figure.paper, figure.metric, signed=bool(figure.baseline)),
+        _with_interval(Estimate(figure.ours, figure.low, figure.high), figure),
+    ]
+    row = "".join(f"<td>{cell}</td>" for cell in cells)
+    verdict = f'<td class="verdict {figure.verdict.replace(" ", "-")}">{figure.verdict}</td>'
+    experiments = dict.fromkeys(["main", figure.experiment] if figure.stand_in else [])
+    return f"<tr>{row}{verdict}</tr>" + "".join(_stand_in(figure, results, e) for e in experiments)
+
+
+def _stand_in(figure: Any, results: pd.DataFrame, experiment: str) -> str:
     """Say what an experiment gives on PhysioNet, under each protocol."""
-    wanted = {"task": claim.stand_in, "experiment": experiment, "metric": claim.metric}
+    wanted = {"task": figure.stand_in, "experiment": experiment, "metric": figure.metric}
     rows = select(results, dataset="physionet", budget="full", **wanted)
     if rows.empty:
         return ""
     paper, clean = (
-        format_score(
-            estimate(select(rows, protocol=protocol), claim.method, claim.baseline).mean,
-            signed=bool(claim.baseline),
-        )
-        for protocol in ("paper", "clean")
+        _with_interval(estimate(select(rows, protocol=p), figure.method, figure.baseline), figure)
+        for p in ("paper", "clean")
     )
-    task = "four classes" if claim.stand_in.count("/") == 3 else claim.stand_in.replace("_", " ")
-    own = select(rows, protocol="paper", method=claim.method)
+    task = "four classes" if figure.stand_in.count("/") == 3 else figure.stand_in.replace("_", " ")
+    own = select(rows, protocol="paper", method=figure.method)
     if "network" in own:
         task += f", {own['network'].iloc[0]} network"
     n_test = own.groupby("subject")["n_test"].sum().max()
@@ -38,42 +95,3 @@ def _stand_in(claim: Any, results: pd.DataFrame, experiment: str) -> str:
         f"{rows['subject'].nunique()} subjects): <b>{paper}</b> under <code>paper</code>{few}, "
         f"<b>{clean}</b> under <code>clean</code></td></tr>"
     )
-
-
-def _rows(claim: Any, results: pd.DataFrame) -> str:
-    paper, ours, low, high = (
-        format_score(value, claim.metric, signed=bool(claim.baseline))
-        for value in (claim.paper, claim.ours, claim.low, claim.high)
-    )
-    if not np.isnan(claim.low):
-        ours += f" <small>({low} to {high})</small>"
-    cells = [escape(claim.claim), escape(dataset_info(claim.dataset).title), paper, ours]
-    row = "".join(f"<td>{cell}</td>" for cell in cells)
-    verdict = f'<td class="verdict {claim.verdict[:3]}">{claim.verdict}</td>'
-    experiments = dict.fromkeys(["main", claim.experiment] if claim.stand_in else [])
-    return f"<tr>{row}{verdict}</tr>" + "".join(_stand_in(claim, results, e) for e in experiments)
-
-
-def scoreboard(chapters: dict[str, str]) -> str:
-    """Return a Markdown section for each chapter, given by name and link, that has claims."""
-    sections = []
-    for name, link in chapters.items():
-        table = compare(name)
-        claims = table[table["claim"] != ""].sort_values("ours", key=pd.isna, kind="stable")
-        if claims.empty:
-            continue
-        results = stored_results(name)
-        head = "".join(f"<th>{title}</th>" for title in HEADER)
-        body = "".join(_rows(claim, results) for claim in claims.itertuples())
-        html = (
-            f'<table class="scoreboard"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-        )
-        sections.append(
-            f"### [{chapter_title(name)}]({link})\n\n"
-            f'<div class="mibci"><div class="scroll" tabindex="0">{html}</div></div>'
-        )
-        counts = table.loc[table["metric"] != "seconds", "verdict"].value_counts()
-        tally = ", ".join(f"{counts[word]} {word}" for word in VERDICTS if word in counts)
-        command = f" To run those: `mibci reproduce {name}`." if "not run" in counts else ""
-        sections.append(f"All {counts.sum()} published scores in this chapter: {tally}.{command}")
-    return "\n\n".join(sections)

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from mibci_helpers import paths
-from mibci_helpers.evaluation.results import pool, select
+from mibci_helpers.evaluation.results import pool, select, write_results
 from mibci_helpers.evaluation.verdicts import compare
 from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.notebooks.plain import plain_notebook
-from mibci_helpers.notebooks.source import read_chapter, set_parameters, tags
+from mibci_helpers.notebooks.source import read_chapter, set_parameters, tags, without
 
 GRAZ = {"left_hand": "769", "right_hand": "770"}
 PAPERS = ["active-elm", "fddl-elm", "spatial-frequency-cnn", "bss-cwt-cnn"]
@@ -56,7 +56,15 @@ def test_the_2a_table_fills_in_from_a_run_of_the_papers_protocol(layouts, run_ch
     assert sorted(set(select(paper, metric="curve")["step"])) == list(range(40, 331, 10))
     table = select(compare("active-elm", results), source="Table 6")
     assert (table["ours"].notna() == (table["subject"] == "1")).all()
-    assert "The paper's Figure 4. Data: BCI Competition IV 2a" in str(run_chapter.notebook)
+    assert select(results, experiment="readings")["setting"].nunique() == 5
+
+    # A user who has run one subject of the signals still gets the page, with that subject first.
+    write_results(results, paths.user_results() / "active-elm" / "bci-iv-2a.csv")
+    page, error = execute(without(read_chapter("active-elm-replication"), "run"))
+    assert error is None, error
+    assert "The paper's Figure 4" in str(page)
+    table = select(compare("active-elm"), source="Table 6")
+    assert ((table["measured_on"] == "bci-iv-2a") == (table["subject"] == "1")).all()
 
 
 @pytest.mark.parametrize("chapter", [*PAPERS, "comparison"])

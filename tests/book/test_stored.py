@@ -4,14 +4,17 @@ import pytest
 from scipy import stats
 
 from mibci_helpers import TangentBankClassifier, paths
-from mibci_helpers.data import TABLES, parse_subjects
+from mibci_helpers.data import COVARIANCE_SETS, TABLES, parse_subjects
 from mibci_helpers.evaluation import results
+from mibci_helpers.evaluation.claims import claim_table, judge_claims
+from mibci_helpers.evaluation.verdicts import compare
 from mibci_helpers.sweeps.plans import experiments, planned_chapters, read_plan
 
 
 @pytest.mark.parametrize("chapter", planned_chapters())
 def test_every_experiment_on_open_data_is_stored_and_no_other(chapter):
-    planned = {e.name: e for e in experiments(chapter) if e.dataset in ("physionet", *TABLES)}
+    at_hand = ("physionet", *COVARIANCE_SETS, *TABLES)
+    planned = {e.name: e for e in experiments(chapter) if e.dataset in at_hand}
     files = results.result_files(chapter)[0]
     assert {path.stem for path in files} == set(planned)
     for path in files:
@@ -23,13 +26,19 @@ def test_every_experiment_on_open_data_is_stored_and_no_other(chapter):
         assert record["parameters"].items() >= experiment.parameters.items()
 
 
-@pytest.mark.parametrize("chapter", planned_chapters())
-def test_a_slice_has_not_drifted(chapter, real_data, run_chapter):
-    drift = read_plan(chapter)["drift"]
+def slices():
+    for chapter in planned_chapters():
+        first = read_plan(chapter)["drift"]
+        for drift in [first, *first.get("also", [])]:
+            yield pytest.param(chapter, drift, id=f"{chapter}-{drift['experiment']}")
+
+
+@pytest.mark.parametrize(("chapter", "drift"), list(slices()))
+def test_a_slice_has_not_drifted(chapter, drift, real_data, run_chapter):
     (experiment,) = [e for e in experiments(chapter) if e.name == drift["experiment"]]
     settings = {"dataset": experiment.dataset, "subject": drift["subject"], "budget": "full"}
     new = run_chapter(chapter, **settings | experiment.parameters | drift["parameters"])
-    new = new[~new["metric"].str.contains("seconds")]
+    new = new[~new["metric"].str.contains("seconds|n_atoms")]
     old = results.read_results(paths.BOOK / "results" / chapter / f"{experiment.name}.csv")
     pairs = new.merge(old, "left", on=list(new.columns.difference(["value", "n_test"])))
     assert len(pairs) == len(new) > 0 and pairs["value_y"].notna().all()
@@ -63,3 +72,20 @@ def test_the_shipped_decoder_is_the_design_that_the_inner_folds_chose():
         results.pool(rows, "setting").idxmax()
         == f"1 band, {model.shrinkage}, all alone, {model.power}"
     )
+
+
+@pytest.mark.parametrize(("chapter", "n_figures"), [("active-elm", 117), ("fddl-elm", 40)])
+def test_every_figure_on_2a_is_judged_from_ten_repeats_and_says_how(chapter, n_figures):
+    table = results.select(compare(chapter), dataset="bci-iv-2a")
+    assert len(table) == n_figures and "not run" not in set(table["verdict"])
+    assert table["caveat"].str.contains("10-30 Hz by others").all()
+    rows = results.select(results.stored_results(chapter), dataset=list(COVARIANCE_SETS))
+    repeats = results.select(rows, experiment="main").groupby(["subject", "protocol", "method"])
+    assert repeats["repeat"].nunique().tolist() == [10] * (9 * 2 * 4)
+
+
+@pytest.mark.parametrize("chapter", [name for name in planned_chapters() if name != "comparison"])
+def test_the_readme_gives_the_stored_answers(chapter):
+    readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8").replace("−", "-")
+    for row in claim_table(judge_claims(chapter)).itertuples(index=False):
+        assert f"| {' | '.join(row)} |" in readme

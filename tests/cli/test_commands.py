@@ -20,6 +20,8 @@ from mibci_helpers.evaluation.results import result_files
         ("active-elm --dataset simulated --classes hands,feet", "left_hand"),
         ("active-elm --classes a=1,b", "left_hand=769"),
         ("bss-cwt-cnn --dataset iris", "physionet"),
+        ("bss-cwt-cnn --dataset bci-iv-2a-covariances", "needs the signals"),
+        ("spatial-frequency-cnn --dataset bci-iv-2a-covariances", "needs the signals"),
         ("active-elm --dataset physionet --subjects 7", "MIBCI_OFFLINE"),
     ],
 )
@@ -49,6 +51,8 @@ def test_reproduce_prints_verdicts_and_leaves_results_for_the_book(capsys):
         "Expected time" in printed and "mibci reproduce active-elm --dataset bci-iv-2a" in printed
     )
     assert re.search(r"iris +D-AL-ELM +96\.\d +\d\d\.\d .* replicated", printed)
+    assert re.search(r"bci-iv-2a mean +D-AL-ELM +71\.4 +\d\d\.\d", printed)  # the book's own rows
+    assert "10-30 Hz by others" in printed and "the paper's claims" in printed
     assert [path.name for path in result_files("active-elm")[1]] == ["iris.csv"]
 
 

@@ -11,7 +11,13 @@ import numpy as np
 import pytest
 from layouts.eeg import MARKER
 
-from mibci_helpers.data import bci_iii_iiia, bci_iii_iva, bci_iv_2a, physionet
+from mibci_helpers.data import (
+    bci_iii_iiia,
+    bci_iii_iva,
+    bci_iv_2a,
+    bci_iv_2a_covariances,
+    physionet,
+)
 
 
 @pytest.fixture
@@ -98,7 +104,7 @@ def server(isolated, monkeypatch):
     httpd = HTTPServer(("127.0.0.1", 0), Handler)
     httpd.files, httpd.requests = {}, []
     httpd.url = f"http://127.0.0.1:{httpd.server_port}"
-    for module in (physionet, bci_iv_2a, bci_iii_iva, bci_iii_iiia):
+    for module in (physionet, bci_iv_2a, bci_iv_2a_covariances, bci_iii_iva, bci_iii_iiia):
         monkeypatch.setattr(module, "URL", httpd.url)
     monkeypatch.setattr(bci_iv_2a, "MIRROR", f"{httpd.url}/mirror")
     monkeypatch.setattr(bci_iv_2a, "LABELS_URL", f"{httpd.url}/true_labels.zip")

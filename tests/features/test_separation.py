@@ -1,4 +1,4 @@
-"""FastICA and robust SOBI, on mixtures whose sources are known."""
+"""FastICA, robust SOBI and JADE, on mixtures whose sources are known."""
 
 from functools import partial
 
@@ -7,10 +7,10 @@ import pytest
 from scipy import signal
 
 from mibci_helpers.errors import MibciError
-from mibci_helpers.features.separation import fastica, robust_sobi
+from mibci_helpers.features.separation import fastica, jade, robust_sobi
 
 pytestmark = pytest.mark.filterwarnings("error")
-SEPARATORS = [partial(fastica, random_state=0), partial(robust_sobi, n_lags=20)]
+SEPARATORS = [partial(fastica, random_state=0), partial(robust_sobi, n_lags=20), jade]
 TIMES = np.arange(2000) / 200
 SOURCES = np.stack(
     [

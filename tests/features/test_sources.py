@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from mibci_helpers import load_epochs
 from mibci_helpers.errors import MibciError
 from mibci_helpers.features.sources import hemisphere_clusters, mric_scores, separate_trials
 
@@ -94,3 +95,13 @@ def test_clusters_are_found_by_name():
 def test_bad_input_is_named(shape, options, message):
     with pytest.raises(MibciError, match=message):
         separate_trials(np.ones(shape), SFREQ, **options)
+
+
+def test_jade_converges_on_eeg_and_ignores_the_seed_and_rounding(real_data):
+    epochs = load_epochs("physionet", 7, band=(0.5, 72), order=2, window=(0, 3.5))[:10]
+    X, clusters = epochs.get_data(), hemisphere_clusters(epochs.ch_names)
+    nudged = X * (1 + 1e-15 * np.random.default_rng(0).standard_normal(X.shape))
+    first = separate_trials(X, 160, clusters, method="jade", random_state=0)
+    again = separate_trials(nudged, 160, clusters, method="jade", random_state=1)
+    assert first.unconverged == 0
+    np.testing.assert_allclose(again.signals, first.signals, atol=1e-6)

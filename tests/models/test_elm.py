@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from sklearn.base import clone
 from sklearn.datasets import load_iris, make_circles
 from sklearn.linear_model import Ridge, RidgeCV
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -62,3 +63,16 @@ def test_units_and_constant_columns_do_not_matter():
         ELMClassifier(random_state=0).fit(Z, y).predict_proba(Z) for Z in (X, 1e-6 * X)
     )
     np.testing.assert_allclose(first, second, atol=1e-6)
+
+
+def test_without_rescaling_the_hidden_layer_sees_the_features_as_they_are():
+    X, y = load_iris(return_X_y=True)
+    model = ELMClassifier(20, rescale=False, random_state=0).fit(X, y)
+    assert np.allclose(model.hidden(X), 1 / (1 + np.exp(-X @ model.weights_ - model.biases_)))
+
+
+def test_a_model_saved_without_the_rescale_parameter_rescales():
+    X, y = load_iris(return_X_y=True)
+    model = ELMClassifier(20, random_state=0).fit(X, y)
+    del model.__dict__["rescale"]
+    assert np.array_equal(clone(model).fit(X, y).beta_, model.beta_)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -10,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from mibci_helpers.errors import MibciError
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.features.filter_bank import FilterBank
-from mibci_helpers.models.fbcsp import FBCSP, SFBCSP
+from mibci_helpers.models.fbcsp import FBCSP, SFBCSP, parzen_information
 
 SFREQ = 100
 BOTH = pytest.mark.parametrize("method", [FBCSP, SFBCSP])
@@ -98,3 +99,26 @@ def test_one_channel_few_trials_and_another_classifier(method):
 def test_bad_input_is_explained(model, message):
     with pytest.raises(MibciError, match=message):
         model.fit(*planted((12.5, 15.5), n_trials=10))
+
+
+def test_the_information_is_that_of_scipys_parzen_windows():
+    y = np.arange(30) % 3 == 0
+    feature = np.random.default_rng(0).normal(1.5 * y, 1 + y)
+    joint = [
+        np.mean(y == k) * stats.gaussian_kde(feature[y == k], "silverman")(feature) for k in (0, 1)
+    ]
+    expected = stats.entropy([20, 10]) - stats.entropy(joint).mean()
+    assert parzen_information(feature, y) == pytest.approx(expected)
+    assert parzen_information(y, y) == pytest.approx(stats.entropy([20, 10]))
+    assert parzen_information(np.ones(30), y) == 0
+
+
+@pytest.mark.parametrize("n_trials", [6, 10, 14, 30])
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_changes_neither_the_selection_nor_the_answers(n_trials, seed):
+    X, y = planted((12.5, 15.5), n_trials=n_trials + 20, seed=seed)
+    nudged = X * (1 + 1e-15 * np.random.default_rng(seed).standard_normal(X.shape))
+    first, again = (FBCSP(SFREQ).fit(trials[:n_trials], y[:n_trials]) for trials in (X, nudged))
+    assert_allclose(again.scores_, first.scores_, atol=1e-8)
+    assert_array_equal(again.support_, first.support_)
+    assert_array_equal(again.predict(nudged[n_trials:]), first.predict(X[n_trials:]))

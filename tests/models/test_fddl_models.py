@@ -10,7 +10,7 @@ from mibci_helpers.errors import MibciError
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.models.elm import ELMClassifier
 from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
-from mibci_helpers.models.fddl_search import search_penalties
+from mibci_helpers.models.fddl_search import search_atoms, search_penalties
 
 WINE = load_wine(return_X_y=True)
 SMALL = {"max_iter": 3, "transform_max_iter": 50}
@@ -115,3 +115,24 @@ def test_search_copes_with_a_class_smaller_than_the_folds():
 def test_bad_parameters_are_named(model, message):
     with pytest.raises(MibciError, match=message):
         model.fit(*WINE)
+
+
+def test_the_search_for_atoms_equals_a_grid_search():
+    X, y = load_digits(n_class=3, return_X_y=True)
+    X, y = X[:90], y[:90]
+    scores = search_atoms(X, y, 0.05, 0.01, [8, 1, 3, 500], n_folds=3, random_state=0)
+    assert scores.index.tolist() == [1, 3, 8]  # no class has 500 samples
+    folds = StratifiedKFold(3, shuffle=True, random_state=0)
+    settings = {"lambda1": 0.05, "lambda2": 0.01, "transform_max_iter": 100, "random_state": 0}
+    for name, model in {"FDDL": FDDLClassifier, "FDDL-ELM": FDDLELM}.items():
+        grid = GridSearchCV(model(**settings), {"n_atoms": [1, 3, 8]}, cv=folds).fit(X, y)
+        assert_allclose(scores[name], grid.cv_results_["mean_test_score"], atol=0.012)
+    with pytest.raises(MibciError, match="Each candidate must be a whole number"):
+        search_atoms(X, y, 0.05, 0.01, [2.5])
+
+
+def test_unit_length_reaches_the_elm_only_without_rescaling():
+    for rescale in (False, True):
+        model = FDDLELM(5, scaling="unit", rescale=rescale, random_state=0).fit(*WINE)
+        seen = (model.reconstruct(WINE[0]) - model.elm_.centre_) / model.elm_.scale_
+        assert np.allclose(np.linalg.norm(seen, axis=1), 1, atol=0.05) != rescale

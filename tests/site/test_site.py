@@ -17,7 +17,7 @@ from mibci_helpers.notebooks.source import tags
 pytestmark = pytest.mark.xdist_group("build")
 PAGES = sorted(
     path.relative_to(paths.BOOK).with_suffix(".html").as_posix()
-    for path in [*paths.BOOK.rglob("*.md"), *paths.chapters().values()]
+    for path in [*paths.BOOK.rglob("*.md"), *paths.pages().values()]
 )
 LEFTOVERS = re.compile(
     r"\w*Warning:|Traceback|WARNING|\{(?:cite|term)[^}]*\}|```|\$\$|\\\(|\\frac|\bnan\b"
@@ -106,7 +106,16 @@ def test_search_finds_a_chapter(browse):
         assert page.wait_for_selector("#search-results a[href*='bss-cwt-cnn']").inner_text()
 
 
-def test_the_scoreboard_has_every_paper_and_no_verdict_without_data(site):
+def test_the_scoreboard_answers_every_papers_claims_and_none_without_data(site):
     front = (site / "html" / "index.html").read_text()
-    assert front.count('class="scoreboard"') == 4
-    assert re.search(r"III IVa</td><td>94\.7</td><td>–</td><td[^>]*>not run", front)
+    assert front.count('class="scoreboard') == 4
+    assert re.search(r"ten-fold cross-validation</td><td[^>]*>not run</td><td>94\.7%", front)
+    assert front.count("filtered 10-30 Hz by others") == 2 and "on other EEG</small>" in front
+
+
+def test_a_headline_has_no_verdict_without_data_and_its_stand_in_says_what_we_guessed(site):
+    page = (site / "html" / "replications" / "index.html").read_text()
+    assert re.search(r"III IVa</td><td>94\.7</td><td>–</td><td[^>]*>not run", page)
+    assert "does not say whether a trial" in page
+    stand_ins = re.findall(r"<b>([^<]*)</b> under", page)
+    assert stand_ins and all(" to " in score for score in stand_ins)
