@@ -39,6 +39,7 @@ from mibci_helpers.models.active_loop import TRADEOFFS, first_labels, is_stable
 from mibci_helpers.models.queries import STRATEGIES
 from mibci_helpers.plots import (
     COLORS,
+    GREY,
     MARKERS,
     WIDTH,
     curve_with_interval,
@@ -72,19 +73,14 @@ def finish(figure, ncols=4):
     return figure
 
 
-def draw_leak(rows, unit):
-    """Draw both curves; return the figure, and the gap between them in points."""
+def with_and_without_leak(rows, unit):
+    """Return D-AL-ELM's curves with CSP from all the pool's labels, and from the queried ones."""
     rows = select(rows, method="D-AL-ELM")
-    leaked = curves_of(select(rows, experiment="csp"), unit).dropna(axis=1)
-    honest = curves_of(select(rows, experiment="main", protocol="clean"), unit).dropna(axis=1)
-    figure, ax = plt.subplots(figsize=(WIDTH, 3))
-    curve_with_interval(
-        ax, leaked.columns, leaked, ls="--", color=COLORS[1], label="CSP from all the pool's labels"
+    leaked, honest = (
+        select(rows, experiment="csp"),
+        select(rows, experiment="main", protocol="clean"),
     )
-    curve_with_interval(
-        ax, honest.columns, honest, color=COLORS[0], label="CSP from the queried labels"
-    )
-    return finish(figure), leaked - honest
+    return curves_of(leaked, unit).dropna(axis=1), curves_of(honest, unit).dropna(axis=1)
 
 
 # %% tags=["stored", "hide-input"]
@@ -266,7 +262,7 @@ theirs = printed.loc[ours.index, "D-AL-ELM"]
 say(
     f"D-AL-ELM averages {ours.mean():.1f}% where the paper has {theirs.mean():.1f}%, a difference of "
     f"{points(ours - theirs)}. It is below the paper for {np.sum(ours < theirs)} of the {len(ours)} "
-    f"subjects, and the two sets of scores correlate at {ours.corr(theirs):.2f}. Under `clean`, which "
+    f"subjects, and the two sets of scores correlate at {ours.corr(theirs):.3f}. Under `clean`, which "
     f"has one session as its pool and the other as its test set, it averages "
     f"{by_subject['clean']['D-AL-ELM'].mean():.1f}%."
 )
@@ -296,7 +292,7 @@ show_published(
     comparison,
     "Table 7",
     "ALC (%). Each printed value is 0.97 times Table 6's, as if divided by the number of points and "
-    "not of intervals. Ours are not, which lifts them by about 2 points against the paper's.",
+    "not of intervals. Ours are not, so a tick here can hide a gap of about 2 points.",
 )
 show_published(comparison, "Table 8", "the time for one curve, on different computers.")
 
@@ -420,7 +416,7 @@ show_table(
 # %% [markdown]
 # ## Experiment 2: which trials fit CSP?
 #
-# The paper's text allows several readings, and on 2a we run them all. $M$, $\lambda$ and the random
+# The paper's text does not settle it, so on 2a we run five readings. $M$, $\lambda$ and the random
 # nodes are those of experiment 1 under `paper`, so only CSP's trials change. One reading changes the
 # split too: the paper says "the first 400 trials", and not in which order.
 
@@ -506,16 +502,25 @@ def unqueried_labels(repeat):
 
 
 # %% tags=["stored", "hide-input"]
-for rows in (own_rows(select(stored, experiment=["main", "csp"]), "bci-iv-2a"), on_physionet):
-    figure, gap = draw_leak(rows, "subject")
-    show(
-        figure,
-        f"The unqueried labels are worth {points(gap.iloc[:, 0])} at the start, and "
-        f"{points(gap.mean(axis=1))} over the whole curve. The bands are over subjects, and so much "
-        f"wider than these paired intervals. {data_note(rows)}",
-        "Two mean learning curves. The one with CSP from all labels starts above the one with CSP "
-        "from the queried labels.",
-    )
+recordings = {
+    "2a": own_rows(select(stored, experiment=["main", "csp"]), "bci-iv-2a"),
+    "PhysioNet": on_physionet,
+}
+figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
+worth = []
+for ax, (name, rows) in zip(axes, recordings.items(), strict=True):
+    leaked, honest = with_and_without_leak(rows, "subject")
+    curve_with_interval(ax, leaked.columns, leaked - honest)
+    ax.axhline(0, color=GREY, ls=":")
+    ax.set(title=name, xlabel="Labelled trials")
+    worth.append(f"{points((leaked - honest).mean(axis=1))} on {name}")
+axes[0].set_ylabel("Gain in accuracy (points)")
+show(
+    figure,
+    f"Over the whole curve, the unqueried labels are worth {' and '.join(worth)}. The bands are 95% "
+    f"intervals, paired by subject. Left: {data_note(recordings['2a'])} Right: {STAND_IN}",
+    "Two curves of the gain against the number of labels. On 2a it starts high and falls towards zero.",
+)
 
 # %% [markdown]
 # ## Experiment 4: the paper's stopping rule
@@ -672,9 +677,13 @@ show_table(
     f"`clean` test samples. Data: {study.source}. {study.reading}",
 )
 if not study.is_table:
-    figure, gap = draw_leak(study.results, "repeat")
+    leaked, honest = with_and_without_leak(study.results, "repeat")
+    figure, ax = plt.subplots(figsize=(WIDTH, 3))
+    ax.plot(leaked.mean(), "--", color=COLORS[1], label="CSP from all the pool's labels")
+    ax.plot(honest.mean(), color=COLORS[0], label="CSP from the queried labels")
+    gap = leaked - honest
     study.show(
-        figure,
+        finish(figure),
         f"D-AL-ELM on the same folds. With {gap.columns[0]:.0f} labels, the unqueried ones change the "
         f"accuracy by {gap.iloc[:, 0].mean():+.1f} points; with {gap.columns[-1]:.0f}, by "
         f"{gap.iloc[:, -1].mean():+.1f}.",

@@ -186,6 +186,8 @@ def make_models(protocol, train, repeat, noise=0):
 
 # %% [markdown]
 # ## Experiment 1: four classifiers
+#
+# Each classifier is tuned and trained on the same features, and scored once.
 
 
 # %%
@@ -383,6 +385,17 @@ if "10 atoms a class" in waveform and "unit length, then rescaled" in on_coil:
     )
 else:
     say("Your own results lack some of these choices. `mibci reproduce fddl-elm` adds them.")
+
+# %% tags=["stored", "hide-input"]
+tried = own_rows(select(stored, experiment=["main", "choices"], protocol="paper"), "bci-iv-2a")
+plain = scores_by(select(tried, method="ELM"), "subject")["ELM"]
+rebuilt = scores_by(select(tried, method="FDDL-ELM"), "subject", "setting")
+show_differences(
+    {choice.capitalize() or "Our default": scores - plain for choice, scores in rebuilt.items()},
+    "FDDL-ELM's lead over a plain ELM (points)",
+    "On 2a, most of the loss goes when the ELM is trained on codes found without labels. The paper's method "
+    f"trains it on cleaner inputs than any test trial can have. A pair is a subject. {data_note(tried)}",
+)
 
 # %% [markdown] tags=["stored"]
 # Where we land more than 3 points from the paper, we look among the choices that the paper leaves

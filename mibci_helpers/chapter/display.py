@@ -117,7 +117,8 @@ def show_claims(chapter: str) -> pd.DataFrame:
     claims = judge_claims(chapter)
     caption = (
         "The paper's claims. Differences are in points, paired by subject or by table: under "
-        "`paper` on the paper's data, and under `clean` on PhysioNet."
+        "`paper` on the paper's data, and under `clean` on PhysioNet. A lead is *not supported* "
+        "if we cannot show one and can rule out the paper's; a smaller one may still exist."
     )
     show_table(claim_table(claims), " ".join([caption, *caveats(claims)]), wrap=True)
     return claims

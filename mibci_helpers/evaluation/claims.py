@@ -56,6 +56,7 @@ def judge_claims(chapter: str, results: pd.DataFrame | None = None) -> pd.DataFr
 
     The paper's own data decides, under the ``paper`` protocol, once every subject or table has
     been run at full budget. Until then PhysioNet does, under ``clean``, and ``own_data`` is false.
+    If a claim is supported under ``paper`` and would not be under ``clean``, its caveat says so.
 
     Returns
     -------
@@ -76,20 +77,49 @@ def _judge(
 ) -> dict[str, Any]:
     wanted = _USUAL | claim.own
     datasets = np.atleast_1d(wanted.pop("dataset", [])).tolist()
-    unit = "dataset" if len(datasets) > 1 else "subject"
     figures = select(figures, dataset=datasets, **wanted)
     paper = _printed(claim, figures) if claim.paper is None else claim.paper
 
-    methods = [name for name in (claim.method, claim.baseline) if name]
-    candidates = select(results, protocol="paper", **wanted)
-    parts = [own_rows(select(candidates, method=m), name) for name in datasets for m in methods]
-    rows = pd.concat([results.iloc[:0], *parts])
-    own_data = bool(parts) and all(map(len, parts)) and rows["dataset"].nunique() == len(datasets)
-    if not own_data:
-        unit, rows = "subject", results.iloc[:0]
-        if claim.other:
-            rows = select(results, dataset="physionet", protocol="clean", **_USUAL | claim.other)
+    rows = _complete(claim, select(results, protocol="paper", **wanted), datasets)
+    own_data = not rows.empty
+    if claim.other and not own_data:
+        rows = select(results, dataset="physionet", protocol="clean", **_USUAL | claim.other)
+    difference, n_pairs = _difference(claim, rows, figures, paper)
+    word = answer(claim.kind, difference, paper)
 
+    row = {"claim": claim.says, "source": claim.source, "kind": claim.kind, "paper": paper}
+    row |= {"method": claim.method, "baseline": claim.baseline, "n": n_pairs}
+    row |= {"difference": difference.mean, "low": difference.low, "high": difference.high}
+    row |= {"answer": word, "own_data": own_data}
+    if word == "not run":
+        return row | {"data": _names(datasets), "protocol": "", "caveat": ""}
+
+    used, protocol = rows["dataset"].unique().tolist(), rows["protocol"].iloc[0]
+    data = _names(used) + (f", {n_pairs} subjects" if len(used) == 1 else "")
+    notes = caveat(chapter, used[0], protocol)
+    if own_data and word == "supported":
+        leak_free = _complete(claim, select(results, protocol="clean", **wanted), datasets)
+        clean, _ = _difference(claim, leak_free, figures, paper)
+        instead = answer(claim.kind, clean, paper)
+        if instead not in ("supported", "not run"):
+            notes += f" Under `clean`, “{claim.says}” would read {instead}: {_written(clean)}."
+    return row | {"data": data, "protocol": protocol, "caveat": notes.strip()}
+
+
+def _complete(claim: Claim, results: pd.DataFrame, datasets: list[str]) -> pd.DataFrame:
+    """Return the rows of a claim's methods on the paper's data; none unless all have been run."""
+    methods = [name for name in (claim.method, claim.baseline) if name]
+    parts = [own_rows(select(results, method=m), name) for name in datasets for m in methods]
+    rows = pd.concat([results.iloc[:0], *parts])
+    is_whole = all(map(len, parts)) and rows["dataset"].nunique() == len(datasets)
+    return rows if is_whole else results.iloc[:0]
+
+
+def _difference(
+    claim: Claim, rows: pd.DataFrame, figures: pd.DataFrame, paper: float
+) -> tuple[Estimate, int]:
+    """Return the mean paired difference that tests a claim, and the number of pairs."""
+    unit = "dataset" if rows["dataset"].nunique() > 1 else "subject"
     scores = pool(select(rows, method=claim.method), unit)
     if claim.baseline:
         differences = scores - pool(select(rows, method=claim.baseline), unit)
@@ -97,17 +127,12 @@ def _judge(
         theirs = select(figures, method=claim.method, baseline="").set_index(unit)["value"]
         differences = scores - theirs.reindex(scores.index).fillna(paper)
     differences = differences.dropna().round(12)
-    difference = mean_interval(differences) if len(differences) else NOTHING
+    return mean_interval(differences) if len(differences) else NOTHING, len(differences)
 
-    row = {"claim": claim.says, "source": claim.source, "kind": claim.kind, "paper": paper}
-    row |= {"method": claim.method, "baseline": claim.baseline, "n": len(differences)}
-    row |= {"difference": difference.mean, "low": difference.low, "high": difference.high}
-    row |= {"answer": answer(claim.kind, difference, paper), "own_data": own_data}
-    if differences.empty:
-        return row | {"data": _names(datasets), "protocol": "", "caveat": ""}
-    used, protocol = rows["dataset"].unique().tolist(), rows["protocol"].iloc[0]
-    data = _names(used) + (f", {len(differences)} subjects" if unit == "subject" else "")
-    return row | {"data": data, "protocol": protocol, "caveat": caveat(chapter, used[0], protocol)}
+
+def _written(difference: Estimate) -> str:
+    mean, low, high = (format_score(value, signed=True) for value in difference)
+    return mean if np.isnan(difference.low) else f"{mean} ({low} to {high})"
 
 
 def _printed(claim: Claim, figures: pd.DataFrame) -> float:
@@ -133,10 +158,7 @@ def claim_table(claims: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for row in claims.itertuples():
         is_level = row.kind == "level"
-        mean, low, high = (
-            format_score(x, signed=True) for x in (row.difference, row.low, row.high)
-        )
-        ours = mean if np.isnan(row.low) else f"{mean} ({low} to {high})"
+        ours = _written(Estimate(row.difference, row.low, row.high))
         if is_level and row.answer != "not run":
             ours = f"{format_score(row.paper + row.difference)}%: {ours}"
         elsewhere = row.answer != "not run" and not row.own_data

@@ -146,7 +146,7 @@ def compare(chapter: str, results: pd.DataFrame | None = None) -> pd.DataFrame:
             continue
         word = verdict(figure.paper, ours, lead=bool(figure.baseline))
         if figure.metric == "seconds":
-            word = "not compared"
+            word, ours = "not compared", Estimate(ours.mean, np.nan, np.nan)
         dataset = rows["dataset"].iloc[0]
         judged.append([*ours, word, dataset, caveat(chapter, dataset)])
     columns = ["ours", "low", "high", "verdict", "measured_on", "caveat"]

@@ -1,5 +1,6 @@
 """The scoreboard of claims, and the papers' headline figures, from the stored results."""
 
+import re
 from html import escape
 from typing import Any
 
@@ -52,12 +53,13 @@ def headlines(chapters: list[str]) -> str:
 def _block(table: str, notes: list[str]) -> str:
     """Return HTML on one line, since Markdown would take an indented line for code."""
     note = f'<p class="caption-text">{escape(" ".join(notes))}</p>' if notes else ""
-    note = note.replace("`paper`", "<code>paper</code>")
+    note = re.sub(r"`(\w+)`", r"<code>\1</code>", note)
     return f'<div class="mibci">{"".join(map(str.strip, table.splitlines()))}{note}</div>'
 
 
 def _with_interval(ours: Estimate, figure: Any) -> str:
-    mean, low, high = (format_score(x, figure.metric, bool(figure.baseline)) for x in ours)
+    values = np.clip(ours, -1, 1)  # a Student interval can reach past 100%
+    mean, low, high = (format_score(x, figure.metric, bool(figure.baseline)) for x in values)
     return mean if np.isnan(ours.low) else f"{mean} ({low} to {high})"
 
 

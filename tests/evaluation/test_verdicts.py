@@ -203,3 +203,11 @@ def test_a_mistyped_claim_is_refused(tmp_path, monkeypatch):
     (tmp_path / "published" / "new.toml").write_text(text)
     with pytest.raises(DataError, match="new.toml.*'leads' is none of lead"):
         paper_claims("new")
+
+
+def test_a_claim_that_holds_only_under_the_papers_protocol_says_so():
+    results = as_results("active-elm")
+    for change, is_noted in [(0, False), (-0.0085, True)]:
+        both = join([results, shifted(results, change).assign(protocol="clean")])
+        row = claim(both, "random choice on motor")
+        assert row["answer"] == "supported" and ("Under `clean`" in row["caveat"]) == is_noted
