@@ -382,16 +382,8 @@ def take_apart():
                 curve = history["val_accuracy"]
                 for epoch, value in {"best": curve.max(), "last": curve.iloc[-1]}.items():
                     protocol = "clean" if (split, epoch) == ("runs", "last") else "paper"
-                    record(
-                        METHOD,
-                        protocol,
-                        value,
-                        n_test,
-                        fold=fold,
-                        split=split,
-                        epoch=epoch,
-                        **where,
-                    )
+                    case = {"fold": fold, "split": split, "epoch": epoch}
+                    record(METHOD, protocol, value, n_test, **case, **where)
         accuracy = np.mean(yardstick(labels) == labels)
         study.record("CSP+LDA", "clean", accuracy, len(y), split="runs", **where)
 
@@ -399,7 +391,7 @@ def take_apart():
 # %% tags=["stored", "hide-input"]
 show(
     draw_protocols(on_eeg),
-    f"The score, taken apart: each subject (dots), and the mean with its 95% interval. {SHUFFLED} {NARROW} {STAND_IN}",
+    f"The score, taken apart: each subject (dots), and the mean with its 95% interval. {NARROW} {STAND_IN}",
     "With shuffled windows, accuracy is well above chance for true and random labels alike. With "
     "whole trials or runs and the last epoch, random labels score about 50%.",
 )
@@ -415,17 +407,14 @@ say(
     f"({honest.low:.1f} to {honest.high:.1f}), as they should. Picking the best epoch alone adds "
     f"{points(picking)}. With true labels, shuffled windows and the best epoch score "
     f"{apart['true', 'windows', 'best'].mean():.1f}% here, against {headlines[f'{METHOD}, paper'].mean():.1f}% "
-    "with ten folds, which leave more windows to train on."
+    f"with ten folds, which leave more windows to train on. {SHUFFLED}"
 )
 
 # %% [markdown]
 # ## Experiment 3: the ablation
 #
 # The paper's Figure 5 trains on half of one subject's *trials* and tests on the rest, with four kinds of
-# input. `halves` follows that split, and takes the best epoch. `ablation` repeats it on half of the shuffled
-# windows, and on the clean folds. We add two arms. One keeps the sources' amplitude. The other puts JADE
-# {cite:p}`cardoso1993` in FastICA's place: it seeks independent sources too, but has no random start. It
-# runs on all three splits under the name `jade`.
+# input. We add one that keeps the sources' amplitude, and try two more splits.
 
 
 # %%
@@ -435,13 +424,12 @@ def record_curves(arm, protocol, history, where):
             record(arm, protocol, value, None, metric=metric, step=step, **where)
 
 
-def both_protocols(arm, method, where, kernels=None):
+def both_protocols(arm, method, where, **changes):
     """Record a network's score under each protocol, and return its training curves."""
-    changed = [kernels] if kernels else []  # so that equal fits share a place in the cache
-    history, _, n_test = train_once(arm, "windows", 2, 0, False, *changed)
+    history, _, n_test = train_once(arm, "windows", 2, 0, False, **changes)
     record(method, "paper", history["val_accuracy"].max(), n_test, metric="side_accuracy", **where)
     fits = [
-        train_once(arm, "runs", n_runs, k, False, *changed)
+        train_once(arm, "runs", n_runs, k, False, **changes)
         for k in range(study.by_budget(1, n_runs, n_runs))
     ]
     correct = np.concatenate([correct for _, correct, _ in fits])
@@ -449,15 +437,46 @@ def both_protocols(arm, method, where, kernels=None):
     return {"paper": history, "clean": sum(fit[0] for fit in fits) / len(fits)}
 
 
+# %% [markdown]
+# ### On half of the trials
+#
+# The paper's split, with the best epoch.
+
+
+# %%
 def halves(arm, **where):
     history, _, n_test = train_once(arm, "trials", 2, 0, False)
     record(arm, "paper", history["val_accuracy"].max(), n_test, metric="side_accuracy", **where)
     record_curves(arm, "paper", history, where)
 
 
+# %% [markdown]
+# ### On shuffled windows, and on whole runs
+#
+# Half of the shuffled windows, with the best epoch; and the clean folds.
+
+
+# %%
 def ablation(arm, **where):
     for protocol, history in both_protocols(arm, arm, where).items():
         record_curves(arm, protocol, history, where)
+
+
+# %% [markdown]
+# ### With JADE
+#
+# One more arm puts JADE {cite:p}`cardoso1993` in FastICA's place, on all three splits. It seeks
+# independent sources too, but has no random start.
+
+
+# %%
+def with_jade_sources():
+    halves("Sorted JADE", experiment="jade", setting="halves")
+    ablation("Sorted JADE", experiment="jade", setting="ablation")
+
+
+# %% [markdown] tags=["stored"]
+# ### The six arms
 
 
 # %% tags=["stored", "hide-input"]
@@ -491,7 +510,7 @@ show_differences(
 #
 # We expected the amplitude to help, and on held-out runs it does not. That arm fits its training
 # windows fastest and does best on shuffled ones. A likely reason is that each trial's unmixing hands out
-# the amplitude differently, which marks the trial more clearly than its class. A leak can reverse a ranking. The chapter's exercise 4 keeps the
+# the amplitude differently, which marks the trial more clearly than its class. So a leak can reverse a ranking. The chapter's exercise 4 keeps the
 # amplitude in another way.
 
 # %% [markdown]
@@ -527,8 +546,8 @@ show_table(
     digits=0,
 )
 say(
-    "So a FastICA score is one draw from many that the same code could give. JADE gives the network the "
-    f"same input on any machine. Under `clean` it scores {honest['Sorted JADE'].mean():.1f}%, and its lead "
+    "So a FastICA score is one draw from many that the same code could give. JADE's sources stay as "
+    f"they were. Under `clean` it scores {honest['Sorted JADE'].mean():.1f}%, and its lead "
     f"over FastICA is {points(honest['Sorted JADE'] - honest[PAPERS_ARM])}."
 )
 
@@ -550,7 +569,7 @@ def kernel_sweeps():
     for layer, sweep in SWEEPS.items():
         for (height, width), kernels in list(sweep.items())[:: study.by_budget(19, 1, 1)]:
             where = {"experiment": "kernels", "setting": f"{layer} {height} {width}"}
-            both_protocols(PAPERS_ARM, METHOD, where, kernels)
+            both_protocols(PAPERS_ARM, METHOD, where, kernels=kernels)
 
 
 # %% tags=["stored", "hide-input"]
@@ -654,12 +673,13 @@ if "main" in experiments:
     ten_folds()
 if "protocol" in experiments:
     take_apart()
-for arm in ARMS:
-    for name, experiment in {"halves": halves, "ablation": ablation}.items():
-        if arm != "Sorted JADE" and name in experiments:
-            experiment(arm, experiment=name)
-        elif arm == "Sorted JADE" and "jade" in experiments:
-            experiment(arm, experiment="jade", setting=name)
+for arm in [arm for arm in ARMS if arm != "Sorted JADE"]:
+    if "halves" in experiments:
+        halves(arm, experiment="halves")
+    if "ablation" in experiments:
+        ablation(arm, experiment="ablation")
+if "jade" in experiments:
+    with_jade_sources()
 if "rounding" in experiments:
     rounding()
 if "kernels" in experiments:

@@ -96,6 +96,8 @@ def _judge(
 
     used, protocol = rows["dataset"].unique().tolist(), rows["protocol"].iloc[0]
     data = _names(used) + (f", {n_pairs} subjects" if len(used) == 1 else "")
+    if "network" in rows and rows["network"].iloc[0]:  # a smaller one may stand in for the paper's
+        data += f", {rows['network'].iloc[0]} network"
     notes = caveat(chapter, used[0], protocol)
     if own_data and word == "supported":
         leak_free = _complete(claim, select(results, protocol="clean", **wanted), datasets)

@@ -2,6 +2,7 @@
 
 import ast
 import subprocess
+import symtable
 
 import jupytext
 import pytest
@@ -49,6 +50,25 @@ def test_the_site_draws_a_page_with_no_data_and_no_training(name):
     drawn, error = execute(page)
     assert error is None, error
     assert "Data on this page" not in str(drawn) and "image/png" in str(drawn)
+
+
+@pytest.mark.parametrize("name", paths.replications())
+def test_drawing_stored_results_overwrites_nothing_that_an_experiment_reads(name):
+    """In the downloaded notebook both kinds of cell run, in one namespace."""
+
+    def globals_read(scope):
+        names = {symbol.get_name() for symbol in scope.get_symbols() if symbol.is_global()}
+        return names.union(*map(globals_read, scope.get_children()))
+
+    page, drawn, needed = source.read_chapter(name), set(), set()
+    for cell in [cell for cell in page.cells if cell.cell_type == "code"]:
+        scope = symtable.symtable(cell.source, name, "exec")
+        assigned = {symbol.get_name() for symbol in scope.get_symbols() if symbol.is_assigned()}
+        if "stored" in source.tags(cell):
+            drawn |= assigned
+        else:
+            needed |= globals_read(scope) - assigned
+    assert drawn and needed and not drawn & needed
 
 
 @pytest.mark.parametrize("chapter", ["active-elm", "fddl-elm", "comparison"])
