@@ -128,10 +128,13 @@ show(
     f"Every subject, and the mean with its 95% interval. {DATA}",
     "Accuracy of nine methods for nine subjects on three tasks. Subjects differ more than methods do.",
 )
-summary = {
-    title: scores.apply(lambda s: "{:.1f} ({:.0f} to {:.0f})".format(*mean_interval(s)))
-    for title, scores in by_task.items()
-}
+
+
+def with_interval(scores):
+    return "{:.1f} ({:.0f} to {:.0f})".format(*mean_interval(scores))
+
+
+summary = {title: scores.apply(with_interval) for title, scores in by_task.items()}
 show_table(
     pd.DataFrame(summary)
     .loc[by_task["Hands/feet"].mean().sort_values(ascending=False).index]
@@ -171,7 +174,7 @@ for title, scores in by_task.items():
 #
 # FBCSP's low scores need a word. It fits 64-channel filters in nine narrow bands to 30 trials, so nearly
 # every band separates those trials perfectly and the selection has nothing to go on. With only the 21 motor
-# electrodes it does much better, as [the spatial-frequency replication](../replications/spatial-frequency-cnn.py) shows.
+# electrodes it does better, as [the spatial-frequency replication](../replications/spatial-frequency-cnn.py) shows.
 #
 # ### Time
 
@@ -286,14 +289,14 @@ with_controls = {
     title: by_task[title].join(scores_by(select(named, task=task), "subject"))
     for task, title in TASKS.items()
 }
-table = pd.DataFrame({title: scores.mean() for title, scores in with_controls.items()})
-contestants = list(by_task["Left/right"])
-table.loc["The best contestant on each task"] = table.loc[contestants].max()
+contestants, table = list(by_task["Left/right"]), {}
+for title, scores in with_controls.items():
+    best = scores[scores[contestants].mean().idxmax()].rename("The best contestant on each task")
+    shown = pd.concat([best, scores[["TS+LR", *named["method"].unique()]]], axis=1)
+    table[title] = shown.apply(with_interval)
 show_table(
-    table.loc[["The best contestant on each task", "TS+LR", *named["method"].unique()]].rename_axis(
-        "Decoder"
-    ),
-    f"Mean accuracy (%). Chance is 50%, 50% and 25%. {DATA}",
+    pd.DataFrame(table).rename_axis("Decoder"),
+    f"Mean accuracy (%), with 95% intervals over subjects. Chance is 50%, 50% and 25%. {DATA}",
 )
 sides = with_controls["Left/right"]
 show_differences(
@@ -306,8 +309,9 @@ show_differences(
 # %% [markdown] tags=["stored"]
 # ### What follows for our PhysioNet scores
 #
-# The slow waves carry nothing before the cue or with shuffled labels, so this is no leak. They
-# presumably read the direction of gaze, though PhysioNet has no eye channel to prove it.
+# The slow waves fall to about chance with shuffled labels, so this is no leak. They do the same before
+# the cue, although a filter that runs both ways smears a little of the response backwards. They
+# presumably read the direction of gaze; PhysioNet has no eye channel to prove it.
 #
 # - **A PhysioNet score measures how well the cue can be decoded, by any route.** It is not a measure
 #   of imagery, least of all for left against right.
