@@ -36,6 +36,7 @@ budget = "quick"  # "full" has the paper's repeats and grids
 seed = 0
 repeats = None  # None takes the budget's number
 side_repeats = None  # a lower number for the clean protocol and the side experiments
+experiments = ["main", "choices", "sensitivity", "noise"]  # the other is "unit-length"
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -573,7 +574,7 @@ def four_classifiers(settings, widths, seed):
 # settings, and adds noise to the signals.
 
 # %%
-replication = replicate(study, repeats=repeats, side_repeats=side_repeats)
+replication = replicate(study, repeats=repeats, side_repeats=side_repeats, experiments=experiments)
 
 # %% [markdown]
 # ```{warning}

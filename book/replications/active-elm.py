@@ -518,7 +518,7 @@ axes[0].set_ylabel("Gain in accuracy (points)")
 show(
     figure,
     f"Over the whole curve, the unqueried labels are worth {' and '.join(worth)}. The bands are 95% "
-    f"intervals, paired by subject. Left: {data_note(recordings['2a'])} Right: {STAND_IN}",
+    f"intervals, paired by subject. {data_note(recordings['2a'])} {STAND_IN}",
     "Two curves of the gain against the number of labels. On 2a it starts high and falls towards zero.",
 )
 

@@ -309,12 +309,13 @@ show_differences(
 # %% [markdown] tags=["stored"]
 # ### What follows for our PhysioNet scores
 #
-# The slow waves fall to about chance with shuffled labels, so this is no leak. They do the same before
-# the cue, although a filter that runs both ways smears a little of the response backwards. They
+# The slow waves beat every contestant on left against right, and on average both controls do on four
+# classes. With shuffled labels they fall to chance, so this is no leak. Before the cue the slow waves keep
+# a few points at most, perhaps because a filter that runs both ways smears the response backwards. They
 # presumably read the direction of gaze; PhysioNet has no eye channel to prove it.
 #
 # - **A PhysioNet score measures how well the cue can be decoded, by any route.** It is not a measure
-#   of imagery, least of all for left against right.
+#   of imagery, least of all where the classes include left and right.
 # - **Filtering does not make it one.** Most contestants see only 8–30 Hz, which removes the slow waves.
 #   But the occipital electrodes decode in that band too, so a contestant with all 64 electrodes may be
 #   reading visual alpha. BSS-CWT-CNN keeps everything from 0.5 Hz, over the motor cortex alone.
@@ -397,7 +398,7 @@ def design_search(bank, others):
 
 
 def strict_estimate(designs):
-    """Return each fold's best design by its inner scores, and each subject's accuracy (%) with those."""
+    """Return each fold's design with the best inner score, and the subjects' accuracy (%)."""
     inner = pool(select(designs, metric="inner_accuracy"), ["setting", "fold"]).unstack()
     winners, outer = inner.idxmax(), select(designs, metric="side_accuracy")
     return winners, 100 * pool(outer[outer["setting"] == outer["fold"].map(winners)], "subject")

@@ -23,6 +23,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer
 
 from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import (
     data_note,
     points,
@@ -69,7 +70,7 @@ def choices(rows):
     tried = select(rows, experiment="choices")["repeat"].unique().tolist()
     rows = select(rows, experiment=["main", "choices"], protocol="paper", repeat=tried)
     scores = 100 * pool(rows.replace({"setting": {"": "our default"}}), ["method", "setting"])
-    return scores.loc[METHODS].rename_axis(["Method", "Choice"])
+    return scores.reindex(METHODS, level=0).rename_axis(["Method", "Choice"])
 
 
 # %% tags=["stored", "hide-input"]
@@ -108,6 +109,7 @@ budget = "quick"  # "full" has the paper's repeats and grids
 seed = 0
 repeats = None  # None takes the budget's number
 side_repeats = None  # a lower number for the clean protocol and the side experiments
+experiments = ["main", "choices", "sensitivity", "noise"]  # the other is "unit-length"
 
 # %% tags=["run", "study"]
 TASKS = {"bci-iii-iiia": ["left_hand", "right_hand"], "physionet": ["hands", "feet"]}
@@ -121,6 +123,9 @@ else:
     X, trials, _ = study.covariances(band=(8, 30), window=(0.5, 2.5))
     y = trials["label"].to_numpy()
 
+experiments = chosen_experiments(
+    experiments, ["main", "choices", "sensitivity", "noise", "unit-length"]
+)
 n_repeats = study.count("repeats", repeats, smoke=2, quick=5, full=10)
 is_large = study.is_table and X.size > 100_000 and budget != "full"  # keep a reader's wait short
 usual = 1 if is_large else n_repeats
@@ -381,7 +386,7 @@ if "10 atoms a class" in waveform and "unit length, then rescaled" in on_coil:
         f"{points(waveform[''] - plain)}.\n"
         f"- **Unit length.** On COIL-20, with samples of unit length for both, FDDL-ELM's lead is "
         f"{points(on_coil['unit-length samples'])}; the paper's is {marks['COIL-20, paper']:+.1f}. If the ELM "
-        f"then rescales, it is {points(on_coil['unit length, then rescaled'])}."
+        f"then rescales, it is {points(on_coil['unit length, then rescaled'])}. Experiment 5 follows this up."
     )
 else:
     say("Your own results lack some of these choices. `mibci reproduce fddl-elm` adds them.")
@@ -545,6 +550,44 @@ show(
 )
 
 # %% [markdown]
+# ## Experiment 5: unit length on COIL-20
+#
+# FDDL was made for images of unit length. Experiment 2 gave that variant the atoms that were chosen
+# for our default scaling, mostly five a class on COIL-20, which may be too few for it. So, having seen
+# that result, we cross unit length with each number of atoms. This is a diagnosis: it changes no verdict.
+
+
+# %%
+def unit_length(repeat):
+    ((known, unseen),) = folds("paper", repeat)
+    F_known, F_unseen = (Normalizer().fit_transform(F) for F in features(known, unseen))
+    models = make_models("paper", known, repeat)
+    entrants = [("ELM", None, models["ELM"].set_params(rescale=False))]
+    for n_atoms in (5, 10, 20):
+        model = clone(models["FDDL-ELM"]).set_params(n_atoms=n_atoms, scaling=None, rescale=False)
+        entrants.append(("FDDL-ELM", n_atoms, model))
+    for method, n_atoms, model in entrants:
+        accuracy = model.fit(F_known, y[known]).score(F_unseen, y[unseen])
+        where = {"experiment": "unit-length", "step": n_atoms, "repeat": repeat}
+        study.record(method, "paper", accuracy, len(unseen), metric="side_accuracy", **where)
+
+
+# %% tags=["stored", "hide-input"]
+rows = select(stored, dataset="coil-20", experiment="unit-length")
+plain = scores_by(select(rows, method="ELM"), "repeat")["ELM"]
+rebuilt = scores_by(select(rows, method="FDDL-ELM"), "repeat", "step")
+leads = {f"{n_atoms:.0f} atoms a class": scores - plain for n_atoms, scores in rebuilt.items()}
+show_differences(
+    leads,
+    "FDDL-ELM's lead over a plain ELM, both on unit-length samples (points)",
+    "With unit length and enough atoms, the dictionary does lead on COIL-20. But unit length costs the "
+    f"plain ELM more than the dictionary wins back: it scores {plain.mean():.1f}% here and FDDL-ELM at most "
+    f"{rebuilt.mean().max():.1f}%, against {everything.loc[('ELM', 'our default'), 'COIL-20']:.1f}% for the ELM "
+    f"with our default scaling. A pair is a random half. {PAPERS_DATA}",
+    dict.fromkeys(leads, marks["COIL-20, paper"]),
+)
+
+# %% [markdown]
 # ## What the paper leaves open
 #
 # We worked from a copy of the paper without its equations, and took the objective from
@@ -564,42 +607,51 @@ show(
 #
 # ## Running it
 #
-# Each experiment adds its [rows](../reference/results.md) to the results, under the names `main` and
-# `atoms`; `choices`; `nodes` and `penalties`; and `noise`.
+# Each experiment that `experiments` names adds its [rows](../reference/results.md) to the results,
+# under that name. `main` also records the chosen `atoms`, and `sensitivity` has two parts, `nodes` and
+# `penalties`.
 
 # %% tags=["run"]
-for protocol, count in {"paper": n_repeats, "clean": n_side}.items():
-    for repeat in range(count):
-        four_classifiers(protocol, repeat)
+if "main" in experiments:
+    for protocol, count in {"paper": n_repeats, "clean": n_side}.items():
+        for repeat in range(count):
+            four_classifiers(protocol, repeat)
 for repeat in range(n_side):
-    our_choices(repeat)
+    if "choices" in experiments:
+        our_choices(repeat)
+    if "unit-length" in experiments:
+        unit_length(repeat)
 for repeat in range(min(n_side, 3)):
-    sensitivity(repeat)
-    if study.has_signals:
+    if "sensitivity" in experiments:
+        sensitivity(repeat)
+    if "noise" in experiments and study.has_signals:
         for level in [0, *LEVELS]:
             added_noise(level, repeat)
 study.save()
 
 # %% tags=["run", "hide-input"]
-own = pool(select(study.results, experiment="main"), ["protocol", "method"]).unstack()
-show_table(
-    100 * own[METHODS].rename_axis("Protocol"),
-    f"Accuracy (%) over {n_repeats} repeats ({n_side} under `clean`). Data: {study.source}. {study.reading}",
-)
-show_table(
-    choices(study.results).rename("Accuracy").to_frame(),
-    f"Accuracy (%) under `paper`, with one of our choices changed. Data: {study.source}.",
-)
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
-ranges = draw_sensitivity(axes, study.results, "This run")
-figure.legend(loc="outside upper center", ncols=5)
-study.show(
-    figure,
-    "FDDL-ELM's test accuracy varies by {:.1f} points with the number of nodes, and by {:.1f} with "
-    "the penalties.".format(*ranges),
-    "Accuracy against hidden nodes, and against the first penalty with a line for each value of the second.",
-)
-if study.has_signals:
+if "main" in experiments:
+    own = pool(select(study.results, experiment="main"), ["protocol", "method"]).unstack()
+    show_table(
+        100 * own[METHODS].rename_axis("Protocol"),
+        f"Accuracy (%) over {n_repeats} repeats ({n_side} under `clean`). Data: {study.source}. {study.reading}",
+    )
+if "choices" in experiments:
+    show_table(
+        choices(study.results).rename("Accuracy").to_frame(),
+        f"Accuracy (%) under `paper`, with one of our choices changed. Data: {study.source}.",
+    )
+if "sensitivity" in experiments:
+    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
+    ranges = draw_sensitivity(axes, study.results, "This run")
+    figure.legend(loc="outside upper center", ncols=5)
+    study.show(
+        figure,
+        "FDDL-ELM's test accuracy varies by {:.1f} points with the number of nodes, and by {:.1f} with "
+        "the penalties.".format(*ranges),
+        "Accuracy against hidden nodes, and against the first penalty with a line for each value of the second.",
+    )
+if "noise" in experiments and study.has_signals:
     figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
     for ax, case in zip(axes, ["every trial", "test trials"], strict=True):
         scores = scores_by(select(study.results, experiment="noise", setting=case), "step")

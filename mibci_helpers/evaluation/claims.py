@@ -104,7 +104,7 @@ def _judge(
         clean, _ = _difference(claim, leak_free, figures, paper)
         instead = answer(claim.kind, clean, paper)
         if instead not in ("supported", "not run"):
-            notes += f" Under `clean`, “{claim.says}” would read {instead}: {_written(clean)}."
+            notes += f" Under `clean`, “{claim.says}” would read “{instead}”: {_written(clean)}."
     return row | {"data": data, "protocol": protocol, "caveat": notes.strip()}
 
 
