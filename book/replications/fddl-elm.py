@@ -485,7 +485,8 @@ show(
 # amplitude given as a share of the median electrode's. There are two cases. If *every* trial is
 # noisy, CSP and the searches start afresh, and may pick a stronger penalty. If only the *test*
 # trials are, as when contact worsens after calibration, the decoder is caught unprepared. Both use
-# the `clean` folds. This needs the signals, so it does not run on covariances.
+# the `clean` folds. This needs the signals, so it does not run on covariances. The answer to the claim pools
+# all five levels of the first case, on hands against feet.
 
 
 # %%
@@ -580,7 +581,7 @@ leads = {f"{n_atoms:.0f} atoms a class": scores - plain for n_atoms, scores in r
 show_differences(
     leads,
     "FDDL-ELM's lead over a plain ELM, both on unit-length samples (points)",
-    "With unit length and enough atoms, the dictionary does lead on COIL-20. But unit length costs the "
+    "With unit length and enough atoms the dictionary edges ahead, short of the paper's lead. But unit length costs the "
     f"plain ELM more than the dictionary wins back: it scores {plain.mean():.1f}% here and FDDL-ELM at most "
     f"{rebuilt.mean().max():.1f}%, against {everything.loc[('ELM', 'our default'), 'COIL-20']:.1f}% for the ELM "
     f"with our default scaling. A pair is a random half. {PAPERS_DATA}",

@@ -13,6 +13,7 @@ from mibci_helpers.evaluation.verdicts import (
     NOTHING,
     TOLERANCE,
     caveat,
+    format_estimate,
     format_score,
     own_rows,
     verdict,
@@ -104,7 +105,8 @@ def _judge(
         clean, _ = _difference(claim, leak_free, figures, paper)
         instead = answer(claim.kind, clean, paper)
         if instead not in ("supported", "not run"):
-            notes += f" Under `clean`, “{claim.says}” would read “{instead}”: {_written(clean)}."
+            lead = format_estimate(clean, signed=True)
+            notes += f" Under `clean`, “{claim.says}” would read “{instead}”: {lead}."
     return row | {"data": data, "protocol": protocol, "caveat": notes.strip()}
 
 
@@ -132,11 +134,6 @@ def _difference(
     return mean_interval(differences) if len(differences) else NOTHING, len(differences)
 
 
-def _written(difference: Estimate) -> str:
-    mean, low, high = (format_score(value, signed=True) for value in difference)
-    return mean if np.isnan(difference.low) else f"{mean} ({low} to {high})"
-
-
 def _printed(claim: Claim, figures: pd.DataFrame) -> float:
     """Return the paper's score or lead: its mean over subjects, or the mean of its tables."""
     figures = select(figures, subject=["mean", "all"])
@@ -160,7 +157,7 @@ def claim_table(claims: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for row in claims.itertuples():
         is_level = row.kind == "level"
-        ours = _written(Estimate(row.difference, row.low, row.high))
+        ours = format_estimate(Estimate(row.difference, row.low, row.high), signed=True)
         if is_level and row.answer != "not run":
             ours = f"{format_score(row.paper + row.difference)}%: {ours}"
         elsewhere = row.answer != "not run" and not row.own_data

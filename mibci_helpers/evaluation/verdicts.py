@@ -173,6 +173,13 @@ def format_score(value: float, metric: str = "accuracy", signed: bool = False) -
     return f"{100 * value:+z.1f}" if signed else f"{100 * value:.1f}"
 
 
+def format_estimate(ours: Estimate, metric: str = "accuracy", signed: bool = False) -> str:
+    """Format a value as :func:`format_score` does, with its interval in brackets if it has one."""
+    values = ours if metric == "seconds" else np.clip(ours, -1, 1)  # an interval can pass 100%
+    mean, low, high = (format_score(value, metric, signed) for value in values)
+    return mean if np.isnan(ours.low) else f"{mean} ({low} to {high})"
+
+
 def verdict_table(comparison: pd.DataFrame) -> pd.DataFrame:
     """Lay rows of :func:`compare` out for reading, in percent."""
     rows = []

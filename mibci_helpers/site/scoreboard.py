@@ -4,7 +4,6 @@ import re
 from html import escape
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from mibci_helpers import paths
@@ -13,7 +12,14 @@ from mibci_helpers.data import dataset_info
 from mibci_helpers.evaluation.claims import claim_table, judge_claims
 from mibci_helpers.evaluation.metrics import Estimate
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.evaluation.verdicts import caveat, caveats, compare, estimate, format_score
+from mibci_helpers.evaluation.verdicts import (
+    caveat,
+    caveats,
+    compare,
+    estimate,
+    format_estimate,
+    format_score,
+)
 from mibci_helpers.notebooks.source import chapter_title
 
 HEADER = ("Figure", "Data", "Paper", "Ours (95% interval)", "Verdict")
@@ -58,9 +64,7 @@ def _block(table: str, notes: list[str]) -> str:
 
 
 def _with_interval(ours: Estimate, figure: Any) -> str:
-    values = np.clip(ours, -1, 1)  # a Student interval can reach past 100%
-    mean, low, high = (format_score(x, figure.metric, bool(figure.baseline)) for x in values)
-    return mean if np.isnan(ours.low) else f"{mean} ({low} to {high})"
+    return format_estimate(ours, figure.metric, signed=bool(figure.baseline))
 
 
 def _rows(figure: Any, results: pd.DataFrame) -> str:
