@@ -17,7 +17,10 @@ from mibci_helpers.sweeps.plans import planned_chapters
 COVARIANCES = "bci-iv-2a-covariances"
 RELEASED = "cb6ca85"
 NO_TRAINING = """
-import sklearn.base, sys
+import sys
+
+import pyriemann  # importing it makes an estimator
+import sklearn.base
 
 def refuse(*_, **__):
     raise AssertionError("this page makes an estimator")
