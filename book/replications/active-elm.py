@@ -31,9 +31,9 @@ from mibci_helpers.chapter.tables import (
     titled,
 )
 from mibci_helpers.evaluation import splits
-from mibci_helpers.evaluation.metrics import alc, chance_threshold, labels_needed
+from mibci_helpers.evaluation.metrics import alc, chance_threshold, labels_needed, mean_interval
 from mibci_helpers.evaluation.results import pool, select, stored_results
-from mibci_helpers.evaluation.verdicts import compare, own_rows
+from mibci_helpers.evaluation.verdicts import compare, format_estimate, own_rows
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.models.active_loop import TRADEOFFS, first_labels, is_stable
 from mibci_helpers.models.queries import STRATEGIES
@@ -462,16 +462,20 @@ show_differences(
     f"Which trials fit CSP moves the score far more than which strategy asks. Zero is the paper's "
     f"Table 6, and a pair is a subject. {data_note(tried)}",
 )
+
+
+def written(differences):
+    return format_estimate(mean_interval(differences / 100), signed=True)
+
+
 table = {
     "Mean accuracy (%)": active.mean(),
-    "Against the pool": {name: points(active[name] - active["The pool"]) for name in active},
-    "Lead over random choice": {name: points(active[name] - passive[name]) for name in active},
+    "Against the pool": {name: written(active[name] - active["The pool"]) for name in active},
+    "Lead over random choice": {name: written(active[name] - passive[name]) for name in active},
 }
 table["Against the pool"]["The pool"] = "–"
 show_table(
-    pd.DataFrame(table)
-    .replace({" points| ?95% interval ": ""}, regex=True)
-    .rename_axis("Trials that fit CSP"),
+    pd.DataFrame(table).rename_axis("Trials that fit CSP"),
     f"What each reading is worth to D-AL-ELM, in points with 95% intervals. The paper has "
     f"{theirs.mean():.1f}%. {data_note(tried)}",
 )

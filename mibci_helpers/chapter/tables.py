@@ -8,7 +8,7 @@ import pandas as pd
 
 from mibci_helpers.chapter.display import show, show_table
 from mibci_helpers.data import dataset_info
-from mibci_helpers.evaluation.metrics import Estimate, holm, mean_interval, paired_test
+from mibci_helpers.evaluation.metrics import holm, mean_interval, paired_test
 from mibci_helpers.evaluation.results import pool, select
 from mibci_helpers.evaluation.verdicts import caveats, format_score
 from mibci_helpers.plots import paired_differences
@@ -83,11 +83,9 @@ def show_leads(
     return tests
 
 
-def points(differences: pd.Series | Estimate) -> str:
+def points(differences: pd.Series) -> str:
     """Write a mean difference with its interval: ``+0.3 points (95% interval -1.2 to +1.8)``."""
-    if not isinstance(differences, Estimate):
-        differences = mean_interval(differences.dropna())
-    mean, low, high = differences
+    mean, low, high = mean_interval(differences.dropna())
     interval = "" if np.isnan(low) else f" (95% interval {low:+z.1f} to {high:+z.1f})"
     return f"{mean:+z.1f} points{interval}"
 
