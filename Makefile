@@ -8,9 +8,9 @@ READY := .venv/.installed
 book: $(READY)
 	$(BIN)/mibci build
 
-# Every cell runs, at the least budget. `make book` runs the chapters at their default.
+# nbval runs every chapter as a reader gets it, on real EEG if that is on disk.
 test: lint
-	$(BIN)/mibci notebooks _build/nbval --budget smoke --overwrite
+	$(BIN)/mibci notebooks _build/nbval --overwrite
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope --nbval-lax --nbval-current-env _build/nbval
 	$(BIN)/pytest -n 2 --dist loadgroup
 

@@ -63,7 +63,7 @@ def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
     assert set(read_results(home / "résultats 1")["dataset"]) == {"simulated"}
     if origin == "wheel":  # make it run Sphinx itself
         shutil.rmtree(build_cache / "site", ignore_errors=True)
-    options = ["--budget", "smoke", "--jobs", "1", "--cache", build_cache]
+    options = ["--jobs", "1", "--cache", build_cache]
     call(mibci, "build", *options, "--out", "le livre", cwd=home)
     assert "scoreboard" in (home / "le livre" / "index.html").read_text()
     assert listing(packages) == before

@@ -1,229 +1,300 @@
 # %% [markdown]
 # # Active learning with an ELM
 #
-# A decoder needs labelled trials, and labels cost time. If a learner could choose which trials to
-# have labelled, would it need fewer? {cite:t}`she2020` let it choose by two criteria at once: ask
-# about the trials it is least sure of, and among those, the ones that are least like each other
-# and like what it already knows. The classifier is an *extreme learning machine* (ELM), which
-# retrains in milliseconds. They call the method D-AL-ELM.
+# **If every label had a price, could a decoder learn from fewer by choosing which trials to ask
+# about?**
 #
-# **The claim.** Averaged over its learning curve, D-AL-ELM is at least as accurate as either kind of
-# uncertainty alone, and as random choice, on each of nine benchmark tables. On four-class motor imagery (BCI Competition IV 2a) its
-# mean accuracy is 71.36%, against 70.51% for random choice.
-#
-# ```{admonition} You will learn
-# - To write an ELM in a few lines, and to tune it without refitting.
-# - Three ways to say which sample is worth a label, and what each one picks.
-# - To compare learning curves, with intervals and paired tests.
-# - How a supervised step in front of an active learner can spend labels that nobody counted.
-#
-# **Before you start:** the primer on [CSP](../primer/csp.py). **Time:** 40 minutes to read, under a
-# minute to run.
-# ```
-#
-# ## The data
-#
-# The chapter runs on EEG, on `bci-iv-2a-covariances`, or on one of the paper's tables: set `dataset` to `liver`, `diabetes`,
-# `wdbc`, `twonorm`, `wine`, `hayes-roth`, `iris`, `segment` or `letter`.
-
-# %% tags=["parameters"]
-dataset = "auto"  # a name, a benchmark table, or the path of a recording
-subject = None  # None takes the data set's default
-classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" has the paper's ten runs
-seed = 0
-repeats = None  # None takes the budget's number of runs
-clean_repeats = None  # a lower number for the clean protocol
+# A good student does not ask the teacher random questions. She asks about what confuses her, and she
+# does not ask the same thing twice. {cite:t}`she2020` give a classifier those two habits, and call the
+# result D-AL-ELM: *double-criteria active learning* with an *extreme learning machine*. They report
+# that it learns motor imagery faster than it would from labels picked at random.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
-from sklearn.datasets import make_blobs
+from sklearn.datasets import make_blobs, make_moons
 
 from mibci_helpers.chapter import (
-    Study,
-    check,
+    answered,
+    expect,
     explore,
-    replicate,
+    hand_off,
     say,
     show,
-    show_claims,
-    show_table,
+    tables,
+    verify,
 )
-from mibci_helpers.data import load_table
-from mibci_helpers.evaluation import splits
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.features.csp import CSP
+from mibci_helpers.evaluation.verdicts import caveat, own_rows
 from mibci_helpers.models.active import ActiveLearner
-from mibci_helpers.models.active_loop import first_labels, is_stable, learning_curve
-from mibci_helpers.models.elm import ELMClassifier, fit_readout
-from mibci_helpers.models.queries import STRATEGIES
-from mibci_helpers.plots import COLORS, MARKERS, WIDTH, pipeline_diagram, scalp_maps
+from mibci_helpers.models.active_loop import first_labels
+from mibci_helpers.models.elm import ELMClassifier, random_layer, solve_readout
+from mibci_helpers.plots import (
+    COLORS,
+    GREY,
+    MARKERS,
+    METHOD_COLORS,
+    WIDTH,
+    curve_with_interval,
+    scalp_maps,
+    use_style,
+)
+from mibci_helpers.plots.style import literal
 
-# %%
-accepts = {"tables": True, "covariances": True}
-study = Study("active-elm", dataset, subject, budget, seed, classes=classes, **accepts)
-if study.is_table:
-    X, y = study.table()
-    train, test = splits.stratified_split(y, 0.5, seed)
-    F = X
-else:
-    X, trials, info = study.covariances(band=(8, 30), window=(0.5, 2.5))
-    y = trials["label"].to_numpy(str)
-    train, test = splits.clean_folds(trials)[-1]
-    csp = CSP(n_pairs=3, precomputed=True).fit(X[train], y[train])
-    F = csp.transform(X)
-names, codes = np.unique(y, return_inverse=True)
-say(f"There are {len(y)} samples in {len(names)} classes, each with {F.shape[1]} features.")
+use_style()
+centres = [(-1, -0.6), (1, -0.6), (0, 1.1)]
+dots, blob = make_blobs(300, centers=centres, cluster_std=0.55, random_state=0)
+given = {row: blob[row] for row in first_labels(blob, 6, 0, per_class=2)}
+mesh = np.stack(np.meshgrid(*[np.linspace(-2.7, 2.7, 150)] * 2), axis=-1)
 
-# %% [markdown]
-# As in the paper, EEG is filtered to 8–30 Hz (the covariances come in 10–30 Hz) and cut from 0.5 to
-# 2.5 s after the cue. CSP then sets each class against the rest and keeps six filters for it, so four classes give 24 log-variances.
-# While we build the method, the last group of runs is held out (of a table, a random half).
 
-# %% tags=["hide-input"]
-if study.is_table:
-    say("A benchmark table has no electrodes. Run the chapter on EEG to see CSP's patterns.")
-else:
-    targets = names[:1] if len(names) == 2 else names
-    patterns = csp.patterns_.reshape(len(targets), -1, X.shape[1])
-    study.show(
-        scalp_maps(
-            [*patterns[:, 1], *patterns[:, 0]],
-            info,
-            [f"{word} in {name}" for word in ("Weakest", "Strongest") for name in targets],
-            n_columns=max(len(targets), 2),
-        ),
-        "CSP's patterns: for each class, the component that is weakest and the one that is "
-        "strongest compared with the other classes. Imagery weakens a rhythm, so look for the motor "
-        "cortex among the weakest; it can also be strongest in one class because the others weaken "
-        "it. A map that peaks at the rim is more likely muscle, eye or, at the back, visual alpha.",
-        "Maps of CSP patterns over the electrodes, two for each class.",
+def draw_toy(ax, learner, title, asked=()):
+    """Draw the made-up pool, a learner's labels and regions, and its questions."""
+    regions = learner.predict(mesh.reshape(-1, 2)).reshape(mesh.shape[:2])
+    ax.contourf(
+        *mesh.T, regions.T, [-1, 0.5, 1.5, 3], colors=COLORS[:3], alpha=0.13
     )
+    ax.plot(*dots.T, ".", color="#A8A8A8", ms=3, label="No label yet")
+    for k in range(3):
+        rows = [row for row, label in learner.labels_.items() if label == k]
+        style = {"color": COLORS[k], "mec": "white", "ms": 8}
+        ax.plot(*dots[rows].T, MARKERS[k], label=f"Class {k + 1}", **style)
+    ax.plot(*dots[list(asked)].T, "ko", mfc="none", ms=11, label="Asked about")
+    ax.set(title=title, xticks=[], yticks=[], aspect="equal", frame_on=False)
 
-# %% [markdown]
-# ## The method
-#
-# The {term}`pool` is all the training samples. A few start with labels, and the learner *queries* the
-# labels of others, a batch at a time.
 
-# %% tags=["hide-input"]
-steps = [
-    ("Features", "CSP of each trial in the pool"),
-    ("ELM", "trained on the labelled trials"),
-    ("Uncertainty", "keep the h trials of least margin"),
-    ("Diversity", "pick m of them that are unlike"),
-    ("Label", "ask for those m labels"),
-]
+def with_legend(figure):
+    entries = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=5)
+    return figure
+
+
+pupil = ActiveLearner(batch_size=6, n_candidates=60, random_state=0).fit(
+    dots, given
+)
+asked = pupil.next_batch().indices
+figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.3))
+draw_toy(axes[0], pupil, "1. Learn from a few labels")
+draw_toy(axes[1], pupil, "2. Ask where it is unsure", asked)
+pupil.teach({row: blob[row] for row in asked})
+draw_toy(axes[2], pupil, "3. Learn again, and repeat")
 show(
-    pipeline_diagram(steps, highlight=[2, 3], loop=(4, 1, "until the budget is spent")),
-    "D-AL-ELM. The paper's contribution is to join the two shaded steps.",
-    "Five boxes, from features to labelling, with an arrow back from labelling to the ELM.",
+    with_legend(figure),
+    "**Active learning spends its labels along the boundaries.** Each dot stands for a trial, and the "
+    "tints are the classifier's answers. Data: made up.",
+    "Three copies of a scatter plot divided into three regions. In the second, six points on the "
+    "boundaries are circled. In the third they have labels, and the boundaries have moved.",
 )
 
 # %% [markdown]
-# ### The extreme learning machine
+# **It is no use for an ordinary calibration,** because cued imagery labels itself. The computer
+# showed the cue, so it knows the class. What costs time there is recording the trial, and a learner
+# can only choose among trials that have been recorded already.
 #
-# An ELM {cite:p}`huang2006` is a network with one hidden layer that is never trained. Its $M$ nodes
-# get random weights $A$ and biases $b$, and each squashes one random projection of the input:
+# **It is good for** plentiful data with costly labels: hours of EEG in which an expert must mark the
+# artefacts, or a BCI in free use, whose user must be interrupted to say what they meant. We practise on
+# cued trials all the same. Since we know every label, we can hide them and play the teacher.
 #
-# $$H = \sigma(XA + b), \qquad \sigma(z) = \frac{1}{1 + e^{-z}}.$$
+# ```{admonition} You will learn
+# - To write a neural network that trains in one line of algebra.
+# - To measure how unsure a classifier is, and to pick questions that differ from each other.
+# - To tell whether choosing beats chance, and to spot labels that nobody counted.
 #
-# With enough such nodes, a *linear* read-out $H\beta$ can draw a curved boundary. The targets $T$
-# have a column for each class, $+1$ for the right one and $-1$ for the others. Minimising
-# $\|\beta\|^2 + c\,\|H\beta - T\|^2$ is ridge regression, and has a closed form. It has two, in
-# fact; we take the one that solves the smaller system for our $N$ samples:
+# **Before you start:** the primer on [CSP](../primer/csp.py) and [evaluation](../primer/evaluation.py).
+# **Time:** about 40 minutes, and the exercises.
+# ```
 #
-# $$\beta = \left(\tfrac{I}{c} + H^\top H\right)^{-1} H^\top T \quad (N > M), \qquad \beta = H^\top \left(\tfrac{I}{c} + H H^\top\right)^{-1} T \quad (N \le M).$$
+# ## The data
 
-
-# %%
-def sigmoid(z):
-    return 0.5 + 0.5 * np.tanh(z / 2)  # equals 1 / (1 + exp(-z)), and cannot overflow
-
-
-def one_hot(codes):
-    return np.where(codes[:, None] == np.arange(len(names)), 1.0, -1.0)
-
-
-def readout(H, T, c):
-    N, M = H.shape
-    if N > M:
-        return np.linalg.solve(np.eye(M) / c + H.T @ H, H.T @ T)
-    return H.T @ np.linalg.solve(np.eye(N) / c + H @ H.T, T)
-
-
-low, high = F[train].min(axis=0), F[train].max(axis=0)
-Z = (F - (high + low) / 2) / np.where(high > low, (high - low) / 2, 1)  # training set in [-1, 1]
-
-twin = ELMClassifier(n_hidden=100, c=1.0, random_state=seed).fit(F[train], y[train])
-H = sigmoid(Z @ twin.weights_ + twin.biases_)  # its random draws: A from U(-1, 1), b from U(0, 1)
-assert np.allclose(readout(H[train], one_hot(codes[train]), c=1.0), twin.beta_, atol=1e-6)
-
-# %% [markdown]
-# ### Choosing $c$ without refitting
-#
-# A large $c$ fits the training labels closely and a small one keeps $\beta$ small. The paper tries
-# 101 values, $e^{-5}$ to $e^{5}$, and keeps the one that best predicts each sample from all the
-# others. That sounds like $101\,N$ fits, but for ridge regression, leaving sample $i$ out only
-# inflates its residual by a known factor:
-#
-# $$e_i^{\text{LOO}} = \frac{T_i - (PT)_i}{1 - P_{ii}}, \qquad P = H \left(\tfrac{I}{c} + H^\top H\right)^{-1} H^\top .$$
-#
-# And with the singular value decomposition $H = USV^\top$, $P = U \operatorname{diag}\!\big(s^2 / (s^2 + 1/c)\big) U^\top$,
-# so one decomposition serves every $c$.
-
-# %%
-C_GRID = np.exp(np.linspace(-5, 5, 101))
-
-
-def leave_one_out(H, T):
-    U, s, _ = np.linalg.svd(H, full_matrices=False)
-    errors = []
-    for c in C_GRID:
-        kept = s**2 / (s**2 + 1 / c)
-        residuals = T - U @ (kept[:, None] * (U.T @ T))
-        errors.append(np.mean((residuals / (1 - U**2 @ kept)[:, None]) ** 2))
-    return np.array(errors)
-
-
-errors = leave_one_out(H[train], one_hot(codes[train]))
-assert np.allclose(errors, fit_readout(H[train], one_hot(codes[train])).errors, rtol=1e-4)
+# %% tags=["parameters"]
+dataset = "auto"  # a name, or the path of a recording
+subject = None  # None takes the data set's default
+classes = None  # a list of names, or names mapped to your event codes
+seed = 0
 
 # %% tags=["hide-input"]
-betas = [readout(H[train], one_hot(codes[train]), c) for c in C_GRID[::5]]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-ax.semilogx(C_GRID, errors, label="Leave-one-out")
-for rows, label, dash in [(train, "Training samples", ":"), (test, "Held-out samples", "--")]:
-    squares = [np.mean((H[rows] @ beta - one_hot(codes[rows])) ** 2) for beta in betas]
-    ax.semilogx(C_GRID[::5], squares, dash, label=label)
-ax.plot(C_GRID[errors.argmin()], errors.min(), "o", color=COLORS[0], label="Chosen")
-ax.set(xlabel="c (less regularised →)", ylabel="Mean squared error")
-figure.legend(loc="outside upper center", ncols=4)
-study.show(
-    figure,
-    "The training error can only fall as c grows; the leave-one-out error need not."
-    + (
-        ""
-        if study.is_table
-        else " It is still optimistic here, because CSP saw every training trial: leaving one out of "
-        "the ELM does not take it out of the filters."
+hand_off("active-elm", globals())
+
+# %% [markdown]
+# We put the last block of trials aside for testing. The others are the {term}`pool`: the trials that
+# the learner may ask about. CSP turns each trial into a few log-variances. With more than two classes it
+# sets each against the rest, and keeps six filters for each.
+
+# %%
+import numpy as np
+
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.evaluation.splits import clean_folds
+from mibci_helpers.features.csp import CSP
+
+lesson = Lesson("active-elm", dataset, subject, classes, seed)
+C, trials, info = lesson.covariances(band=(8, 30), window=(0.5, 2.5))
+y = trials["label"].to_numpy(str)
+pool, test = clean_folds(trials)[-1]
+csp = CSP(n_pairs=3, precomputed=True).fit(C[pool], y[pool])
+features = csp.transform(C)
+
+# %% tags=["hide-input"]
+lesson.describe(
+    y,
+    f"with {features.shape[1]} features each. The pool holds {len(pool)} of them.",
+)
+targets = csp.classes_[:1] if len(csp.classes_) == 2 else csp.classes_
+patterns = csp.patterns_.reshape(len(targets), -1, C.shape[1])
+titles = [
+    f"{word} in {name}" for word in ("Weakest", "Strongest") for name in targets
+]
+lesson.show(
+    scalp_maps(
+        [*patterns[:, 1], *patterns[:, 0]],
+        info,
+        titles,
+        n_columns=max(len(targets), 2),
     ),
-    "Training, leave-one-out and held-out error against c, with the least leave-one-out error marked.",
+    "**Each feature listens to one pattern on the scalp.** For each class, these are the patterns whose "
+    "power is lowest and highest compared with the other classes. Imagery weakens a rhythm, so look for "
+    "the motor cortex among the weakest. A peak at the rim is more likely muscle, eye or visual alpha.",
+    "Maps of CSP patterns over the electrodes, two for each class.",
 )
 
 # %% [markdown]
-# ### The first criterion: uncertainty
+# One line of that cell is unfair to anyone who is counting labels. See whether you can find it; we
+# come back to it before the experiment.
 #
-# A sigmoid and a division turn the outputs $f = H\beta$ into numbers that behave like
-# probabilities (the paper's equations 5 and 6). A sample is uncertain when its best class is barely
-# ahead of the second best, that is, when its *margin* is small (equation 7):
+# ## A network that trains at once
 #
-# $$p_k = \frac{\sigma(f_k)}{\sum_j \sigma(f_j)}, \qquad \operatorname{margin} = p_{\text{best}} - p_{\text{second}}, \qquad \operatorname{entropy} = -\sum_k p_k \log p_k .$$
+# An active learner retrains after every few labels, so training must be quick. Most neural networks
+# take thousands of small steps to train. The *extreme learning machine* (ELM) {cite:p}`huang2006` takes
+# none, thanks to an idea that sounds as if it could not work: **leave the first layer random.**
 #
-# Asking for the least margins is **AL-ELM** {cite:p}`yu2015`, and asking for the most entropy is
-# **ELM-Entropy**. Asking at random is passive learning, **PL-ELM**.
+# Take two classes that no straight line can separate. A *hidden unit* picks a random direction, and
+# answers near 0 on one side of a line and near 1 on the other. One unit is a poor classifier. But add
+# several, each with the right weight, and their sum can bend.
+
+# %% tags=["hide-input"]
+moons, moon = make_moons(200, noise=0.13, random_state=0)
+moons = 3 * (moons - [0.5, 0.25])
+plane = np.stack(
+    np.meshgrid(np.linspace(-5.5, 5.5, 120), np.linspace(-4, 4, 90)), axis=-1
+)
+slopes, offsets = random_layer(2, 30, random_state=0)
+on_moons, on_plane = (
+    1 / (1 + np.exp(-x @ slopes - offsets)) for x in (moons, plane)
+)
+figure, axes = plt.subplots(2, 3, figsize=(WIDTH, 4.5))
+for unit, (top, bottom, count) in enumerate(
+    zip(*axes, [1, 5, 30], strict=True)
+):
+    top.contourf(
+        *plane.T, on_plane[..., unit].T, 30, cmap="Greys", vmin=0, vmax=1.9
+    )
+    top.set_title(f"Random unit {unit + 1}")
+    weights = solve_readout(on_moons[:, :count], 2.0 * moon - 1, c=100)
+    total = on_plane[..., :count] @ weights
+    bottom.contourf(
+        *plane.T, total.T, [-1e9, 0, 1e9], colors=COLORS[:2], alpha=0.15
+    )
+    right = np.mean((on_moons[:, :count] @ weights > 0) == moon)
+    bottom.set_title(f"Sum of {count}: {right:.0%} right")
+for ax in axes.flat:
+    for k in range(2):
+        ax.plot(*moons[moon == k].T, MARKERS[k], color=COLORS[k], ms=2.5)
+    ax.set(xticks=[], yticks=[], aspect="equal", frame_on=False)
+show(
+    figure,
+    "**Random ramps add up to a curved boundary.** Top: three hidden units, from 0 (white) to 1 (grey). "
+    "None knows the classes. Bottom: the best weighted sum of 1, 5 and 30 such units. Data: made up.",
+    "Two interlocking crescents of points. In the top row a grey ramp crosses them in three directions. "
+    "In the bottom row the boundary between them fits better with more units.",
+)
+
+# %% [markdown]
+# In symbols, let $Z$ hold the features, a row for each trial. The random weights $A$ and biases $b$ give
+# the *hidden layer* $H$, with a column for each unit:
+#
+# $$H = \sigma(ZA + b), \qquad \sigma(x) = \frac{1}{1 + e^{-x}}.$$
+#
+# Only the weights of the sum, $\beta$, are learnt. We want the outputs $H\beta$ to be near the *targets*
+# $T$, which have a column for each class: $+1$ for the trial's own class, and $-1$ for the others. We also
+# want $\beta$ small, lest it fit noise. Minimising $c\,\|H\beta - T\|^2 + \|\beta\|^2$ is
+# {term}`ridge regression`, and has an exact solution:
+#
+# $$\beta = \big(H^\top H + I / c\big)^{-1} H^\top T.$$
+#
+# A large $c$ trusts the labels more. Here is the whole machine.
+
+
+# %%
+def sigmoid(x):
+    return 1 / (1 + np.exp(-x))
+
+
+def hidden_layer(Z, n_units=100):
+    rng = np.random.default_rng(seed)  # the same random units every time
+    A = rng.uniform(-1, 1, (Z.shape[1], n_units))
+    b = rng.uniform(0, 1, n_units)
+    return sigmoid(Z @ A + b)
+
+
+def read_out(H, T, c=1.0):
+    ridge = np.eye(H.shape[1]) / c
+    return np.linalg.solve(H.T @ H + ridge, H.T @ T)
+
+
+# %% [markdown]
+# Now on the EEG, with all the pool's labels for the moment. We scale each feature to lie between $-1$ and
+# $1$, so that the ramps fall among the trials.
+
+# %%
+from sklearn.preprocessing import MinMaxScaler
+
+Z = MinMaxScaler((-1, 1)).fit(features[pool]).transform(features)
+names = np.unique(y)
+T = np.where(y[:, None] == names, 1, -1)
+
+H = hidden_layer(Z)
+beta = read_out(H[pool], T[pool])
+outputs = H[test] @ beta  # (test trials, classes)
+right = names[outputs.argmax(axis=1)] == y[test]
+
+# %% tags=["hide-input"]
+elm = ELMClassifier(100, c=1.0, random_state=seed).fit(features[pool], y[pool])
+assert np.allclose(
+    read_out(elm.hidden(features[pool]), T[pool]), elm.beta_, atol=1e-6
+)
+
+order = np.argsort(y[test], kind="stable")
+edges = np.cumsum([0, *(np.sum(y[test] == name) for name in names)]) - 0.5
+figure, ax = plt.subplots(figsize=(WIDTH, 1.3 + 0.35 * len(names)))
+image = ax.imshow(
+    outputs[order].T, cmap="RdBu_r", vmin=-1.5, vmax=1.5, aspect="auto"
+)
+ax.plot(outputs[order].argmax(axis=1), "k.", ms=min(8, 400 / len(test)))
+ax.vlines(edges[1:-1], -0.5, len(names) - 0.5, color="black")
+ax.set_xticks((edges[1:] + edges[:-1]) / 2, map(literal, names))
+ax.set_yticks(range(len(names)), map(literal, names))
+ax.set(xlabel="Test trials, grouped by their true class", ylabel="Output for")
+figure.colorbar(image, label="Output")
+lesson.show(
+    figure,
+    f"**The largest output wins, and is right for {right.sum()} of {len(test)} test trials.** Each "
+    "column is a trial, and its dot is the answer. Right answers lie in the blocks on the diagonal. Can "
+    "you find a column in which two classes nearly tie?",
+    "A heat map of the ELM's outputs, with a row for each class and a dot on each column's largest.",
+)
+
+# %% [markdown]
+# ## First habit: ask when unsure
+#
+# Suppose that the classifier gives one trial the probabilities (0.8, 0.1, 0.1), and another
+# (0.45, 0.45, 0.1). The first label would probably confirm what it believes. The second trial lies on a
+# boundary, and whichever label it has, the boundary will move.
+#
+# The *margin* puts a number on that: how far the best class is ahead of the second best. Here it is 0.7
+# and 0. To get something like probabilities from the ELM's outputs $f$, the paper squashes them with the
+# sigmoid and makes them add up to 1:
+#
+# $$p_k = \frac{\sigma(f_k)}{\sum_j \sigma(f_j)}, \qquad \text{margin} = p_\text{best} - p_\text{second}.$$
 
 
 # %%
@@ -237,398 +308,632 @@ def margin(p):
     return ranked[:, -1] - ranked[:, -2]
 
 
-def entropy(p):
-    return -np.sum(p * np.log(np.where(p > 0, p, 1)), axis=1)  # 0 log 0 is 0
+margins = margin(probabilities(outputs))
 
+# %% tags=["hide-input"]
+figure, ax = plt.subplots(figsize=(WIDTH, 1.9))
+jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(test))
+ax.plot(margins[right], jitter[right], "o", ms=5, alpha=0.7)
+ax.plot(margins[~right], 1 + jitter[~right], "x", ms=6, mew=1.5)
+ax.axvline(np.median(margins), color=GREY, ls=":")
+ax.set_yticks([0, 1], ["Right", "Wrong"])
+ax.set(
+    xlabel="Margin (unsure on the left, sure on the right)",
+    ylim=(1.6, -0.6),
+    xlim=(0, None),
+)
+unsure = margins < np.median(margins)
+errors = np.sum(~right & unsure), np.sum(~right & ~unsure)
+lesson.show(
+    figure,
+    f"**The less sure half of the test trials holds {errors[0]} of the {sum(errors)} mistakes.** The "
+    "dotted line divides the halves. A margin needs no label, so the more the mistakes gather on the "
+    "left, the better the learner can find its own weak spots.",
+    "Two strips of margins, one for the trials answered rightly and one for those answered wrongly.",
+)
 
 # %% [markdown]
-# ### The second criterion: diversity
+# ## Second habit: do not ask twice
 #
-# The most uncertain samples often sit side by side, and the second of two near-twins teaches
-# little. The paper measures likeness by the angle between feature vectors (equations 8 and 9):
+# Labels usually come in *batches*, since nobody wants to be interrupted for one at a time. That makes
+# a new problem. The least sure trials often sit side by side, and once you have the label of one, its
+# neighbour teaches little. Compare four ways of picking eight. (*Entropy* is another measure of doubt,
+# which you will write in exercise 1.)
+
+# %% tags=["hide-input"]
+RULES = {
+    "PL-ELM": "At random",
+    "AL-ELM": "Least margin",
+    "ELM-Entropy": "Most entropy",
+    "D-AL-ELM": "Small margin, and unlike",
+}
+twelve = {row: blob[row] for row in first_labels(blob, 12, 0, per_class=4)}
+figure, axes = plt.subplots(1, 4, figsize=(WIDTH, 2.9))
+for ax, (strategy, title) in zip(axes, RULES.items(), strict=True):
+    pupil = ActiveLearner(
+        strategy, batch_size=8, n_candidates=80, random_state=0
+    )
+    asked = pupil.query(dots, twelve).indices
+    draw_toy(ax, pupil, f"{title}\n({strategy})", asked)
+show(
+    with_legend(figure),
+    "**Doubt alone bunches the questions; the second criterion spreads them.** All four start from the "
+    "same twelve labels. In brackets are the paper's names, where PL stands for passive learning. "
+    "Data: made up.",
+    "Four copies of a three-class scatter plot, each with eight points circled: scattered, along the "
+    "boundaries, bunched in the centre, and spread around the boundaries.",
+)
+
+# %% [markdown]
+# The paper measures how alike two trials are by the angle between their feature vectors. The *likeness*
+# of a trial $z$ to a set $S$ is its likeness to the nearest member, from 0 (at right angles to all of
+# them) to 1 (in line with one):
 #
-# $$\operatorname{div}(x, S) = \max_{s \in S} \frac{|x \cdot s|}{\|x\|\,\|s\|}.$$
+# $$\text{likeness}(z, S) = \max_{s \in S} \frac{|z \cdot s|}{\|z\|\,\|s\|}.$$
 #
-# Despite its name, a *small* value means diverse. **D-AL-ELM** takes the $h$ samples of least
-# margin, and builds a batch $S$ of $m$ from them. Each pick minimises equation 11, in which $L$ is
-# the labelled set and $\lambda$ weighs the two criteria:
+# Now put the two habits together. Make a short list of the least sure trials. From that list, pick
+# one trial at a time: the one with the least
 #
-# $$\lambda \operatorname{margin}(x) + (1 - \lambda)\big(\operatorname{div}(x, S) + \operatorname{div}(x, L)\big).$$
+# $$\text{cost}(z) = \lambda\, \text{margin}(z) + (1 - \lambda) \big[\text{likeness}(z, \text{labelled}) + \text{likeness}(z, \text{batch})\big].$$
+#
+# The number $\lambda$, between 0 and 1, weighs doubt against variety. Each pick joins the batch, which
+# makes its neighbours dearer for the next pick.
 
 
 # %%
-def div(A, B):
-    """For each row of A, its largest |cosine| with a row of B; 0 if B is empty."""
-    A, B = (M / np.linalg.norm(M, axis=1, keepdims=True).clip(1e-300) for M in (A, B))
-    return np.abs(A @ B.T).max(axis=1, initial=0)
+def likeness(Z, rows, others):
+    """For each of `rows`, its largest |cosine| with any of `others`."""
+    unit = Z / np.linalg.norm(Z, axis=1, keepdims=True)
+    return np.abs(unit[rows] @ unit[others].T).max(axis=1, initial=0)
 
 
-def double_criteria(p, Z, labelled, m, h, lam):
-    unlabelled = np.flatnonzero(~labelled)
-    W = unlabelled[np.argsort(margin(p[unlabelled]), kind="stable")[:h]]
+def next_batch(p, Z, labelled, size, lam=0.5):
+    """Return the rows of the pool to ask about next."""
+    by_doubt = np.argsort(margin(p))
+    short_list = [row for row in by_doubt if row not in labelled][: 5 * size]
     batch = []
-    for _ in range(min(m, len(W))):
-        likeness = div(Z[W], Z[batch]) + div(Z[W], Z[labelled])
-        best = np.argmin(lam * margin(p[W]) + (1 - lam) * likeness)
-        batch.append(W[best])
-        W = np.delete(W, best)
+    while short_list and len(batch) < size:
+        alike = likeness(Z, short_list, labelled)
+        alike += likeness(Z, short_list, batch)
+        cost = lam * margin(p[short_list]) + (1 - lam) * alike
+        batch.append(short_list.pop(cost.argmin()))
     return batch
 
 
 # %% [markdown]
-# ### What each strategy picks
-#
-# Here are three made-up classes in two dimensions, with four labels each. Every strategy sees the
-# same ELM and asks for eight more.
+# Try it on the EEG. The learner starts with two labels of each class, and asks for six more: once by
+# margin alone ($\lambda = 1$), and once by both criteria.
+
+# %%
+from mibci_helpers.models.active_loop import first_labels
+
+Z_pool, H_pool, T_pool = Z[pool], H[pool], T[pool]
+first = list(first_labels(y[pool], 0, random_state=seed, per_class=2))
+
+p = probabilities(H_pool @ read_out(H_pool[first], T_pool[first]))
+by_margin = next_batch(p, Z_pool, first, size=6, lam=1)
+by_both = next_batch(p, Z_pool, first, size=6, lam=0.5)
 
 # %% tags=["hide-input"]
-centres = [(-1, -0.6), (1, -0.6), (0, 1.1)]
-points, blob = make_blobs(300, centers=centres, cluster_std=0.6, random_state=0)
-known = {row: blob[row] for row in first_labels(blob, 12, random_state=0, per_class=4)}
-grid = np.stack(np.meshgrid(*[np.linspace(-2.8, 2.8, 120)] * 2), axis=-1)
+pupil = ActiveLearner(batch_size=6, random_state=seed)
+theirs = pupil.query(
+    features[pool], {row: y[pool][row] for row in first}
+).indices
+assert next_batch(
+    pupil.predict_proba(features[pool]), Z_pool, first, 6
+) == list(theirs)
+
+figure, axes = plt.subplots(1, 2, figsize=(6.4, 2.9))
+nearest = []
+for ax, batch, title in zip(
+    axes, [by_margin, by_both], ["Margin alone", "Both criteria"], strict=True
+):
+    pairs = np.array([likeness(Z_pool, batch, [row]) for row in batch])
+    np.fill_diagonal(pairs, np.nan)
+    nearest.append(np.nanmax(pairs, axis=1).mean())
+    edge = len(batch) + 0.5
+    image = ax.imshow(
+        pairs, cmap="Purples", vmin=0, vmax=1, extent=(0.5, edge, edge, 0.5)
+    )
+    ticks = range(1, len(batch) + 1)
+    ax.set(
+        title=title, xlabel="Pick", ylabel="Pick", xticks=ticks, yticks=ticks
+    )
+figure.colorbar(image, ax=axes, label="Likeness")
+lesson.show(
+    figure,
+    f"**A pick's likeness to its nearest fellow averages {nearest[0]:.2f} by margin alone, and "
+    f"{nearest[1]:.2f} by both criteria.** A dark square is a pair of trials that ask nearly the same "
+    "question.",
+    "Two small matrices of the likeness between the picks of one batch.",
+)
+
+# %% [markdown]
+# ## Round and round
+#
+# Train, ask, add the answers, and repeat. The hidden layer never changes, so a round costs one call of
+# `read_out`. Notice that the loop reads `T` only in the rows that it has paid for.
 
 
-def draw_picks(tradeoff=0.5, h_over_m=10):
-    figure, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(WIDTH, 6.2))
-    settings = {"batch_size": 8, "n_candidates": 8 * h_over_m, "tradeoff": tradeoff}
-    for ax, strategy in zip(axes.flat, STRATEGIES, strict=True):
-        learner = ActiveLearner(strategy, random_state=0, **settings)
-        query = learner.query(points, known)
-        regions = learner.predict(grid.reshape(-1, 2)).reshape(grid.shape[:2])
-        ax.contourf(*grid.T, regions.T, [-0.5, 0.5, 1.5, 2.5], colors=COLORS[:3], alpha=0.1)
-        ax.plot(*points.T, ".", color="#C8C8C8", ms=3, zorder=1)
-        rank = pd.Series(query.utilities[0]).rank(pct=True)
-        dots = ax.scatter(*points.T, c=rank, s=12, cmap="Purples", vmin=-0.2, vmax=1)
-        for k in range(3):
-            rows = [row for row, label in known.items() if label == k]
-            ax.plot(*points[rows].T, MARKERS[k], color=COLORS[k], mec="w", ms=9, label=f"Class {k}")
-        ax.plot(*points[query.indices].T, "o", mfc="none", mec="k", ms=12, label="Picked")
-        ax.set_title(strategy)
-    figure.supxlabel("Feature 1 (no unit)", size=10)
-    figure.supylabel("Feature 2 (no unit)", size=10)
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    bar = figure.colorbar(dots, ax=axes, shrink=0.6, label="Worth at the first pick (rank)")
-    bar.ax.set_ylim(0, 1)
+# %%
+def learn_actively(Z, H, T, first, n_rounds, size):
+    labelled = list(first)
+    beta = read_out(H[labelled], T[labelled])
+    for _ in range(n_rounds):
+        labelled += next_batch(probabilities(H @ beta), Z, labelled, size)
+        beta = read_out(H[labelled], T[labelled])
+    return beta, labelled
+
+
+# %% [markdown]
+# That is all of D-AL-ELM. Before you look at the toy below, make a guess: after thirty questions, which
+# part of the picture will still have no labels?
+
+
+# %% tags=["hide-input"]
+def draw_rounds(labels_asked_for=30):
+    figure, axes = plt.subplots(1, 2, figsize=(6.4, 3.7))
+    for ax, strategy in zip(axes, ["PL-ELM", "D-AL-ELM"], strict=True):
+        pupil = ActiveLearner(strategy, batch_size=3, random_state=0).fit(
+            dots, given
+        )
+        for _ in range(labels_asked_for // 3):
+            pupil.teach({row: blob[row] for row in pupil.next_batch().indices})
+        how = "At random" if strategy == "PL-ELM" else "By both criteria"
+        draw_toy(ax, pupil, f"{how}: {pupil.score(dots, blob):.0%} right")
+    handles, words = ax.get_legend_handles_labels()
+    figure.legend(handles[:4], words[:4], loc="outside lower center", ncols=4)
     return figure
 
 
 explore(
-    draw_picks,
-    "One batch under each strategy. Margin values every boundary, but its picks can bunch on one; "
-    "entropy favours places where no class stands out; D-AL-ELM spreads its picks by direction from the centre. Grey samples were "
-    "not candidates. Data: made up.",
-    "Four copies of a three-class scatter plot, each with eight samples circled.",
-    tradeoff=[0, 0.1, 0.3, 0.5, 0.7, 0.9, 1],
-    h_over_m=[1, 2, 5, 10, 30],
+    draw_rounds,
+    "**The active learner leaves the far side of each class alone.** Labels there would only confirm "
+    "what it knows. Data: made up.",
+    "Two scatter plots with the same number of labels: spread everywhere on the left, and gathered "
+    "along the class boundaries on the right.",
+    labels_asked_for=[0, 3, 6, 12, 21, 30, 45, 60],
 )
-
-# %% [markdown]
-# Notice what the absolute cosine cannot see: two samples on the same line through the centre count
-# as identical, however far apart they lie. In two dimensions that is a real weakness. With 24
-# features, few samples share a line.
-#
-# ### The loop
-#
-# Train, ask, add the answers, and repeat (the paper's Algorithm 1). The hidden layer never changes,
-# so a round costs one read-out. The paper stops when 80% of the unlabelled pool has been queried or
-# when accuracy has "stabilized". We read that as moving by no more than half a point in `patience`
-# rounds.
-
-
-# %%
-def active_learning(Z, H, oracle, start, score, m, h, lam, patience=None):
-    labelled = np.isin(np.arange(len(Z)), start)
-    allowed, curve = 0.8 * np.sum(~labelled), []
-    while True:
-        beta = fit_readout(H[labelled], one_hot(oracle[labelled])).beta  # c by leave-one-out
-        curve.append(score(beta))
-        stable = patience and len(curve) > patience and np.ptp(curve[-patience - 1 :]) <= 0.005
-        if stable or labelled.sum() - len(start) >= allowed:
-            return curve
-        labelled[double_criteria(probabilities(H @ beta), Z, labelled, m, h, lam)] = True
-
-
-# %% [markdown]
-# The package's `ActiveLearner` and `learning_curve` do the same for all four strategies. We check
-# that on a pool of at most 100 samples, and use them from here on.
-
-# %%
-few = train[first_labels(y[train], 100, seed, per_class=2)]
-start = first_labels(y[few], 10, seed)
-learner = ActiveLearner("D-AL-ELM", batch_size=4, tradeoff=0.5, random_state=seed)
-result = learning_curve(learner, F[few], y[few], start, F[test], y[test])
-
-fitted = result.learner
-Z_few = (F[few] - fitted.centre_) / fitted.scale_
-H_few, H_test = fitted.hidden(F[few]), fitted.hidden(F[test])
-
-
-def score(beta):
-    return np.mean((H_test @ beta).argmax(axis=1) == codes[test])
-
-
-ours = active_learning(Z_few, H_few, codes[few], start, score, m=4, h=20, lam=0.5)
-assert np.allclose(ours, result.accuracy)
-
-# %% [markdown]
-# ```{tip}
-# To label real trials, one call gives the next batch. With `labels` a dictionary from trial numbers
-# to the classes known so far, `ActiveLearner(transformer=CSP(shrinkage="auto")).query(trials, labels).indices`
-# names the ten to label next.
-# ```
-#
-# ### Choosing $M$ and $\lambda$
-#
-# $M$ is chosen by ten-fold cross-validation on the first labels. For $\lambda$ we *rehearse*: play
-# active learning out within samples whose labels are known, once for each candidate, and keep the best.
-
-# %% tags=["shared"]
-from sklearn.base import clone
-
-from mibci_helpers.models.active import ActiveLearner
-from mibci_helpers.models.active_loop import choose_tradeoff, learning_curve
-from mibci_helpers.models.elm import ELMClassifier
-
-
-def tuned(learner, X, y, start, rehearsal, widths, lambdas):
-    """Return the learner with M chosen on the rows `start`, and lambda on the rows `rehearsal`."""
-    features, state = X[start], learner.random_state
-    if learner.transformer is not None:
-        features = clone(learner.transformer).fit_transform(features, y[start])
-    search = ELMClassifier(list(widths), random_state=state).fit(features, y[start])
-    learner = clone(learner).set_params(n_hidden=search.n_hidden_)
-    lam = choose_tradeoff(learner, X[rehearsal], y[rehearsal], lambdas, state)
-    return learner.set_params(tradeoff=lam)
-
 
 # %% [markdown]
 # ## The experiment
 #
-# CSP needs labels. The paper computes it before active learning starts, which on our reading means
-# from every label in the pool, including those that the learner has yet to ask for. That is our
-# `paper` protocol. Under `clean`, CSP is refitted in each round to the queried labels alone.
+# Did you find the unfair line? **We fitted CSP to every label in the pool,** and only then pretended
+# to have a handful. The features already knew the answers that the learner was about to ask for. As we read
+# it, the paper does the same. A fair count refits CSP in each round, to the labels bought so far, with
+# {term}`shrinkage` because those are few.
 #
-# [The replication page](../replications/active-elm.py) holds the experiments, and this cell runs them
-# on this page's data. Each learning curve is summed up by its last point, its mean, and the area under
-# it (ALC).
+# The package's `ActiveLearner` is the learner that we have just written. It can also refit CSP, and it
+# chooses $c$ anew in each round, by how well each labelled trial is predicted from the others.
+# `learning_curve` runs the loop until 80% of the pool has been asked about, and scores the test trials
+# after each round. In each repeat, both strategies get the same first labels and the same random units.
 
 # %%
-replication = replicate(study, repeats=repeats, clean_repeats=clean_repeats)
+from mibci_helpers.models.active import ActiveLearner
+from mibci_helpers.models.active_loop import learning_curve
 
-# %% [markdown]
-# ## The answer
-#
-# One subject settles nothing. These are the stored results for all of the paper's data;
-# [the replication page](../replications/active-elm.py) has its tables beside ours.
+fair_csp = CSP(n_pairs=3, precomputed=True, shrinkage="auto")
+size = max(2, len(pool) // 12)  # about ten rounds
+curves = {"D-AL-ELM": [], "PL-ELM": []}  # both criteria; at random
+for repeat in range(seed, seed + 10):
+    start = first_labels(y[pool], 0, random_state=repeat, per_class=2)
+    for strategy in curves:
+        learner = ActiveLearner(
+            strategy, batch_size=size, transformer=fair_csp, random_state=repeat
+        )
+        curve = learning_curve(
+            learner, C[pool], y[pool], start, C[test], y[test]
+        )
+        curves[strategy].append(100 * curve.accuracy)
+lead = np.subtract(curves["D-AL-ELM"], curves["PL-ELM"])  # (repeats, rounds)
 
 # %% tags=["hide-input"]
-claims = show_claims("active-elm")
+import pandas as pd
+
+figure, axes = plt.subplots(1, 2, sharex=True, figsize=(WIDTH, 3))
+for strategy, dash, label in [
+    ("D-AL-ELM", "-", "Both criteria"),
+    ("PL-ELM", "--", "At random"),
+]:
+    style = {"color": METHOD_COLORS[strategy], "label": label}
+    axes[0].plot(
+        curve.n_labels, np.mean(curves[strategy], axis=0), dash, **style
+    )
+axes[0].set(
+    xlabel="Labelled trials",
+    ylabel="Test accuracy (%)",
+    title="Learning curves",
+)
+axes[0].legend()
+axes[1].axhline(0, color=GREY, ls=":")
+curve_with_interval(
+    axes[1], curve.n_labels, lead, color=METHOD_COLORS["D-AL-ELM"]
+)
+axes[1].set(
+    xlabel="Labelled trials", ylabel="Points", title="Lead over random choice"
+)
+overall = pd.Series(lead.mean(axis=1))
+message = tables.by_interval(
+    overall,
+    "Here, choosing paid",
+    "Here, random choice did better",
+    "Here, neither is clearly ahead",
+)
+lesson.show(
+    figure,
+    f"**{message}:** over the whole curve, the lead is {tables.points(overall)}. The band is a 95% "
+    f"interval over the ten repeats. They all share {len(test)} test trials, so it speaks for those alone.",
+    "Left, accuracy against the number of labels for both strategies. Right, their difference, with a "
+    "band around it and a line at zero.",
+)
 
 # %% [markdown]
-# **Count every label.** All four strategies share a CSP that was fitted to the whole pool, so their
-# ranking may stand, but their curves then do not show what a short calibration would give.
+# The lead has to start at zero, since both begin with the same labels. It must return to zero too, once both
+# have nearly all of them. Whatever choosing can gain, it gains in between.
 #
-# One more caution. In motor imagery the label comes free, because the computer chose the cue; what
-# costs time is recording the trial. Pool-based active learning saves effort where trials are
-# plentiful and labels are not, as when an expert marks artefacts.
+# ## The answer
+#
+# One person settles nothing. So we ran the experiment on the paper's own nine subjects, from BCI
+# Competition IV 2a, and on nine from PhysioNet. Each has four classes.
+
+# %% tags=["hide-input"]
+stored = select(stored_results("active-elm"), budget="full")
+own = select(
+    own_rows(stored, "bci-iv-2a"), task="left_hand/right_hand/feet/tongue"
+)
+other = select(
+    stored, dataset="physionet", task="left_hand/right_hand/hands/feet"
+)
+
+
+def lead_of(rows, protocol, baseline):
+    where = {
+        "experiment": "main",
+        "metric": "mean_accuracy",
+        "protocol": protocol,
+    }
+    return tables.lead_by_subject(rows, "D-AL-ELM", baseline, **where)
+
+
+def mean_of_curve(experiment, protocol):
+    where = {"experiment": experiment, "protocol": protocol}
+    rows = select(own, method="D-AL-ELM", metric="curve", **where)
+    return tables.scores_by(rows, "subject", "step")
+
+
+leads = {
+    "2a, CSP from the whole pool": lead_of(own, "paper", "PL-ELM"),
+    "2a, every label counted": lead_of(own, "clean", "PL-ELM"),
+    "PhysioNet, every label counted": lead_of(other, "clean", "PL-ELM"),
+}
+as_published, counted, _ = leads.values()
+variety = lead_of(own, "paper", "AL-ELM")
+uncounted = (
+    mean_of_curve("csp", "paper") - mean_of_curve("main", "clean")
+).mean(axis=1)
+helped = tables.by_interval(
+    as_published,
+    "Choosing helped",
+    "Choosing did harm",
+    "Choosing did not clearly help",
+)
+fairly = tables.by_interval(
+    counted,
+    "the gain remains",
+    "it is a loss",
+    "we can no longer tell it from zero",
+)
+added = tables.by_interval(
+    variety,
+    "added to the first",
+    "did harm",
+    "added nothing that we can measure",
+)
+say(
+    f"**{helped}, when we follow the paper.** Its lead over random choice is {tables.points(as_published)}, "
+    f"close to the paper's own +0.9. With every label counted, {fairly}: {tables.points(counted)}.\n\n"
+    f"**The second habit {added}.** Both criteria lead margin alone by {tables.points(variety)}.\n\n"
+    f"**The labels that nobody counted were worth {uncounted.mean():.1f} points,** on average over the "
+    "curve. Set that beside the gain from choosing: how you count can matter more than how you choose."
+)
+tables.show_differences(
+    leads,
+    "Lead over random choice, averaged over the learning curve (points)",
+    "**Any gain is about a point or less.** Each grey dot is one subject. Data: real EEG. "
+    + caveat("active-elm", own["dataset"].iloc[0], "clean")
+    + " That the paper fits CSP to the whole pool is our reading.",
+)
+
+# %% [markdown]
+# Why so little, when the toy looked so good? In the toy, a trial near a boundary is a *useful* hard case.
+# In EEG, it may just be a trial in which the person's mind wandered, and its label teaches nothing. That
+# is a guess, but it fits the finding that choosing gains more on the paper's benchmark tables.
+# [The replication](../replications/active-elm.py) has those, all four strategies, and the paper's figures beside ours.
 #
 # ## Exercises
 #
-# ### 1. Margin or entropy?
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
 #
-# Find two sets of three class probabilities on which the criteria disagree: the first has the smaller
-# margin, and the second the larger entropy. Why might that matter with 26 classes?
+# ### 1. Another measure of doubt
+#
+# The *entropy* of a trial's probabilities is $-\sum_k p_k \ln p_k$. It is largest when all classes are
+# equally likely. Write `entropy`, for a row of probabilities for each trial; none of them is zero. In the
+# example, which trial would entropy ask about, and which would the margin?
+#
+# ```pycon
+# >>> entropy(np.array([[0.5, 0.49, 0.01], [0.5, 0.25, 0.25]])).round(2)
+# array([0.74, 1.04])
+# ```
 #
 # ```{dropdown} Hint
-# Margin looks at the top two classes only. Entropy also counts the unlikely ones.
+# You want one number for each trial. Which axis holds the classes?
 # ```
 
+
 # %% tags=["exercise"]
-pair = ...  # your answer: an array of shape (2, 3), each row summing to 1
+def entropy(p):
+    return ...
+
 
 # %% tags=["solution"]
-pair = np.array([[0.5, 0.49, 0.01], [0.5, 0.25, 0.25]])
+def entropy(p):
+    return -np.sum(p * np.log(p), axis=1)
+
 
 # %% [markdown] tags=["solution"]
-# The first sample is a toss-up between two classes; the second has a clear favourite. With many
-# classes, entropy is dominated by the long tail of unlikely ones, and asks about samples that are far
-# from everything in place of those on a boundary. Look at Letter on the replication page.
+# Entropy asks about the second trial, and the margin about the first, which is a toss-up between two classes.
+# Entropy counts the unlikely classes too, so it is drawn to places where all the classes meet. With two
+# classes they always agree.
+
 
 # %% tags=["check"]
-check(
-    lambda: (
-        np.allclose(np.sum(pair, axis=1), 1)
-        and np.diff(margin(np.array(pair))) > 0
-        and np.diff(entropy(np.array(pair))) > 0
-    ),
-    "The second row needs both the larger margin and the larger entropy.",
-)
+@verify
+def _():
+    even = answered(entropy(np.full((3, 4), 0.25)))
+    assert np.shape(even) == (3,), (
+        "Return one number for each trial: sum over the classes."
+    )
+    assert np.all(np.asarray(even) > 0), (
+        "Entropy is never negative. Mind the minus sign."
+    )
+    expect(even, [np.log(4)] * 3, "Use the natural logarithm.")
+    expect(
+        entropy(np.array([[0.9, 0.1]])),
+        [0.325],
+        "Weight each logarithm by its probability.",
+        1e-3,
+    )
+
 
 # %% [markdown]
-# ### 2. The size of the random weights
+# ### 2. What is a label worth?
 #
-# Write `hidden_layer(Z, gain)`, which uses the weights of `twin` multiplied by `gain`, and its biases
-# as they are. Then see how the leave-one-out error on Iris depends on the gain.
+# People who pay for labels ask "how many will I need?". Write `labels_needed`, which returns the number
+# of labels at which a learning curve first reaches `goal`, or infinity (`np.inf`) if it never does. Then
+# apply it to the mean of each strategy's `curves`, with `curve.n_labels`, for a goal of your choice.
+#
+# ```pycon
+# >>> print(labels_needed([8, 12, 16, 20], [55, 72, 68, 80], goal=70))
+# 12
+# ```
 #
 # ```{dropdown} Hint
-# The draws are `twin.weights_` and `twin.biases_`. For Iris, fit a new `ELMClassifier` to get draws of
-# the right shape, and pass it as `elm`.
+# A learning curve can dip, so it is not sorted. Walk along it.
 # ```
 
 
 # %% tags=["exercise"]
-def hidden_layer(Z, gain, elm=twin):
-    return ...  # your code here
+def labels_needed(n_labels, accuracy, goal):
+    return ...
 
 
 # %% tags=["solution"]
-def hidden_layer(Z, gain, elm=twin):
-    return sigmoid(gain * Z @ elm.weights_ + elm.biases_)
+def labels_needed(n_labels, accuracy, goal):
+    for count, score in zip(n_labels, accuracy, strict=True):
+        if score >= goal:
+            return count
+    return np.inf
 
 
-flowers, species = load_table("iris")
-elm = ELMClassifier(100, random_state=seed).fit(flowers, species)
-scaled, T = (flowers - elm.centre_) / elm.scale_, 2 * np.eye(3)[species] - 1
-least = {
-    gain: fit_readout(hidden_layer(scaled, gain, elm), T).errors.min() for gain in (0.1, 1, 10, 100)
-}
-say(
-    "Least leave-one-out error on Iris: "
-    + ", ".join(f"{e:.2f} at gain {g}" for g, e in least.items())
-    + "."
-)
+goal = 0.9 * np.mean(curves["PL-ELM"], axis=0).max()
+for strategy, runs in curves.items():
+    count = labels_needed(curve.n_labels, np.mean(runs, axis=0), goal)
+    print(f"{strategy} reaches {goal:.0f}% with {count} labels")
 
 # %% [markdown] tags=["solution"]
-# Small weights keep every sigmoid on its straight part, so the ELM is a linear model. Huge ones turn
-# the nodes into steps. The gain is a hyperparameter, even when a paper does not list it.
+# Try other goals. Where the curves are flat, one point of accuracy is worth many labels, so a small lead
+# can be advertised as a large saving. Report the whole curve.
+
 
 # %% tags=["check"]
-check(
-    lambda: (
-        np.allclose(hidden_layer(Z, 1), H)
-        and np.allclose(hidden_layer(Z, 3), hidden_layer(3 * Z, 1))
-    ),
-    "A gain of 1 should give `H`, and the gain should not touch the biases.",
-)
+@verify
+def _():
+    counts = np.array([10, 20, 30, 40, 50])
+    scores = np.array([50, 75, 60, 65, 80])
+    expect(
+        labels_needed(counts, scores, 80),
+        50,
+        "Return a number of labels; equal to the goal is enough.",
+    )
+    expect(
+        labels_needed(counts, scores, 70),
+        20,
+        "Take the first time, even if the curve dips later.",
+    )
+    expect(
+        labels_needed(counts, scores, 99),
+        np.inf,
+        "This curve never reaches the goal.",
+    )
+
 
 # %% [markdown]
-# ### 3. The other reading of equation 11
+# ### 3. All at once
 #
-# Equation 10 compares each candidate with *all the other candidates*. That suggests ranking them once
-# and taking the best $m$. Write that. What does it do with two near-twins?
+# The paper's rule can also be read without the loop. Give each trial on the short list one cost, in which its
+# likeness to the batch is replaced by its likeness to *all the other trials on the list*. Then take the
+# `size` cheapest. Write that, with $\lambda = 0.5$; you are given the short list and its margins.
+#
+# In the example, row 0 is labelled, and rows 1 and 2 are twins. Why is neither picked? What would
+# `next_batch` do?
+#
+# ```pycon
+# >>> toy = np.array([[1, 0, 0], [0, 1, 0], [0, 1, 0], [1, 0, 1]])
+# >>> all_at_once(toy, [1, 2, 3], np.zeros(3), labelled=[0], size=1)
+# [3]
+# ```
 #
 # ```{dropdown} Hint
-# For candidate `i`, use `div(Z[W[[i]]], Z[np.delete(W, i)])` in place of the likeness to the batch.
+# Every trial is perfectly like itself. And a position in the short list is not a row of `Z`.
 # ```
 
 
 # %% tags=["exercise"]
-def ranked_once(p, Z, labelled, m, h, lam):
-    return ...  # your code here: a list of m rows
+def all_at_once(Z, short_list, margins, labelled, size):
+    return ...  # a list of rows of Z
 
 
 # %% tags=["solution"]
-def ranked_once(p, Z, labelled, m, h, lam):
-    unlabelled = np.flatnonzero(~labelled)
-    W = unlabelled[np.argsort(margin(p[unlabelled]), kind="stable")[:h]]
-    to_others = np.array([div(Z[W[[i]]], Z[np.delete(W, i)])[0] for i in range(len(W))])
-    cost = lam * margin(p[W]) + (1 - lam) * (to_others + div(Z[W], Z[labelled]))
-    return list(W[np.argsort(cost)[:m]])
+def all_at_once(Z, short_list, margins, labelled, size):
+    alike = likeness(Z, short_list, labelled)
+    for place, row in enumerate(short_list):
+        others = [other for other in short_list if other != row]
+        alike[place] += likeness(Z, [row], others)[0]
+    cost = 0.5 * margins + 0.5 * alike
+    return [short_list[place] for place in np.argsort(cost)[:size]]
 
 
 # %% [markdown] tags=["solution"]
-# Each twin counts against the other, so neither is picked, however useful one of them would be. The
-# greedy reading takes one and then avoids the second.
+# Each twin counts against the other, so both look redundant, however useful one of them would be.
+# `next_batch` takes one, and only then avoids the second. Two careful readers of one equation can write
+# different programs, which is why a replication lists its choices.
+
 
 # %% tags=["check"]
-directions = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 0.01, 0], [0.2, 0, 1, 0], [0.3, 0, 0, 1]])
-like_row_0 = np.array([[1, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0], [0.1, 0, 1, 0], [0, 0, 0, 1]])
-toss_ups = np.full((5, 2), 0.5)
-cases = [  # probabilities, samples, lambda, and the right picks; row 0 is labelled
-    (toss_ups, directions, 0.5, [3, 4]),
-    (np.vstack([toss_ups[:3], [[0.9, 0.1]] * 2]), directions, 0.9, [1, 2]),
-    (toss_ups, like_row_0, 0.5, [2, 4]),
-]
-check(
-    lambda: all(
-        sorted(ranked_once(p, Z, np.arange(5) == 0, 2, 4, lam)) == picks
-        for p, Z, lam, picks in cases
-    ),
-    "The cost has three parts: the margin, likeness to the other candidates, and likeness to the "
-    "labelled samples.",
-)
+@verify
+def _():
+    def picks(rows, margins):
+        Z = np.array(rows, dtype=float)
+        return sorted(
+            answered(all_at_once(Z, [4, 3, 2, 1], np.array(margins), [0], 2))
+        )
+
+    twins = [
+        [1, 0, 0, 0],
+        [0, 1, 0, 0],
+        [0, 1, 0.01, 0],
+        [0.2, 0, 1, 0],
+        [0.3, 0, 0, 1],
+    ]
+    like_row_0 = [
+        [1, 0, 0, 0],
+        [0, 0, 0, 1],
+        [0.1, 0, 1, 0],
+        [0, 1, 0, 0],
+        [1, 0, 0, 0],
+    ]
+    found = picks(twins, [0, 0, 0, 0])
+    assert len(found) == 2 and 0 not in found, (
+        "Return `size` rows of Z, not positions in the list."
+    )
+    assert found == [3, 4], (
+        "Twins should count against each other, but no trial against itself."
+    )
+    assert picks(twins, [1, 1, 0, 0]) == [1, 2], (
+        "A large margin should raise the cost."
+    )
+    assert picks(like_row_0, [0, 0, 0.1, 0.05]) == [1, 3], (
+        "Likeness to the labelled trials counts too."
+    )
+
 
 # %% [markdown]
-# ### 4. Investigate: when to stop
+# ### 4. Your turn: a better question
 #
-# The authors name an adaptive stopping rule as future work. Write `stopping_round`, which returns the
-# index of the first point at which a curve `is_stable`, or its last index. Apply it to the curves in
-# `stored_results("active-elm")`: how many labels does it save, and at what cost? Then invent a rule that needs no test labels.
+# Invent your own rule. Perhaps the best trial to ask about is unsure *and typical*, so that outliers are left
+# alone. Perhaps it is best to ask at random at first. Write `my_batch`, which is called like `next_batch`,
+# and race the two with `H_pool`, `T_pool` and `read_out`. Settle on your rule with one subject, and judge it
+# on others. There is no single right answer: the check only asks for a valid batch that depends on the trials.
+#
+# ```pycon
+# >>> len(my_batch(p, Z_pool, first, size=4))
+# 4
+# ```
 #
 # ```{dropdown} Hint
-# Call `is_stable(curve[: i + 1], patience)` for each `i`. For a rule without labels, watch how many
-# *predictions* on the unlabelled pool change from one round to the next.
+# How would you measure "typical" without labels? Think of how like *all* the others a trial is, and not
+# only the nearest.
 # ```
 
 
 # %% tags=["exercise"]
-def stopping_round(curve, patience):
-    return ...  # your code here
+def my_batch(p, Z, labelled, size):
+    return ...  # a list of rows of Z
 
 
 # %% tags=["solution"]
-def stopping_round(curve, patience):
-    stable = (i for i in range(len(curve)) if is_stable(curve[: i + 1], patience))
-    return next(stable, len(curve) - 1)
+def my_batch(p, Z, labelled, size):
+    """Of the least sure trials, take those nearest to the pool's centre."""
+    by_doubt = np.argsort(margin(p))
+    short_list = [row for row in by_doubt if row not in labelled][: 3 * size]
+    distance = np.linalg.norm(Z[short_list] - Z.mean(axis=0), axis=1)
+    return [short_list[place] for place in np.argsort(distance)[:size]]
 
 
-stored = select(
-    stored_results("active-elm"), experiment="main", protocol="paper", method="D-AL-ELM"
-)
-savings = {}
-for name in replication.TABLE_2:
-    runs = replication.curves_of(select(stored, dataset=name))
-    stops = [stopping_round(curve, patience=3) for curve in runs.to_numpy() / 100]
-    savings[name.title()] = {
-        "Labels saved (%)": 100 * (1 - np.mean(runs.columns[stops]) / runs.columns[-1]),
-        "Change in accuracy (points)": np.mean(
-            runs.to_numpy()[range(len(runs)), stops] - runs.iloc[:, -1]
-        ),
-    }
-show_table(
-    pd.DataFrame(savings).T,
-    "Stopping after three stable rounds. Data: the paper's own tables, `paper` protocol.",
-)
+for rule in (next_batch, my_batch):
+    labelled, scores = list(first), []
+    for _ in range(5):
+        beta = read_out(H_pool[labelled], T_pool[labelled])
+        scores.append(
+            np.mean(names[(H[test] @ beta).argmax(axis=1)] == y[test])
+        )
+        labelled += rule(probabilities(H_pool @ beta), Z_pool, labelled, 2)
+    print(f"{rule.__name__} averages {np.mean(scores):.0%}")
 
 # %% [markdown] tags=["solution"]
-# On the larger tables, stopping saves many labels and costs nothing. On Letter it even gains,
-# because a least-squares read-out does best on the hard samples alone. But this rule reads the test
-# labels, which a real user would have to pay for.
+# This is one rule of many, and one race proves nothing. Repeat it from several sets of first labels and for
+# several subjects, and look at the paired differences. These features also come from the unfair CSP, so the
+# race can rank two rules, but cannot say how many labels a new user would need.
+
 
 # %% tags=["check"]
-check(
-    lambda: [stopping_round([0.5, 0.7, 0.7, 0.702, 0.9], n) for n in (1, 2, 3)] == [2, 3, 4],
-    "With a patience of 2, the curve 0.5, 0.7, 0.7, 0.702, 0.9 is first stable at index 3.",
-)
+@verify
+def _():
+    rng, known, batches = np.random.default_rng(0), list(range(0, 40, 2)), []
+    for _ in range(5):
+        p, Z = rng.dirichlet(np.ones(3), 40), rng.normal(size=(40, 6))
+        batch = list(answered(my_batch(p, Z, list(known), 5)))
+        assert len(set(batch)) == len(batch) == 5, (
+            "Return `size` different rows."
+        )
+        assert set(batch) <= set(range(40)) - set(known), (
+            "Ask only about rows that have no label yet."
+        )
+        batches.append(frozenset(batch))
+    assert len(set(batches)) > 1, (
+        "Your rule picks the same rows, whatever the trials look like."
+    )
+
 
 # %% [markdown]
 # ## Test yourself
 #
 # ```{dropdown} Why is an ELM a convenient classifier for active learning?
-# It is retrained after every batch. Its hidden layer is computed once, and both the read-out and the
-# leave-one-out error have closed forms.
+# It must be retrained after every batch. Its hidden layer is computed once, and the read-out has an exact
+# solution.
 # ```
 #
-# ```{dropdown} What does D-AL-ELM become with λ = 1? And with h = m?
-# AL-ELM, both times. With λ = 1 the diversity has no weight, and with h = m there is nothing to
-# choose among.
+# ```{dropdown} We scaled the features with the whole pool. Why is that fair, when CSP on the whole pool is not?
+# The pool's trials are at hand, and only their labels cost anything. Scaling needs no labels; CSP does.
 # ```
 #
-# ```{dropdown} Scaling uses the unlabelled pool. Why is that allowed, when CSP on the pool is not?
-# The pool's samples are at hand, and only their labels cost. Scaling needs no labels; CSP does.
-# ```
-#
-# ```{dropdown} Can you estimate accuracy by cross-validation on the queried samples?
-# Not without bias. They were picked for being hard, so they are not a sample of what the classifier
+# ```{dropdown} Can you estimate the accuracy by cross-validation on the trials that were asked about?
+# Not without bias. They were picked for being hard, so they are unlike the trials that the classifier
 # will meet.
+# ```
+#
+# ```{dropdown} Will active learning shorten a calibration in which the computer shows the cues?
+# Not in this form. It saves labels, and those come free with the cue. Every trial in the pool still had to be
+# recorded.
 # ```

@@ -2,7 +2,7 @@
 # # Replication: active learning with an ELM
 #
 # {cite:t}`she2020` test D-AL-ELM on nine benchmark tables and on BCI Competition IV 2a. We have all
-# ten, the last as covariances. [The chapter](../papers/active-elm.py) explains the method, and
+# ten, the last as covariances. [The lesson](../papers/active-elm.py) explains the method, and
 # [the rules](../replications/index.md) say how we judge.
 #
 # This page is the experiment: `mibci run active-elm` executes its code for the data that you
@@ -19,9 +19,8 @@ from math import ceil
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
-from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter import Study, say, show, show_claims, show_table, show_verdicts
 from mibci_helpers.chapter.tables import (
     data_note,
     points,
@@ -46,6 +45,7 @@ from mibci_helpers.plots import (
     subject_scores,
     use_style,
 )
+from mibci_helpers.plots.style import method_colors
 
 use_style()
 DASHES = ["-", "--", "-.", ":"]
@@ -57,10 +57,10 @@ def curves_of(rows, unit="repeat"):
 
 
 def draw_curves(ax, rows, title, unit="repeat"):
-    for k, strategy in enumerate(STRATEGIES):
+    for strategy, color, dash in zip(STRATEGIES, method_colors(STRATEGIES), DASHES, strict=True):
         runs = curves_of(select(rows, method=strategy, experiment="main"), unit)
         runs = runs.loc[:, runs.notna().all()] if runs.notna().all().any() else runs.iloc[:1]
-        curve_with_interval(ax, runs.columns, runs, color=COLORS[k], ls=DASHES[k], label=strategy)
+        curve_with_interval(ax, runs.columns, runs, color=color, ls=dash, label=strategy)
     ax.set_title(title)
 
 
@@ -117,7 +117,7 @@ seed = 0
 repeats = None  # None takes the budget's number of runs
 clean_repeats = None  # a lower number for the clean protocol
 
-# %% tags=["run", "study"]
+# %% tags=["run"]
 accepts = {"tables": True, "covariances": True}
 study = Study("active-elm", dataset, subject, budget, seed, classes=classes, **accepts)
 
@@ -137,10 +137,32 @@ n_clean = min(n_runs, study.count("clean_repeats", clean_repeats, n_runs, n_runs
 # %% [markdown]
 # ### Splits and settings
 #
-# The learner, its loop and its tuning come from the chapter.
+# `ActiveLearner` is the package's twin of the lesson's cells, with all four strategies. It chooses the
+# ELM's $c$ anew in each round, among the paper's 101 values from $e^{-5}$ to $e^5$, by leave-one-out error.
+#
+# $M$ is chosen by ten-fold cross-validation on the first labels. For $\lambda$ we *rehearse*: play
+# active learning out within samples whose labels are known, once for each candidate, and keep the best.
+
+# %% tags=["shared"]
+from sklearn.base import clone
+
+from mibci_helpers.models.active import ActiveLearner
+from mibci_helpers.models.active_loop import choose_tradeoff, learning_curve
+from mibci_helpers.models.elm import ELMClassifier
+
+
+def tuned(learner, X, y, start, rehearsal, widths, lambdas):
+    """Return the learner with M chosen on the rows `start`, and lambda on the rows `rehearsal`."""
+    features, state = X[start], learner.random_state
+    if learner.transformer is not None:
+        features = clone(learner.transformer).fit_transform(features, y[start])
+    search = ELMClassifier(list(widths), random_state=state).fit(features, y[start])
+    learner = clone(learner).set_params(n_hidden=search.n_hidden_)
+    lam = choose_tradeoff(learner, X[rehearsal], y[rehearsal], lambdas, state)
+    return learner.set_params(tradeoff=lam)
+
 
 # %%
-lesson = borrow("active-elm")
 TABLE_2 = {  # M, lambda
     "liver": (110, 0.1), "diabetes": (110, 0.3), "wdbc": (200, 0.1), "twonorm": (120, 0.1),
     "hayes-roth": (100, 0.3), "iris": (170, 0.9), "wine": (60, 0.7), "segment": (200, 0.6),
@@ -174,7 +196,7 @@ def prepare(protocol, state, fold):
     """Return a tuned learner, all samples as it takes them, and the pool's first labelled rows."""
     rows, _ = folds(protocol, state)[fold]
     start, m, h = first_round(y[rows], state)
-    learner = lesson.ActiveLearner(batch_size=m, n_candidates=h, random_state=state)
+    learner = ActiveLearner(batch_size=m, n_candidates=h, random_state=state)
     if protocol == "paper" and study.dataset in TABLE_2:
         M, lam = TABLE_2[study.dataset]
         return learner.set_params(n_hidden=M, tradeoff=lam), X, start
@@ -185,14 +207,14 @@ def prepare(protocol, state, fold):
     elif not study.is_table:
         learner.set_params(transformer=CSP(3, precomputed=True, shrinkage="auto"))
     rehearsal = np.arange(len(rows)) if protocol == "paper" else start
-    learner = lesson.tuned(learner, samples[rows], y[rows], start, rehearsal, WIDTHS, LAMBDAS)
+    learner = tuned(learner, samples[rows], y[rows], start, rehearsal, WIDTHS, LAMBDAS)
     return learner, samples, start
 
 
 def play(learner, samples, rows, start, unseen, **changes):
     """Return the learning curve of a copy of the learner, with `rows` as its pool."""
     learner = clone(learner).set_params(**changes)
-    return lesson.learning_curve(learner, samples[rows], y[rows], start, samples[unseen], y[unseen])
+    return learning_curve(learner, samples[rows], y[rows], start, samples[unseen], y[unseen])
 
 
 def record_curve(method, protocol, curves, n_test, **where):
@@ -594,7 +616,7 @@ SWEEPS = {  # m as a share of the unlabelled pool, and h / m
 def batch_sizes(repeat):
     ((rows, unseen),) = folds("paper", seed + repeat)
     start, _, _ = first_round(y[rows], seed + repeat)
-    learner = lesson.ActiveLearner(random_state=seed + repeat)
+    learner = ActiveLearner(random_state=seed + repeat)
     for sweep, settings in SWEEPS.items():
         for setting, (share, ratio) in settings.items():
             m = max(1, round(share * (len(rows) - len(start))))
@@ -632,7 +654,7 @@ show(
 #
 # | Open point | Our choice | Why |
 # |---|---|---|
-# | Equation 11 | Greedy: the batch grows one sample at a time | Its $\operatorname{div}(x, S)$ needs a batch to compare with. The chapter's exercise 3 tries the other reading |
+# | Equation 11 | Greedy: the batch grows one sample at a time | Its $\operatorname{div}(x, S)$ needs a batch to compare with. The lesson's exercise 3 tries the other reading |
 # | Which trials fit CSP | The pool | The features are computed before any label is asked for, and the test set is called independent. Experiment 2 tries the others |
 # | Feature scaling | To $[-1, 1]$ over the pool, for the cosines too | Usual for an ELM, and needs no labels |
 # | Random weights, targets | $U(-1, 1)$, biases $U(0, 1)$; targets $\pm 1$ | Usual for an ELM |

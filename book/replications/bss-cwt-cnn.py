@@ -3,7 +3,7 @@
 #
 # {cite:t}`ortiz2019` test their method on data set IVa of BCI Competition III. We lack it, so the stored
 # results are from PhysioNet, and most use a narrow copy of the paper's network.
-# [The chapter](../papers/bss-cwt-cnn.py) explains the method, and [the rules](../replications/index.md) say
+# [The lesson](../papers/bss-cwt-cnn.py) explains the method, and [the rules](../replications/index.md) say
 # how we judge.
 #
 # This page is the experiment: `mibci run bss-cwt-cnn` executes its code for the data that you
@@ -23,8 +23,10 @@ from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
 
 from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import points, scores_by, show_differences
+from mibci_helpers.data import match_channels
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.evaluation import splits
 from mibci_helpers.evaluation.metrics import chance_threshold, mean_interval
@@ -33,7 +35,7 @@ from mibci_helpers.evaluation.verdicts import compare
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.features.scalograms import scalogram_images
-from mibci_helpers.features.sources import separate_trials
+from mibci_helpers.features.sources import motor_clusters, separate_trials
 from mibci_helpers.models.network import NetworkClassifier, load_keras
 from mibci_helpers.paths import BOOK
 from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, subject_scores, use_style
@@ -152,14 +154,9 @@ experiments = ["main", "protocol", "halves", "ablation"]  # also jade, rounding,
 learning_rate = None  # Adam's; None follows the network
 max_folds = None  # run only the first few of the paper's ten folds
 
-# %% tags=["run", "study"]
-hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
-study = Study(
-    "bss-cwt-cnn",
-    *(dataset, subject, budget, seed),
-    classes=classes,
-    default_classes={"physionet": ["hands", "feet"], **hand_foot},
-)
+# %% tags=["run"]
+options = {"classes": classes, "default_classes": DEFAULT_CLASSES["bss-cwt-cnn"]}
+study = Study("bss-cwt-cnn", dataset, subject, budget, seed, **options)
 
 # %% tags=["run", "hide-input"]
 experiments = chosen_experiments(
@@ -175,9 +172,23 @@ if image_size and (len(image_size) != 2 or image_size[0] < 64 or image_size[1] <
         f"image_size must be a height and width of at least [64, 32]; got {image_size}."
     )
 
+
+# %%
+def load_trials(study, clusters=None):
+    """Return the epochs, and the indices of each cluster's channels in them."""
+    info = study.epochs(window=(0, 0.05)).info  # a glance, for the channels and the sampling rate
+    available = info["ch_names"]
+    sides = [match_channels(side, available) for side in clusters or motor_clusters(available)]
+    band = (0.5, min(90, 0.45 * info["sfreq"]))
+    epochs = study.epochs(band=band, order=2, window=(0, 3.5), channels=sum(sides, []))
+    if study.budget == "smoke":  # a few trials of each class from each group
+        epochs = epochs[(epochs.metadata.groupby(["group", "label"]).cumcount() < 3).to_numpy()]
+    return epochs, [[epochs.ch_names.index(name) for name in side] for side in sides]
+
+
 # %% tags=["run"]
 lesson = borrow("bss-cwt-cnn", keras=load_keras())
-epochs, members = lesson.load_trials(study, clusters)
+epochs, members = load_trials(study, clusters)
 X, y, sfreq = (
     epochs.get_data(copy=False),
     epochs.metadata["label"].to_numpy(str),
@@ -205,7 +216,7 @@ record = partial(study.record, network=network, image_size=f"{size[0]}x{size[1]}
 # %% [markdown]
 # ### Inputs, and training
 #
-# The network comes from the chapter, and the separation and sort are the package's twins of its cells.
+# The network comes from the lesson, and the separation and sort are the package's twins of its cells.
 # An *arm* is one kind of input. One function trains a network on an arm, and scores the test windows
 # after every epoch.
 
@@ -510,7 +521,7 @@ show_differences(
 #
 # We expected the amplitude to help, and on held-out runs it does not. That arm fits its training
 # windows fastest and does best on shuffled ones. A likely reason is that each trial's unmixing hands out
-# the amplitude differently, which marks the trial more clearly than its class. So a leak can reverse a ranking. The chapter's exercise 4 keeps the
+# the amplitude differently, which marks the trial more clearly than its class. So a leak can reverse a ranking. The lesson's exercise 4 keeps the
 # amplitude in another way.
 
 # %% [markdown]

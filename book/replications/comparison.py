@@ -2,7 +2,7 @@
 # # Replication: the four methods on the same split
 #
 # The four papers' methods meet four standard decoders and one of our own, on the same trials and the
-# same `clean` folds. [The chapter](../papers/comparison.py) defines each contestant. No paper is on
+# same `clean` folds. [The lesson](../papers/comparison.py) draws the conclusions. No paper is on
 # trial here, so there are no claims and no `paper` protocol.
 #
 # This page is the experiment: `mibci run comparison` executes its code for the data that you
@@ -27,17 +27,32 @@ other_subjects = None  # whom the search may borrow from, such as "1,5-12"; None
 import time
 from functools import cache
 from itertools import product
+from math import ceil
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from pyriemann.estimation import Covariances
+from pyriemann.tangentspace import TangentSpace
+from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import StratifiedKFold, cross_val_predict
+from sklearn.pipeline import make_pipeline
 
 from mibci_helpers.chapter import Study, borrow, say, show, show_table
+from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import needs_signals
 from mibci_helpers.chapter.tables import points, scores_by, show_differences
-from mibci_helpers.data import load_epochs, match_channels, parse_subjects, subjects_on_disk
+from mibci_helpers.data import (
+    cut_epochs,
+    load_epochs,
+    load_runs,
+    match_channels,
+    parse_subjects,
+    subjects_on_disk,
+)
+from mibci_helpers.data.channels import motor_channels
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation import splits
 from mibci_helpers.evaluation.metrics import (
@@ -48,22 +63,215 @@ from mibci_helpers.evaluation.metrics import (
     paired_test,
 )
 from mibci_helpers.evaluation.results import pool, select, stored_results
+from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.features.filter_bank import FilterBank
+from mibci_helpers.features.scalograms import source_images
+from mibci_helpers.features.sources import motor_clusters
 from mibci_helpers.features.tangent import TangentBank
-from mibci_helpers.models.tangent import ridge_weights, sharpen
+from mibci_helpers.models.active_loop import TRADEOFFS, first_labels
+from mibci_helpers.models.fbcsp import FBCSP
+from mibci_helpers.models.fddl_search import ATOMS, PENALTIES
+from mibci_helpers.models.network import NetworkClassifier, load_keras
+from mibci_helpers.models.tangent import TangentBankClassifier, ridge_weights, sharpen
 from mibci_helpers.paths import BOOK
 from mibci_helpers.plots import GREY, WIDTH, subject_scores, use_style
 
 use_style()
 
-# %% tags=["run", "study"]
-two = {"physionet": ["hands", "feet"], "simulated": ["right_hand", "feet"]}
-options = {"classes": classes, "default_classes": two, "covariances": True}
-study = Study("comparison", dataset, subject, budget, seed, **options)
+# %% tags=["run"]
+options = {"default_classes": DEFAULT_CLASSES["comparison"], "covariances": True}
+study = Study("comparison", dataset, subject, budget, seed, classes=classes, **options)
 
 # %% tags=["run"]
-lesson = borrow("comparison", study=study)  # the trials, the folds and the contestants
-y, folds = lesson.y, lesson.folds
+sfreq, crop = 160, (0.5, 2.5)
+precomputed = not study.has_signals  # the trials come as covariances
+if precomputed:
+    given, metadata, info = study.covariances()
+else:
+    epochs = study.epochs(window=(0, 3), sfreq=sfreq)  # unfiltered, with half a second to spare
+    given, metadata, info = epochs.get_data(), epochs.metadata, epochs.info
+    runs = load_runs(study.dataset, study.subject, classes=study.classes)
+kept = np.ones(len(metadata), dtype=bool)
+if study.budget == "smoke":  # a few trials of each class from each group
+    kept = (metadata.groupby(["group", "label"]).cumcount() < 5).to_numpy()
+metadata, channels = metadata[kept], info["ch_names"]
+y, folds = metadata["label"].to_numpy(str), splits.clean_folds(metadata)
+names = np.unique(y)
+
+
+def trials(**options):
+    """The same trials, filtered and cut as one method wants them."""
+    return cut_epochs(runs, classes=names, **{"sfreq": sfreq, **options}).get_data()[kept]
+
+
+wide = given[kept]
+mu_beta = wide if precomputed else trials(band=(8, 30), window=crop)
+motor = [channels.index(name) for name in motor_channels(channels)]
+
+# %% [markdown]
+# Every method classifies the 2 s from 0.5 to 2.5 s after the cue, except BSS-CWT-CNN, which gets its
+# paper's 3.5 s. Each keeps its own paper's filters and electrodes. On `bci-iv-2a-covariances`, FBCSP and
+# the three networks sit out, since they need the signals.
+#
+# ## The contestants
+#
+# Each is a function that takes training trials and labels, does all of its tuning there, and returns
+# a function that classifies new trials. So the times we measure include the features and the searches.
+#
+# ### Three classical decoders
+#
+# CSP + LDA is the primer's decoder, and TS+LR (tangent space and logistic regression) is the lesson's.
+# FBCSP {cite:p}`ang2008` runs CSP in nine bands and keeps the most informative features.
+
+
+# %% tags=["run"]
+def as_trainer(model):
+    return lambda X, y: clone(model).fit(X, y).predict
+
+
+csp = CSP(n_pairs=3, precomputed=precomputed)
+csp_lda = make_pipeline(csp, LinearDiscriminantAnalysis())
+to_covariances = "passthrough" if precomputed else Covariances("oas")
+tangent_lr = make_pipeline(to_covariances, TangentSpace(), LogisticRegression(max_iter=1000))
+
+contestants = {"CSP+LDA": (as_trainer(csp_lda), mu_beta)}  # name: (trainer, the trials it takes)
+if study.has_signals:
+    contestants["FBCSP"] = (as_trainer(FBCSP(sfreq, crop=crop)), wide)
+contestants["TS+LR"] = (as_trainer(tangent_lr), mu_beta)
+
+# %% [markdown]
+# ### EEGNet
+#
+# EEGNet {cite:p}`lawhern2018` is the usual small network for raw EEG. It learns 8 temporal filters
+# and 2 spatial filters for each, which is a filter bank and CSP in one, then pools over time and
+# classifies. The original filters all the channels in time and then mixes them. Both steps are linear,
+# so we mix first, and filter 16 signals in place of 8 for every channel. That drops a batch normalisation
+# between the two, whose effect the next one undoes.
+
+
+# %% tags=["run"]
+def eegnet(input_shape, n_classes):  # (times, channels), at 128 Hz
+    layers, limit = keras.layers, keras.constraints.MaxNorm
+
+    def squeeze(factor):
+        pooling = layers.AveragePooling1D(factor)
+        return [layers.BatchNormalization(momentum=0.9), layers.ELU(), pooling, layers.Dropout(0.5)]
+
+    return keras.Sequential(
+        [
+            keras.Input(input_shape),
+            layers.Dense(16, use_bias=False, kernel_constraint=limit(1)),  # spatial filters
+            layers.Reshape((input_shape[0], 2, 8)),  # two for each temporal filter
+            layers.DepthwiseConv2D((64, 1), padding="same", use_bias=False),
+            layers.Reshape((input_shape[0], 16)),
+            *squeeze(4),
+            layers.SeparableConv1D(16, 16, padding="same", use_bias=False),
+            *squeeze(8),
+            layers.Flatten(),
+            layers.Dense(n_classes, activation="softmax", kernel_constraint=limit(0.25)),
+        ]
+    )
+
+
+def train_eegnet(X, y):
+    scale, n_epochs = X.std(), study.by_budget(smoke=2, quick=100, full=300)
+    model = NetworkClassifier(eegnet, epochs=n_epochs, batch_size=16, random_state=seed)
+    model.fit(X.swapaxes(1, 2) / scale, y)
+    return lambda X: model.predict(X.swapaxes(1, 2) / scale)
+
+
+if study.has_signals:
+    keras = load_keras()
+    contestants["EEGNet"] = (train_eegnet, trials(band=(4, 40), window=crop, sfreq=128))
+
+# %% [markdown]
+# ### The four papers
+#
+# Each runs as under `clean` in its own replication. D-AL-ELM stops at 80% of the unlabelled trials, so it
+# has fewer labels than the others. All four are borrowed from those pages and their lessons. The two networks
+# are the spatial-frequency CNN (SF-CNN) and that of the sorted sources (BSS-CWT-CNN).
+
+
+# %% tags=["run"]
+active, fddl = borrow("active-elm-replication"), borrow("fddl-elm-replication")
+
+
+def train_active(X, y):
+    as_covariances = np.asarray if precomputed else covariances
+    C, start = as_covariances(X), first_labels(y, round(0.1 * len(y)), seed, per_class=2)
+    shrunk, batch_size = CSP(3, precomputed=True, shrinkage="auto"), min(10, ceil(len(y) / 28))
+    learner = active.ActiveLearner(transformer=shrunk, batch_size=batch_size, random_state=seed)
+    learner = active.tuned(learner, C, y, start, start, range(10, 151, 10), TRADEOFFS)
+    learner = active.learning_curve(learner, C, y, start, C[start], y[start]).learner
+    return lambda X: learner.predict(as_covariances(X))
+
+
+def train_fddl_elm(X, y):
+    grid = study.by_budget(PENALTIES[:1], PENALTIES, PENALTIES)
+    settings = fddl.search_settings(X, y, grid, ATOMS, csp, seed)
+    model = fddl.classifiers(settings, list(range(10, 101, 10)), seed)["FDDL-ELM"]
+    return make_pipeline(clone(csp), model).fit(X, y).predict
+
+
+contestants |= {"D-AL-ELM": (train_active, mu_beta), "FDDL-ELM": (train_fddl_elm, mu_beta)}
+
+
+# %% tags=["run"]
+def train_energy_cnn(X, y):
+    images, steps = miao.energy_image(X, sfreq, crop=crop), study.by_budget(20, 1600, 1600)
+    model = NetworkClassifier(miao.five_layer_cnn, epochs=steps, random_state=seed)
+    model.fit(miao.standardise(images, images), y)
+    return lambda X: model.predict(miao.standardise(miao.energy_image(X, sfreq, crop=crop), images))
+
+
+def train_source_cnn(X, y):
+    options = {"clusters": clusters, "size": ortiz.SIZES["narrow"], "random_state": seed}
+    images, trial = source_images(X, sfreq, **options)
+    centre, scale, n_epochs = images.mean(), images.std(), study.by_budget(1, 20, 20)
+    model = NetworkClassifier(ortiz.cnn, epochs=n_epochs, batch_size=16, random_state=seed)
+    model.fit((images - centre) / scale, y[trial])
+
+    def predict(X):
+        proba = model.predict_proba((source_images(X, sfreq, **options).images - centre) / scale)
+        return model.classes_[proba.reshape(len(X), -1, len(names)).mean(axis=1).argmax(axis=1)]
+
+    return predict
+
+
+if study.has_signals:
+    miao, ortiz = borrow("spatial-frequency-cnn", keras=keras), borrow("bss-cwt-cnn", keras=keras)
+    clusters = [[channels.index(name) for name in side] for side in motor_clusters(channels)]
+    highest = 0.45 * min(sfreq, runs[0].info["sfreq"])
+    broad = trials(band=(0.5, highest), order=2, window=(0, 3.5))
+    contestants["SF-CNN"] = (train_energy_cnn, wide[:, motor])
+    contestants["BSS-CWT-CNN"] = (train_source_cnn, broad)
+
+# %% [markdown]
+# ### Our own attempt
+#
+# With a few dozen trials, whatever is not learnt must be assumed or borrowed. We tried five additions
+# to the tangent space, in which a trial is the symmetric matrix $S$.
+#
+# - **Bands.** Mu and beta need not have the same spatial pattern, so give each its own covariance.
+# - **Shrinkage.** A covariance of many channels from 2 s of one band is noisy in its weak directions.
+# - **Focus.** Whiten with every electrode, but keep only the entries of $S$ over the motor cortex.
+# - **Other people.** Whitening each subject by their *own* mean $R$ aligns them {cite:p}`zanini2018,he2020`,
+#   so their trials can join the training set. {cite:t}`miao2020` propose transfer as future work.
+# - **Sharpening.** A linear rule in the tangent space is a symmetric matrix $W$, and scores a trial by
+#   $\langle W, S \rangle$. The eigenvectors of $W$ are spatial filters. CSP keeps a few and the tangent
+#   space keeps all; raising the eigenvalues to a power $p$ moves smoothly from the one towards the other:
+#
+# $$W = \sum_j \lambda_j u_j u_j^\top \quad\longrightarrow\quad \sum_j \lambda_j \left|\frac{\lambda_j}{\lambda_{\max}}\right|^{p-1} u_j u_j^\top ,$$
+#
+# where $\lambda_{\max}$ is the eigenvalue of largest size.
+#
+# Experiment 4 chose among them. Only shrinkage and sharpening earned their place, so by default
+# `TangentBankClassifier`, which we call *Tangent bank*, has one band, every electrode, and nobody else's trials.
+
+# %% tags=["run"]
+tangent_bank = TangentBankClassifier(sfreq, crop=crop, precomputed=precomputed)
+for_bank = wide[:, None] if precomputed else wide  # covariances are a bank of one band
+contestants["Tangent bank"] = (as_trainer(tangent_bank), for_bank)
 
 # %% [markdown]
 # ## Experiment 1: the contest
@@ -76,7 +284,7 @@ y, folds = lesson.y, lesson.folds
 @cache
 def fit_and_score(method, train, test):
     """Return a contestant's accuracy and CPU times. The trials' numbers come as tuples."""
-    (trainer, X), train, test = lesson.contestants[method], list(train), list(test)
+    (trainer, X), train, test = contestants[method], list(train), list(test)
     began = time.process_time()
     predict = trainer(X[train], y[train])
     scores = {"fit_seconds": time.process_time() - began}
@@ -201,7 +409,7 @@ show_table(
 
 # %%
 def first_session_to_second(method):
-    train, test = splits.session_split(lesson.metadata)
+    train, test = splits.session_split(metadata)
     accuracy = fit_and_score(method, tuple(train), tuple(test))["accuracy"]
     study.record(method, "clean", accuracy, len(test), experiment="sessions")
 
@@ -255,11 +463,11 @@ CONTROLS = {
 
 
 def electrodes_of(control):
-    return match_channels(CONTROLS[control], lesson.channels, missing="ignore")
+    return match_channels(CONTROLS[control], channels, missing="ignore")
 
 
 def slow_waves(window):
-    X = lesson.trials(band=(0.5, 4), window=window, channels=electrodes_of("Frontal slow waves"))
+    X = trials(band=(0.5, 4), window=window, channels=electrodes_of("Frontal slow waves"))
     means = [part.mean(axis=-1) for part in np.array_split(X, 5, axis=-1)]
     return 1e6 * np.hstack(means)
 
@@ -269,10 +477,10 @@ def control(method):
         model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
         X = slow_waves((0, 1))
     else:
-        model = lesson.tangent_lr
-        X = lesson.trials(band=(8, 30), window=lesson.crop, channels=electrodes_of(method))
+        model = tangent_lr
+        X = trials(band=(8, 30), window=crop, channels=electrodes_of(method))
     rng = np.random.default_rng([seed, *study.subject.encode()])
-    shuffled = lesson.metadata.groupby("group")["label"].transform(rng.permutation).to_numpy(str)
+    shuffled = metadata.groupby("group")["label"].transform(rng.permutation).to_numpy(str)
     cases = {"": (X, y), "shuffled labels": (X, shuffled)}
     if method == "Frontal slow waves" and study.dataset == "physionet":
         cases["before the cue"] = (slow_waves((-1, 0)), y)
@@ -326,7 +534,7 @@ show_differences(
 # %% [markdown]
 # ## Experiment 4: the search for our own design
 #
-# The chapter proposes five additions to the tangent space. Which of them help? Trying them on the test folds would spoil the test. So we score every design by
+# Which of our five additions to the tangent space help? Trying them on the test folds would spoil the test. So we score every design by
 # five-fold cross-validation *inside* each training fold, and choose from those inner scores alone.
 # The list below is everything that we tried. Sharpening, and the *blend* that averages four rules, joined
 # it after the inner scores of the rest showed no gain. It runs if `search` is true.
@@ -345,7 +553,7 @@ def score_designs(C, borrowed, shrinkage, train, test):
     """Yield each rule and power, with its accuracy. They share the matrix logarithms."""
     tangent = TangentBank(shrinkage).fit(C[train])
     S, S_test = tangent.transform(C[train]), tangent.transform(C[test])
-    electrodes = {"all": None, "motor": lesson.motor}
+    electrodes = {"all": None, "motor": motor}
     rules = {
         f"{where} {who}": ridge_weights(S, y[train], borrowed, weight, focus)
         for (where, focus), (who, weight) in product(electrodes.items(), WEIGHT.items())
@@ -353,7 +561,7 @@ def score_designs(C, borrowed, shrinkage, train, test):
     rules["blend"] = sum(rules.values()) / len(rules)
     for (rule, W), power in product(rules.items(), POWERS):
         scores = np.einsum("nbij,kbij->nk", S_test, sharpen(W, power))
-        yield f"{rule}, {power}", np.mean(lesson.names[scores.argmax(axis=1)] == y[test])
+        yield f"{rule}, {power}", np.mean(names[scores.argmax(axis=1)] == y[test])
 
 
 def inner_folds(train):
@@ -367,20 +575,20 @@ def other_peoples_trials():
     donors = subjects_on_disk(study.dataset)
     if other_subjects is not None:
         donors = parse_subjects(other_subjects, study.dataset)
-    options = {"window": (0, 3), "sfreq": lesson.sfreq, "channels": lesson.channels}
+    options = {"window": (0, 3), "sfreq": sfreq, "channels": channels}
     others = []
     for donor in [name for name in donors if name != study.subject][:8]:
         theirs = load_epochs(
-            study.dataset, donor, classes=list(lesson.names), drop_outside=True, **options
+            study.dataset, donor, classes=list(names), drop_outside=True, **options
         )
         others.append((theirs.get_data(), theirs.metadata["label"].to_numpy(str)))
     return others
 
 
 def design_search(bank, others):
-    filters = FilterBank(lesson.sfreq, BANKS[bank], crop=lesson.crop, output="covariances")
+    filters = FilterBank(sfreq, BANKS[bank], crop=crop, output="covariances")
     C, theirs = (
-        filters.transform(lesson.wide),
+        filters.transform(wide),
         [(filters.transform(X), labels) for X, labels in others],
     )
     for shrinkage in SHRINKAGE:
@@ -470,7 +678,7 @@ say(
 
 # %% tags=["run"]
 entrants = [
-    *lesson.contestants,
+    *contestants,
     *(name for name in CONTROLS if study.has_signals and len(electrodes_of(name)) > 1),
 ]
 chosen = methods.split(",") if isinstance(methods, str) else methods
@@ -487,7 +695,7 @@ if search:
     others = other_peoples_trials()
     for bank in BANKS:
         design_search(bank, others)
-sessions = lesson.metadata.groupby("session")["split"].unique().map("".join)
+sessions = metadata.groupby("session")["split"].unique().map("".join)
 for method in entrants if chosen is None else chosen:
     if method in CONTROLS:
         control(method)
@@ -507,7 +715,7 @@ if len(own):
     figure, ax = plt.subplots(figsize=(WIDTH, 0.9 + 0.28 * len(accuracy)))
     ax.errorbar(mean, accuracy.index, xerr=np.abs([low - mean, high - mean]), fmt="o")
     ax.axvline(
-        100 * chance_threshold(len(y), len(lesson.names)),
+        100 * chance_threshold(len(y), len(names)),
         color=GREY,
         ls=":",
         label="Guessing can reach",

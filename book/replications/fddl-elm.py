@@ -2,7 +2,7 @@
 # # Replication: a learnt dictionary under an ELM
 #
 # {cite:t}`she2018` test FDDL-ELM on four benchmark tables and three competition data sets. We have
-# the tables, and BCI Competition IV 2a as covariances. [The chapter](../papers/fddl-elm.py) explains the
+# the tables, and BCI Competition IV 2a as covariances. [The lesson](../papers/fddl-elm.py) explains the
 # method, and [the rules](../replications/index.md) say how we judge.
 #
 # This page is the experiment: `mibci run fddl-elm` executes its code for the data that you
@@ -22,7 +22,8 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer
 
-from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter import Study, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import (
     data_note,
@@ -111,10 +112,9 @@ repeats = None  # None takes the budget's number
 side_repeats = None  # a lower number for the clean protocol and the side experiments
 experiments = ["main", "choices", "sensitivity", "noise"]  # the other is "unit-length"
 
-# %% tags=["run", "study"]
-TASKS = {"bci-iii-iiia": ["left_hand", "right_hand"], "physionet": ["hands", "feet"]}
-options = {"classes": classes, "default_classes": TASKS, "tables": True, "covariances": True}
-study = Study("fddl-elm", dataset, subject, budget, seed, **options)
+# %% tags=["run"]
+options = {"default_classes": DEFAULT_CLASSES["fddl-elm"], "tables": True, "covariances": True}
+study = Study("fddl-elm", dataset, subject, budget, seed, classes=classes, **options)
 
 # %% tags=["run"]
 if study.is_table:
@@ -140,12 +140,52 @@ LEVELS = study.by_budget(smoke=[0.5], quick=[0.05, 0.1, 0.25, 0.5], full=[0.05, 
 # %% [markdown]
 # ### Splits and settings
 #
-# The searches and the four classifiers come from the chapter. Each training set is searched once.
-# Within a repeat, ELM and FDDL-ELM draw from the *same* random nodes, so that any difference between
-# them is the dictionary's doing, even when it leads them to choose different $m$.
+# The paper compares four classifiers. **ELM** and **FDDL-ELM** are those of the lesson.
+#
+# - **FDDL** needs no further classifier. {cite:t}`yang2014` choose the class $i$ whose atoms rebuild
+#   the sample best and whose mean code is nearest, by $\|a - z^i D_i\|^2 + w\, \|z - \mu_i\|^2$. We set
+#   $w = 0.5$. For classes with many samples they also give a *local* rule, which codes the sample over
+#   each class's atoms in turn.
+# - **H-ELM** {cite:p}`tang2016` also re-describes the features before an ELM sees them, but without
+#   labels. Each layer is an autoencoder: a random layer $H$, from which sparse weights $\beta$ rebuild
+#   the layer's own input $X$. The random layer is then thrown away, and $\sigma(X\beta^\top)$ goes on.
+#
+# Each training set is searched once. CSP is refitted inside the search's folds; otherwise the held-out
+# trials are so easy that the candidates tie. Within a repeat, ELM and FDDL-ELM draw from the *same* random
+# nodes, so that any difference between them is the dictionary's doing, even when it leads them to
+# choose different $m$.
+
+# %% tags=["shared"]
+from mibci_helpers.models.elm import ELMClassifier
+from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
+from mibci_helpers.models.fddl_search import search_atoms, search_penalties
+from mibci_helpers.models.helm import HELMClassifier
+
+
+def search_settings(X, y, grid, atoms, csp, seed, penalties=None):
+    """Choose each dictionary's penalties from `grid`, unless they are given, and then its atoms."""
+    options = {"transformer": csp, "random_state": seed}
+    best = dict.fromkeys(["FDDL", "FDDL-ELM"], penalties)
+    if penalties is None:
+        best = dict(search_penalties(X, y, grid, **options).idxmax())
+    scores = {pair: search_atoms(X, y, *pair, atoms, **options) for pair in set(best.values())}
+    return {
+        name: {"lambda1": pair[0], "lambda2": pair[1], "n_atoms": scores[pair][name].idxmax()}
+        for name, pair in best.items()
+    }
+
+
+def classifiers(settings, widths, seed):
+    elm = {"n_hidden": widths, "c": C_GRID, "random_state": seed}
+    return {
+        "ELM": ELMClassifier(search="loo", **elm),
+        "FDDL": FDDLClassifier(**settings["FDDL"], random_state=seed),
+        "H-ELM": HELMClassifier((100, 100), **elm),
+        "FDDL-ELM": FDDLELM(**settings["FDDL-ELM"], **elm),
+    }
+
 
 # %%
-lesson = borrow("fddl-elm")
 TABLE_2 = {  # lambda1, lambda2, m
     "liver": (0.01, 0.001, 400),
     "diabetes": (0.005, 0.05, 500),
@@ -175,9 +215,7 @@ def features(train, test, train_noise=0, test_noise=0):
 @cache
 def best_settings(train, penalties, noise):
     rows, csp = list(train), None if study.is_table else CSP(n_pairs=3, precomputed=True)
-    return lesson.search_settings(
-        with_noise(noise)[rows], y[rows], GRID, N_ATOMS, csp, seed, penalties
-    )
+    return search_settings(with_noise(noise)[rows], y[rows], GRID, N_ATOMS, csp, seed, penalties)
 
 
 def make_models(protocol, train, repeat, noise=0):
@@ -186,7 +224,7 @@ def make_models(protocol, train, repeat, noise=0):
         lambda1, lambda2, widths = TABLE_2[study.dataset]
         penalties = (lambda1, lambda2)
     settings = best_settings(tuple(train), penalties, noise)
-    return lesson.four_classifiers(settings, widths, seed + repeat)
+    return classifiers(settings, widths, seed + repeat)
 
 
 # %% [markdown]
@@ -262,7 +300,7 @@ show_differences(
     leads,
     "FDDL-ELM's lead over a plain ELM (points)",
     "What the dictionary adds; a pair is a random half. Halves overlap, so these intervals are too "
-    "narrow (the chapter's exercise 4). Data: the paper's own tables.",
+    "narrow. Data: the paper's own tables.",
     marks,
 )
 

@@ -3,7 +3,7 @@
 #
 # {cite:t}`miao2020` test their network on data set IVa of BCI Competition III, and on their own
 # recordings of imagined finger movement. We have neither, so the stored results are from PhysioNet.
-# [The chapter](../papers/spatial-frequency-cnn.py) explains the method and its baselines, and
+# [The lesson](../papers/spatial-frequency-cnn.py) explains the method, and
 # [the rules](../replications/index.md) say how we judge.
 #
 # This page is the experiment: `mibci run spatial-frequency-cnn` executes its code for the data that you
@@ -19,15 +19,27 @@ from functools import cache
 import matplotlib.pyplot as plt
 import numpy as np
 from sklearn.base import clone
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import train_test_split
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.svm import SVC
 
 from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import data_note, points, scores_by, show_differences
+from mibci_helpers.data.bci_iii_iva import REDUCED_CHANNELS
+from mibci_helpers.data.channels import MOTOR_CHANNELS, match_channels
+from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.results import pool, select, stored_results
 from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
 from mibci_helpers.evaluation.verdicts import compare
-from mibci_helpers.models.network import load_keras
+from mibci_helpers.features.csp import CSP
+from mibci_helpers.features.filter_bank import FilterBank
+from mibci_helpers.models.fbcsp import FBCSP, SFBCSP, SFBCSP_BANDS
+from mibci_helpers.models.network import NetworkClassifier, load_keras
 from mibci_helpers.plots import (
     COLORS,
     GREY,
@@ -37,6 +49,7 @@ from mibci_helpers.plots import (
     subject_scores,
     use_style,
 )
+from mibci_helpers.plots.style import method_colors
 
 use_style()
 
@@ -58,7 +71,7 @@ def draw_curves(ax, rows):
     at = rows.groupby("size")["step"].mean()
     for k, method in enumerate(CURVE):
         scores = 100 * pool(select(rows, method=method), ["subject", "size"]).unstack()[at.index]
-        style = {"marker": MARKERS[k], "color": COLORS[k], "label": method}
+        style = {"marker": MARKERS[k], "color": method_colors(CURVE)[k], "label": method}
         if method == "CNN" and len(scores) > 1 and scores.notna().all(axis=None):
             curve_with_interval(ax, at, scores, **style)
         else:
@@ -112,32 +125,126 @@ against_rest = False  # True pools every other class into one, "imagery"
 experiments = ["fixed", "ten-fold", "random", "scaling", "curve"]  # described below
 repeats = None  # how many random splits; None follows the budget
 
-# %% tags=["run", "study"]
-hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
-study = Study(
-    "spatial-frequency-cnn",
-    *(dataset, subject, budget, seed),
-    classes=classes,
-    default_classes={"physionet": ["hands", "feet"], **hand_foot},
-)
+# %% tags=["run"]
+options = {"classes": classes, "default_classes": DEFAULT_CLASSES["spatial-frequency-cnn"]}
+study = Study("spatial-frequency-cnn", dataset, subject, budget, seed, **options)
+
+# %% [markdown]
+# We keep the three rows of electrodes over the motor cortex (FC, C and CP) if the recording has all
+# 21, and on IVa our guess at the paper's 49. PhysioNet's "rest" is the pause between
+# two cues; keeping only the pause before each imagery trial makes the classes equal in size.
+
+# %%
+SFREQ = 160
+
+
+def load_trials(study, window, channels=None, against_rest=False):
+    """Return the epochs, a row for each, and the seconds of them that `window` covers."""
+    # Narrow filters ring, so cut half a second extra at each end, and drop it after filtering.
+    epochs = study.epochs(window=(window[0] - 0.5, window[1] + 0.5), sfreq=SFREQ)
+    if channels is not None:
+        epochs.pick(match_channels(channels, epochs.ch_names))
+    elif study.dataset == "bci-iii-iva":
+        epochs.pick([number - 1 for number in REDUCED_CHANNELS])
+    elif len(found := match_channels(MOTOR_CHANNELS, epochs.ch_names, missing="ignore")) == len(
+        MOTOR_CHANNELS
+    ):
+        epochs.pick(found)
+
+    is_rest = (epochs.metadata["label"] == "rest").to_numpy()
+    if study.dataset == "physionet":
+        epochs = epochs[~is_rest | np.append(~is_rest[1:], False)]
+    trials = epochs.metadata.reset_index(drop=True)
+    if against_rest:
+        trials["label"] = trials["label"].where(trials["label"] == "rest", "imagery")
+        study.task = "imagery/rest"
+    counts = trials["label"].value_counts()
+    if len(counts) < 2 or counts.min() < 5:
+        raise MibciError(
+            "The experiments need two or more classes of at least 5 trials each, and have "
+            f"{counts.to_dict()}. Choose other classes, or add runs."
+        )
+    return epochs, trials, (0.5, 0.5 + window[1] - window[0])
+
+
+# %% [markdown]
+# ### The baselines
+#
+# The paper sets the network against three forms of CSP.
+#
+# - **CSP** {cite:p}`ramoser2000` with two filters in 8–16 Hz, followed by linear discriminant
+#   analysis (LDA), a support vector machine (SVM) or logistic regression (LR).
+# - **FBCSP**, filter-bank CSP {cite:p}`ang2008`, runs CSP in six bands and keeps the features that
+#   have the most mutual information with the class, each with its CSP partner.
+# - **SFBCSP**, its sparse relative {cite:p}`zhang2015`, runs CSP in 17 overlapping bands. It puts
+#   all the features in a matrix $F$, codes the labels as $\pm 1$, and keeps the features to which the
+#   lasso gives a weight: $\min_u \frac{1}{2n}\lVert Fu - y \rVert^2 + \alpha \lVert u \rVert_1$,
+#   with $\alpha$ chosen by ten-fold cross-validation within the training trials.
+#
+# We add one control, **Energy+LR**: logistic regression on the five-layer network's own image. It
+# separates what the image contributes from what that network does. The Deep CNN's image has other bands.
+
+
+# %%
+def baselines(X, sfreq, crop, n_lasso_folds, seed):
+    """Return each form of CSP by name, as a model and the covariances that it takes."""
+    C_mu, C_wide, C_narrow = (
+        FilterBank(sfreq, bands, crop=crop, output="covariances").transform(X)
+        for bands in ([(8, 16)], lesson.WIDE_BANDS, SFBCSP_BANDS)
+    )
+    lda, svm, lr = (
+        LinearDiscriminantAnalysis(),
+        SVC(kernel="linear"),
+        LogisticRegression(max_iter=1000),
+    )
+    two_filters = [CSP(n_pairs=1, precomputed=True), StandardScaler()]
+    bank = {"n_pairs": 1, "precomputed": True, "random_state": seed}
+    return {
+        "CSP+LDA": (make_pipeline(*two_filters, lda), C_mu[:, 0]),
+        "CSP+SVM": (make_pipeline(*two_filters, svm), C_mu[:, 0]),
+        "CSP+LR": (make_pipeline(*two_filters, lr), C_mu[:, 0]),
+        "FBCSP": (FBCSP(bands=lesson.WIDE_BANDS, classifier=svm, **bank), C_wide),
+        "FBCSP+LDA": (FBCSP(bands=lesson.WIDE_BANDS, classifier=lda, **bank), C_wide),
+        "SFBCSP": (SFBCSP(classifier=svm, cv=n_lasso_folds, **bank), C_narrow),
+    }
+
+
+def image_models(X, sfreq, crop, n_steps, seed):
+    """Return the networks and the control by name, each with its images, not yet standardised."""
+    images, wide_images = (
+        lesson.energy_image(X, sfreq, bands, crop) for bands in (lesson.BANDS, lesson.WIDE_BANDS)
+    )
+    flatten = FunctionTransformer(lambda images: images.reshape(len(images), -1))
+    return {
+        "Energy+LR": (make_pipeline(flatten, LogisticRegression(max_iter=1000)), images),
+        "CNN": (
+            NetworkClassifier(lesson.five_layer_cnn, epochs=n_steps, random_state=seed),
+            images,
+        ),
+        "Deep CNN": (
+            NetworkClassifier(lesson.deep_cnn, epochs=n_steps, random_state=seed),
+            wide_images,
+        ),
+    }
+
 
 # %% tags=["run"]
 experiments = chosen_experiments(experiments, ["fixed", "ten-fold", "random", "scaling", "curve"])
 lesson = borrow("spatial-frequency-cnn", keras=load_keras())
-epochs, trials, crop = lesson.load_trials(study, window, channels, against_rest)
+epochs, trials, crop = load_trials(study, window, channels, against_rest)
 X, y, folds = epochs.get_data(), trials["label"].to_numpy(str), clean_folds(trials)
 names, counts = np.unique(y, return_counts=True)
 
 n_steps = study.by_budget(smoke=20, quick=400, full=1600)
 n_folds = min(study.by_budget(2, 10, 10), counts.min())
 n_repeats = study.count("repeats", repeats, smoke=1, quick=3, full=5)
-on_covariances = lesson.baselines(X, lesson.SFREQ, crop, study.by_budget(2, 10, 10), seed)
-on_images = lesson.image_models(X, lesson.SFREQ, crop, n_steps, seed)
+on_covariances = baselines(X, SFREQ, crop, study.by_budget(2, 10, 10), seed)
+on_images = image_models(X, SFREQ, crop, n_steps, seed)
 
 # %% [markdown]
 # ### Training and testing
 #
-# The models come from the chapter. One function trains and tests them all, and remembers its answers,
+# The image and the networks come from the lesson. One function trains and tests every model, and remembers its answers,
 # because the experiments share many of their fits.
 
 

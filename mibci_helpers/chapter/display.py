@@ -1,4 +1,4 @@
-"""Computed prose, captioned figures and tables, sliders, and the checks under exercises."""
+"""Computed prose, captioned figures and tables, sliders, and the outcome of a check."""
 
 import inspect
 import io
@@ -165,8 +165,12 @@ def check(test: Callable[[], Any], advice: str) -> None:
     """Tell the student whether ``test()`` is true. Never raises, so a notebook runs to its end."""
     try:
         outcome = test()
-        passed, detail = outcome is not Ellipsis and bool(outcome), ""
+        report_check(outcome is not Ellipsis and bool(outcome), advice)
     except Exception as error:  # whatever an unfinished answer does
-        passed, detail = False, f" (Checking it raised {type(error).__name__}: {error})"
-    text = "✓ Correct." if passed else f"✗ Not yet. {advice}{detail}"
+        report_check(False, f"{advice} (Checking it raised {type(error).__name__}: {error})")
+
+
+def report_check(passed: bool, advice: str = "") -> None:
+    """Show the outcome of an exercise's check."""
+    text = "✓ Correct." if passed else f"✗ Not yet. {advice}"
     _html(f"<p><strong>{escape(text)}</strong></p>", text, passed=passed)

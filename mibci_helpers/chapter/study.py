@@ -145,7 +145,10 @@ class Study:
         advice = "".join(message.partition(" For ")[1:]) if dataset == "auto" else ""
         if (self.dataset, self.subject) == ("physionet", TEACHING_SUBJECT):
             advice = f" Overall, this subject decodes best of the book's nine.{advice}"
-        say(f"**Data on this page:** {self.source}. Budget `{budget}`, seed {seed}.{advice}")
+        say(f"**Data on this page:** {self.source}.{self._settings()}{advice}")
+
+    def _settings(self) -> str:
+        return f" Budget `{self.budget}`, seed {self.seed}."
 
     def _kind(self) -> str:
         if self.is_simulated:

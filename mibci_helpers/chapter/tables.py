@@ -1,7 +1,7 @@
 """Stored results laid out for reading: scores by subject or repeat, and paired comparisons."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -88,6 +88,18 @@ def points(differences: pd.Series) -> str:
     mean, low, high = mean_interval(differences.dropna())
     interval = "" if np.isnan(low) else f" (95% interval {low:+z.1f} to {high:+z.1f})"
     return f"{mean:+z.1f} points{interval}"
+
+
+def lead_by_subject(rows: pd.DataFrame, method: str, baseline: str, **where: Any) -> pd.Series:
+    """Return one method's lead over another for each subject, in points, on the rows ``where``."""
+    scores = scores_by(select(rows, method=[method, baseline], **where), "subject")
+    return scores[method] - scores[baseline]
+
+
+def by_interval(differences: pd.Series, above: str, below: str, across: str) -> str:
+    """Choose a wording by whether a mean's 95% interval lies above zero, below it, or across."""
+    _, low, high = mean_interval(differences.dropna())
+    return above if low > 0 else below if high < 0 else across
 
 
 def show_differences(

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default _build/html")
     add("--dataset", metavar="NAME", help="run the chapters on this data set (default auto)")
-    options.add_budget(parser)
+    options.add_budget(parser, "make each lesson run its replication too")
     jobs = min(4, os.cpu_count() or 1)
     add("--jobs", type=options.positive, default=jobs, metavar="N", help="chapters at once")
     add(

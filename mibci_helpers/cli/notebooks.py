@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--student", action="store_true", help="leave the solutions out")
     add("--overwrite", "--force", action="store_true", help="replace notebooks that exist")
     add("--dataset", metavar="NAME", help="make this the notebooks' default data set")
-    options.add_budget(parser)
+    options.add_budget(parser, "make each lesson run its replication too")
 
 
 def main(args: argparse.Namespace) -> int:

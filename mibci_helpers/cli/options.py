@@ -15,12 +15,14 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def add_budget(parser: argparse.ArgumentParser) -> None:
+def add_budget(
+    parser: argparse.ArgumentParser, purpose: str = "how much to run (default quick)"
+) -> None:
     """Add ``--budget``."""
     parser.add_argument(
         "--budget",
         choices=["quick", "full", "smoke"],
-        help="quick (the default); full, with the paper's repeats and grids; or smoke, for tests",
+        help=f"{purpose}: quick; full, with the paper's repeats and grids; or smoke, for tests",
     )
 
 

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from mibci_helpers.errors import MibciError
 
+#: The three rows of electrodes over the motor cortex, each from left to right.
+MOTOR_CHANNELS = [row + place for row in ("FC", "C", "CP") for place in "531z246"]
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
 
@@ -55,6 +57,12 @@ def match_channels(
             f"Choose from: {', '.join(available)}."
         )
     return list(dict.fromkeys(match for match in matches if match is not None))
+
+
+def motor_channels(available: Sequence[str]) -> list[str]:
+    """Return a recording's electrodes in the FC, C and CP rows; all, if under nine are there."""
+    found = match_channels(MOTOR_CHANNELS, available, missing="ignore")
+    return found if len(found) >= 9 else list(available)
 
 
 def channel_indices(wanted: Sequence[str] | None, available: Sequence[str]) -> list[int]:

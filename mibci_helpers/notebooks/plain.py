@@ -56,7 +56,9 @@ def plain_notebook(
             cell.source = plain_markdown(cell.source)
         elif "solution" in tags(cell):
             cell.source = f"# Solution\n{cell.source}"
-        if "hide-input" in tags(cell):
+        elif "check" in tags(cell):
+            cell.source = f"# Run this cell to check your answer.\n{cell.source}"
+        if {"hide-input", "check"} & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}
     if repository:
         install = f'%pip install -q "mibci-helpers[book] @ git+{repository}"'

@@ -53,18 +53,31 @@ def parameters(notebook: NotebookNode) -> dict[str, Any]:
     return {name: ast.literal_eval(value) for name, (_, value) in _assignments(notebook).items()}
 
 
+def _handed_on(notebook: NotebookNode) -> list[str]:
+    """Return the parameters that a chapter accepts through its ``hand_off`` line."""
+    for cell in notebook.cells:
+        if call := re.search(r'^hand_off\(\s*"([\w-]+)"', cell.source, re.MULTILINE):
+            page = call[1] + REPLICATION
+            return list(parameters(read_chapter(page))) if page in replications() else ["budget"]
+    return []
+
+
 def check_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
-    """Refuse a parameter that the chapter does not have."""
-    known = parameters(notebook)
+    """Refuse a parameter that the chapter neither has nor hands on."""
+    known = dict.fromkeys([*parameters(notebook), *_handed_on(notebook)])
     for name in values:
         if name not in known:
             raise unknown("parameter", name, known)
 
 
 def set_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
-    """Rewrite defaults in the parameters cell, keeping its comments."""
+    """Rewrite defaults in the parameters cell, keeping its comments; add those handed on."""
     check_parameters(notebook, values)
     for name, value in values.items():
+        if name not in _assignments(notebook):
+            cell = next(cell for cell in notebook.cells if "parameters" in tags(cell))
+            cell.source += f"\n{name} = {value!r}"
+            continue
         cell, old = _assignments(notebook)[name]
         lines = cell.source.encode().split(b"\n")  # the parser counts columns in bytes
         first, last = old.lineno - 1, (old.end_lineno or old.lineno) - 1

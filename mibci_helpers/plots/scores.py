@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from mibci_helpers.evaluation.metrics import mean_interval
-from mibci_helpers.plots.style import COLORS, GREY, MARKERS, WIDTH, literal
+from mibci_helpers.plots.style import COLORS, GREY, MARKERS, WIDTH, literal, method_colors
 
 
 def subject_scores(ax: Axes, scores: pd.DataFrame, chance: float | None = None) -> None:
@@ -24,10 +24,10 @@ def subject_scores(ax: Axes, scores: pd.DataFrame, chance: float | None = None) 
     x = np.arange(n_subjects)
     for i in x[::2]:
         ax.axvspan(i - 0.5, i + 0.5, color="#F3F3F3", lw=0, zorder=0)
-    for k, method in enumerate(scores):
+    for k, (method, color) in enumerate(zip(scores, method_colors(scores), strict=True)):
         shift = (k - (n_methods - 1) / 2) * 0.8 / n_methods
-        style: dict[str, Any] = {"color": COLORS[k % 8], "marker": MARKERS[k % 8], "ms": 5}
-        style["mfc"] = "white" if k >= 8 else style["color"]
+        style: dict[str, Any] = {"color": color, "marker": MARKERS[k % 8], "ms": 5}
+        style["mfc"] = "white" if k >= 8 else color
         ax.plot(x + shift, 100 * scores[method], ls="", label=literal(method), **style)
         mean, low, _ = mean_interval(100 * scores[method].dropna())
         ax.errorbar(n_subjects + 0.3 + 1.5 * shift, mean, mean - low, lw=1.2, **style)
@@ -69,6 +69,27 @@ def paired_differences(
         side.tick_params(axis="y", length=0)
         side.spines[["left", "right"]].set_visible(False)
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def trial_by_trial(correct: Mapping[str, ArrayLike]) -> Figure:
+    """Draw a row for each method, with a mark for each trial that it gets right or wrong.
+
+    The trials that most methods get right come first, so that disagreements stand together.
+    """
+    table = pd.DataFrame(correct)
+    table = table.iloc[np.lexsort([*~table.to_numpy().T[::-1], -table.sum(axis=1)])]
+    figure, ax = plt.subplots(figsize=(WIDTH, 1.1 + 0.36 * table.shape[1]))
+    places, size = np.arange(1, len(table) + 1), min(6, 330 / len(table))
+    for row, (method, color) in enumerate(zip(table, method_colors(table), strict=True)):
+        right = table[method].to_numpy()
+        ax.bar(places[right], 0.6, 0.8 if size > 2 else 1, row - 0.3, color=color)
+        ax.plot(places[~right], np.full(np.sum(~right), row), "x", color=GREY, ms=size, mew=0.9)
+    rows = range(table.shape[1])
+    ax.set_yticks(rows, map(literal, table))
+    ax.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, len(table) + 1))
+    ax.set_xlabel("Trials, easiest first (a block is right, a cross is wrong)")
+    ax.secondary_yaxis("right").set_yticks(rows, [f"{share:.0%}" for share in table.mean()])
     return figure
 
 

@@ -33,7 +33,7 @@ def shared_key() -> str:
     stamps = sorted(f"{path}:{path.stat().st_size}:{path.stat().st_mtime_ns}" for path in files)
     unused = set(paths.package_code("cli", "site"))  # no chapter imports these
     code = [path for path in paths.package_code() if path not in unused]
-    lent = [source for name in paths.chapters() for source in shared_code(name)]
+    lent = [source for name in paths.pages() for source in shared_code(name)]
     published = sorted(path for path in (paths.BOOK / "published").glob("*") if path.is_file())
     return paths.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
 
@@ -56,7 +56,7 @@ def executed(
     notebook, chapter = without(notebook, "run"), name.removesuffix(paths.REPLICATION)
     shipped, own = result_files(chapter if chapter in planned_chapters() else "*")
     cells = _code(notebook)
-    if name + paths.REPLICATION in paths.replications():  # a chapter runs its page's experiments
+    if name + paths.REPLICATION in paths.replications():  # a lesson may hand off to that page
         cells += _code(read_experiment(name))
     key = paths.fingerprint([*shipped, *own], shared, *(cell.source for cell in cells))
     path = folder / f"{name}.ipynb"

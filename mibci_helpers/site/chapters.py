@@ -67,14 +67,29 @@ def _with_figures(outputs: list[NotebookNode], files: dict[str, bytes]) -> list[
     return joined
 
 
+def _readers_cells(cells: list[NotebookNode], is_chapter: bool) -> list[NotebookNode]:
+    """Leave out what only a running notebook has use for, and put a solution in one fold."""
+    kept: list[NotebookNode] = []
+    for cell in cells:
+        marks = set(tags(cell))
+        if {"solution", "hide-input"} <= marks:
+            kept[-1].outputs += cell.outputs
+            continue
+        shows_nothing = "hide-input" in marks and (
+            "run" in marks or is_chapter and not cell.outputs
+        )
+        if not shows_nothing and "check" not in marks:
+            kept.append(cell)
+    return kept
+
+
 def web_page(
     name: str, chapter: NotebookNode, repository: str | None
 ) -> tuple[NotebookNode, dict[str, bytes]]:
     """Return the notebook for Sphinx to render, and the picture files that it refers to."""
     page = deepcopy(chapter)
     files: dict[str, bytes] = {}
-    # What only draws a run's own results has nothing to show here.
-    page.cells = [cell for cell in page.cells if not {"run", "hide-input"} <= set(tags(cell))]
+    page.cells = _readers_cells(page.cells, name in paths.chapters())
     for cell in page.cells:
         is_solution = "solution" in tags(cell)
         if cell.cell_type == "markdown":

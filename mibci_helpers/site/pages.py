@@ -21,9 +21,11 @@ def _lab_times(links: Mapping[str, str], seconds: Mapping[str, float], budget: s
         if name != "template"
     ]
     note = (
-        f"Measured when this site was built: the whole notebook with its solutions, at budget "
-        f"`{budget}`, on one thread and on the data that its page names."
+        "Measured when this site was built: the whole notebook with its solutions, on one thread "
+        "and on the data that its page names."
     )
+    if budget:
+        note += f" Each lesson also ran its replication, at budget `{budget}`."
     return "\n".join([note, "", "| Notebook | Run time |", "|---|--:|", *rows])
 
 
@@ -45,7 +47,7 @@ def generators(
     return {
         "scoreboard": lambda: scoreboard(links),
         "headlines": lambda: headlines(list(links)),
-        "lab-times": lambda: _lab_times(links, seconds, parameters.get("budget", "quick")),
+        "lab-times": lambda: _lab_times(links, seconds, parameters.get("budget", "")),
         "parameters": lambda: _parameters(links),
         "commands": lambda: commands,
     }

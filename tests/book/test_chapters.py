@@ -1,4 +1,4 @@
-"""The chapters on every kind of data, and as a student receives them."""
+"""The chapters' experiments on every kind of data."""
 
 import numpy as np
 import pytest
@@ -7,30 +7,10 @@ from mibci_helpers import paths
 from mibci_helpers.evaluation.results import pool, select, write_results
 from mibci_helpers.evaluation.verdicts import compare
 from mibci_helpers.notebooks.execute import execute
-from mibci_helpers.notebooks.plain import plain_notebook
-from mibci_helpers.notebooks.source import read_chapter, set_parameters, tags, without
+from mibci_helpers.notebooks.source import read_chapter, without
 
 GRAZ = {"left_hand": "769", "right_hand": "770"}
 PAPERS = ["active-elm", "fddl-elm", "spatial-frequency-cnn", "bss-cwt-cnn"]
-
-
-@pytest.mark.parametrize("name", paths.chapters())
-def test_a_student_notebook_runs_to_its_end_and_fails_every_check(name):
-    chapter = read_chapter(name)
-    set_parameters(chapter, {"budget": "smoke"})
-    notebook, error = execute(
-        plain_notebook(chapter, student=True), environment={"MIBCI_STATIC": ""}
-    )
-    assert error is None, error
-    checks = [
-        cell.outputs[-1].metadata["passed"] for cell in notebook.cells if "check" in tags(cell)
-    ]
-    assert checks == [False] * sum("exercise" in tags(cell) for cell in chapter.cells)
-    assert len(checks) >= (1 if name == "template" else 4)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert "simulated, not recorded" in str(outputs)
-    if name in PAPERS:
-        assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,12 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
-import nbformat
 import pytest
 from playwright.sync_api import sync_playwright
 
 from mibci_helpers import paths
 from mibci_helpers.cli import main
-from mibci_helpers.notebooks.source import tags
+from mibci_helpers.sweeps.plans import planned_chapters
 
 pytestmark = pytest.mark.xdist_group("build")
 PAGES = sorted(
@@ -53,7 +52,7 @@ def site(tmp_path_factory, build_cache):
         patch.setenv("MIBCI_DATA", str(root))
         patch.setenv("MIBCI_RESULTS", str(root / "results"))
         patch.setenv("MIBCI_OFFLINE", "1")
-        options = ["--budget", "smoke", "--jobs", "1", "--cache", str(build_cache)]
+        options = ["--jobs", "1", "--cache", str(build_cache)]
         assert main(["build", *options, "--out", str(root / "html")]) == 0
     return root
 
@@ -70,10 +69,19 @@ def browse(chromium, site):
 
 
 @pytest.mark.parametrize("name", paths.chapters())
-def test_every_check_passes_on_its_solution(name, site, build_cache):
-    notebook = nbformat.read(build_cache / "executed" / f"{name}.ipynb", 4)
-    checks = [cell.outputs[-1] for cell in notebook.cells if "check" in tags(cell)]
-    assert checks and [c.data["text/plain"] for c in checks if not c.metadata["passed"]] == []
+def test_a_page_shows_what_an_exercise_should_give_but_not_its_check(name, site):
+    address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
+    page = (site / "html" / address).read_text()
+    assert "highlight-pycon" in page and "Show solution" in page
+    assert "@verify" not in page and "✓ Correct" not in page
+
+
+@pytest.mark.parametrize("name", [*planned_chapters(), "template"])
+def test_a_lesson_opens_with_a_picture_and_has_two_tables_at_most(name, site):
+    address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
+    page = (site / "html" / address).read_text().partition("<article")[2]
+    assert "<figure" in page.partition("<h2")[0]
+    assert page.count("<table") <= 2 and "not run<" not in page
 
 
 @pytest.mark.parametrize("path", PAGES)

@@ -1,0 +1,65 @@
+"""The data of a lesson: one subject's EEG, with no budget and no results to keep."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mibci_helpers.chapter.display import say
+from mibci_helpers.chapter.study import Study, needs_signals
+
+_LEFT_RIGHT = dict.fromkeys(
+    ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
+)
+_HAND_FOOT = {name: ["right_hand", "feet"] for name in _LEFT_RIGHT}
+_HAND_FOOT["physionet"] = ["hands", "feet"]
+
+#: The classes that a chapter takes from each data set unless told otherwise. The rest take all.
+DEFAULT_CLASSES = {
+    **dict.fromkeys(["eeg", "csp", "evaluation", "own-recording"], _LEFT_RIGHT),
+    **dict.fromkeys(["spatial-frequency-cnn", "bss-cwt-cnn"], _HAND_FOOT),
+    "fddl-elm": {"physionet": ["hands", "feet"], "bci-iii-iiia": ["left_hand", "right_hand"]},
+    "comparison": {"physionet": ["hands", "feet"], "simulated": ["right_hand", "feet"]},
+}
+
+
+class Lesson(Study):
+    """A lesson's parameters, resolved. Creating it says which data the page will use.
+
+    Load trials with ``epochs`` or ``covariances``, and show a figure of them with ``show``. The
+    attributes are those of :class:`Study`.
+    """
+
+    def __init__(
+        self,
+        chapter: str,
+        dataset: str = "auto",
+        subject: int | str | None = None,
+        classes: Any = None,
+        seed: int = 0,
+    ) -> None:
+        super().__init__(
+            chapter,
+            dataset,
+            subject,
+            seed=seed,
+            classes=classes,
+            default_classes=DEFAULT_CLASSES.get(chapter),
+            covariances=True,
+        )
+
+    def epochs(self, **options: Any) -> mne.Epochs:
+        """Call ``load_epochs`` for this data set, subject and classes."""
+        if not self.has_signals:
+            raise needs_signals(self.chapter, self.dataset)
+        return super().epochs(**options)
+
+    def describe(self, labels: ArrayLike, what: str) -> None:
+        """Say how many trials each class has. ``what`` finishes the sentence."""
+        names, counts = np.unique(labels, return_counts=True)
+        each = ", ".join(f"{count} `{name}`" for name, count in zip(names, counts, strict=True))
+        say(f"There are {counts.sum()} trials ({each}), {what}")
+
+    def _settings(self) -> str:
+        return ""

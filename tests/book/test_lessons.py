@@ -1,0 +1,98 @@
+"""The shape of a chapter, and that a lesson runs on whatever EEG it is given."""
+
+import builtins
+import re
+import subprocess
+import symtable
+import sys
+
+import nbformat
+import pytest
+
+from mibci_helpers import paths
+from mibci_helpers.cli import main
+from mibci_helpers.notebooks.execute import execute
+from mibci_helpers.notebooks.source import parameters, read_chapter, tags
+from mibci_helpers.sweeps.plans import planned_chapters
+
+LESSONS = [*planned_chapters(), "template"]
+MACHINERY = re.compile(
+    r"budget|\.record\(|smoke|is_table|has_signals|\.count\(\"|cache|\.dataset\b"
+)
+
+
+def visible_cells(name):
+    cells = [cell for cell in read_chapter(name).cells if cell.cell_type == "code"]
+    return [cell for cell in cells if not {"hide-input", "check"} & set(tags(cell))]
+
+
+@pytest.mark.parametrize("name", paths.chapters())
+def test_visible_code_fits_the_page_and_has_no_machinery(name):
+    lines = [line for cell in visible_cells(name) for line in cell.source.splitlines()]
+    assert [line for line in lines if len(line) > 80 or MACHINERY.search(line)] == []
+
+
+@pytest.mark.parametrize("name", paths.chapters())
+def test_visible_code_and_exercises_use_only_what_visible_code_defined(name):
+    def globals_read(scope):
+        used = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
+        return used.union(*map(globals_read, scope.get_children()))
+
+    known = set(dir(builtins))
+    for cell in visible_cells(name):
+        scope = symtable.symtable(cell.source, name, "exec")
+        known |= {s.get_name() for s in scope.get_symbols() if s.is_assigned() or s.is_imported()}
+        assert globals_read(scope) - known == set(), cell.source
+
+
+@pytest.mark.parametrize("name", paths.chapters())
+def test_the_line_that_hands_off_follows_the_parameters(name):
+    cells = read_chapter(name).cells
+    (place,) = [k for k, cell in enumerate(cells) if "parameters" in tags(cell)]
+    assert re.search(rf'^hand_off\(\s*"{name}",\s+globals\(\)', cells[place + 1].source, re.M)
+    assert "hide-input" in tags(cells[place + 1])
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_has_four_parameters_and_points_to_its_replication(name):
+    lesson = read_chapter(name)
+    assert list(parameters(lesson)) == ["dataset", "subject", "classes", "seed"]
+    assert f"](../replications/{name}.py)" in str(lesson)
+
+
+@pytest.mark.parametrize("name", planned_chapters())
+def test_a_lesson_runs_on_three_channels_given_by_path(name, real_file):
+    classes = {"left_hand": "769", "right_hand": "770"}
+    given = {"dataset": str(real_file("sample.gdf")), "classes": classes, "seed": 1}
+    done, error = execute(read_chapter(name), given)
+    assert error is None, error
+    assert_runs_cleanly(done)
+
+
+@pytest.mark.parametrize("name", ["active-elm", "fddl-elm", "comparison"])
+def test_a_lesson_runs_on_covariances(name, real_data):
+    done, error = execute(read_chapter(name), {"dataset": "bci-iv-2a-covariances", "subject": 2})
+    assert error is None, error
+    assert_runs_cleanly(done)
+
+
+def test_a_lesson_that_needs_signals_says_so():
+    _, error = execute(read_chapter("template"), {"dataset": "bci-iv-2a-covariances"})
+    assert "needs the signals" in error
+
+
+def test_the_readmes_papermill_command(real_data, tmp_path):
+    readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8")
+    (command,) = re.findall(r"^papermill [^#\n]+", readme, re.MULTILINE)
+    assert main(["notebooks", str(tmp_path / "labs"), "--student"]) == 0
+    words = [sys.executable, "-m", *command.split()]
+    finished = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+    assert "subject 5" in str(nbformat.read(tmp_path / command.split()[2], 4))
+
+
+def assert_runs_cleanly(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    checks = [cell.outputs[-1] for cell in notebook.cells if "check" in tags(cell)]
+    assert [c.data["text/plain"] for c in checks if not c.metadata["passed"]] == []
