@@ -36,6 +36,9 @@ parts:
       - file: book/course/projects
       - file: book/course/instructors
       - file: book/course/template
+        sections:
+          - file: book/replications/template
+            title: Its replication
   - caption: Reference
     chapters:
       - file: book/reference/data

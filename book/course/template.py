@@ -1,16 +1,60 @@
 # %% [markdown]
 # # Template for a new paper
 #
-# Copy this file to add a paper; [the guide](../reference/contributing.md) explains each
-# convention. It runs as it stands, with a stand-in method: the log-variance of each channel, after
-# the idea behind CSP {cite:p}`ramoser2000`.
+# **Is the power at each electrode enough to tell two movements apart?**
 #
-# Open with the paper in a paragraph, and its claim.
+# Open with the question, in plain words, and then say in a paragraph what the paper does and claims. This page is a lesson in
+# miniature, with a stand-in method: the log-variance of each channel, which is CSP {cite:p}`ramoser2000` without its filters.
+# Copy it and [its replication page](../replications/template.py) to add a paper. [The guide](../reference/contributing.md)
+# explains each convention.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    explore,
+    hand_off,
+    say,
+    show,
+    tables,
+    verify,
+)
+from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.plots import (
+    MARKERS,
+    WIDTH,
+    stacked_traces,
+    trial_by_trial,
+    use_style,
+)
+from mibci_helpers.plots.style import literal
+
+use_style()
+waves = np.array([[0.3], [1]]) * np.sin(2 * np.pi * 10 * np.arange(160) / 160)
+figure, (left, right) = plt.subplots(
+    1, 2, figsize=(WIDTH, 2), width_ratios=[2.5, 1]
+)
+stacked_traces(left, waves, 160, ["C3", "C4"])
+left.set_xlabel("Time (s)")
+right.barh(["C4", "C3"], waves.var(axis=1)[::-1])
+right.set_xlabel("Variance (no unit)")
+show(
+    figure,
+    "**A weaker rhythm has a smaller variance.** Draw this very method here, on a toy. Data: made up.",
+    "A small and a large wave, beside a short and a long bar.",
+)
+
+# %% [markdown]
+# **It is good for** a first look, since it has nothing to learn. **It is not good for** a faint rhythm under a loud one.
 #
 # ```{admonition} You will learn
-# - Three or four things that the reader will be able to do.
+# - Two to four things that the reader will be able to do.
 #
-# **Time:** 5 minutes to read, a few seconds to run.
+# **Before you start:** the primer on [CSP](../primer/csp.py). **Time:** 5 minutes.
 # ```
 #
 # ## The data
@@ -18,36 +62,32 @@
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
-classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" has the paper's repeats
+classes = None  # a list of names, or names mapped to your event codes
 seed = 0
 
+# %% tags=["hide-input"]
+hand_off("template", globals())
+
 # %%
-import matplotlib.pyplot as plt
 import numpy as np
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table, show_verdicts
-from mibci_helpers.evaluation.results import pool
-from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
-from mibci_helpers.evaluation.verdicts import compare
-from mibci_helpers.plots import pipeline_diagram
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.evaluation.splits import clean_folds
 
-study = Study("template", dataset, subject, budget, seed, classes=classes)
-epochs = study.epochs(band=(8, 30), window=(0.5, 2.5))
-X, y = epochs.get_data(), epochs.metadata["label"].to_numpy()
-say(f"There are {len(X)} trials of {X.shape[1]} channels.")
-
-# %% [markdown]
-# ## The method
-#
-# Give the intuition, the equation, the code, and a picture of what it did.
-#
-# $$f_c = \log \operatorname{var}(x_c)$$
+lesson = Lesson("template", dataset, subject, classes, seed)
+epochs = lesson.epochs(band=(8, 30), window=(0.5, 2.5))
+X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
 
 # %% tags=["hide-input"]
-steps = [("Trials", "8–30 Hz"), ("Log-variance", "one feature a channel"), ("LDA", "shrunk")]
-show(pipeline_diagram(steps, highlight=[1]), "The method.", "Trials, log-variance, then LDA.")
+lesson.describe(y, f"of {X.shape[1]} channels.")
+
+# %% [markdown]
+# ## One heading for each idea
+#
+# Begin with a toy: halve a wave, and its variance falls to a quarter, so its log-variance falls by 1.39, however large it was.
+# Then give the equation, the code, and a picture on the EEG.
+#
+# $$f_c = \log \operatorname{var}(x_c)$$
 
 
 # %% tags=["shared"]
@@ -56,71 +96,109 @@ def log_variance(trials):
 
 
 # %% tags=["hide-input"]
-def draw(channel=0):
-    figure, ax = plt.subplots()
-    for name in np.unique(y):
-        ax.hist(log_variance(1e6 * X[y == name, channel]), histtype="step", lw=2, label=name)
-    ax.set(xlabel="Log-variance (log µV²)", ylabel="Trials", title=epochs.ch_names[channel])
-    ax.legend()
+def draw(channel=1):
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.2))
+    for k, name in enumerate(np.unique(y)):
+        values = log_variance(1e6 * X[y == name, channel - 1])
+        ax.plot(
+            values, [literal(name)] * len(values), MARKERS[k % 8], alpha=0.5
+        )
+    ax.set(
+        xlabel="Log-variance (log µV²)",
+        title=literal(epochs.ch_names[channel - 1]),
+    )
+    ax.margins(y=0.3)
     return figure
 
 
 explore(
     draw,
-    f"One channel's feature, by class. Data: {study.source}.",
-    "Overlapping histograms of log-variance, one for each class.",
-    channel=range(X.shape[1]),
+    f"**A useful channel would put the classes in different places.** Data: {lesson.source}.",
+    "A strip of log-variances for each class.",
+    channel=range(1, X.shape[1] + 1),
 )
 
 # %% [markdown]
-# ## The experiment, under both protocols
+# ## The experiment
+#
+# One experiment of about fifteen lines, and one figure. Everything else belongs in the replication.
 
 # %%
-features = log_variance(X)
-n_folds = study.by_budget(smoke=2, quick=5, full=10)
-protocols = {"paper": stratified_folds(y, n_folds, seed), "clean": clean_folds(epochs.metadata)}
-for protocol, folds in protocols.items():
-    for fold, (train, test) in enumerate(folds):
-        model = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-        accuracy = model.fit(features[train], y[train]).score(features[test], y[test])
-        study.record("Log-variance+LDA", protocol, accuracy, len(test), fold=fold)
-study.save()
-show_table(
-    100 * pool(study.results, ["method", "protocol"]).unstack(),
-    f"Accuracy (%). Data: {study.source}.",
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
+
+from mibci_helpers import CSP
+
+lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+rivals = {
+    "Log-variance+LDA": (lda, log_variance(X)),
+    "CSP+LDA": (make_pipeline(CSP(n_pairs=3), lda), X),
+}
+folds, correct = clean_folds(epochs.metadata), {}
+for name, (model, data) in rivals.items():
+    correct[name] = cross_val_predict(model, data, y, cv=folds) == y
+
+# %% tags=["hide-input"]
+gain = 100 * pd.Series(np.subtract(*correct.values(), dtype=int))
+lesson.show(
+    trial_by_trial(correct),
+    f"**Leaving out CSP changes the accuracy by {tables.points(gain)}.** Compute whatever a sentence quotes.",
+    "Two rows of blocks and crosses, one for each method.",
 )
 
 # %% [markdown]
-# ## All subjects, beside the paper
+# ## The answer
+#
+# Give it in sentences, then draw the paired differences over subjects, and link to
+# [the replication](../replications/template.py).
 
 # %% tags=["hide-input"]
-comparison = compare(study.chapter, study.all_results())
-if len(comparison):
-    show_verdicts(comparison, "The paper's figures and ours (%).")
+stored = select(
+    stored_results("template"),
+    budget="full",
+    protocol="clean",
+    dataset="physionet",
+)
+if stored.empty:
+    say(
+        "The answer will stand here once `mibci reproduce` has stored results for this chapter."
+    )
 else:
-    say("The paper's figures will stand here once `book/published/` has a file for this chapter.")
+    lead = tables.lead_by_subject(stored, "Log-variance+LDA", "CSP+LDA")
+    finding = tables.by_interval(
+        lead, "beat", "lost to", "was not clearly different from"
+    )
+    say(f"**Channel power {finding} CSP.** Its lead is {tables.points(lead)}.")
+    tables.show_differences(
+        {"Over CSP": lead},
+        "Lead (points)",
+        "**A gain would put the dots to the right of the line.** Data: PhysioNet (real EEG).",
+        pair="subject",
+    )
 
 # %% [markdown]
-# ## What the paper leaves open
-#
-# | Open point | Our choice | Why |
-# |---|---|---|
-# | The frequency band | 8–30 Hz | It holds the mu and beta rhythms |
-#
 # ## Exercises
+#
+# Write four or more, from easy to hard. Each shows its expected output, and has a hint that nudges.
 #
 # ### 1. Decibels
 #
-# Write `decibels`, which returns each channel's variance in dB relative to 1 µV².
+# Write `decibels`, which returns each channel's variance in dB relative to 1 µV². The trials are in volts.
+#
+# ```pycon
+# >>> decibels(np.array([[-1e-5, 1e-5]])).round(1)
+# array([20.])
+# ```
 #
 # ```{dropdown} Hint
-# The trials are in volts, and a power ratio $r$ is $10 \log_{10} r$ dB.
+# Ten times the power is 10 dB more. How many square volts is one square microvolt?
 # ```
 
 
 # %% tags=["exercise"]
 def decibels(trials):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
@@ -131,12 +209,62 @@ def decibels(trials):
 # %% [markdown] tags=["solution"]
 # This is the log-variance, stretched and shifted, so LDA scores the same on either.
 
+
 # %% tags=["check"]
-check(lambda: np.isclose(decibels(np.array([-1e-5, 1e-5])), 20), "±10 µV should give 20 dB.")
+@verify
+def _():
+    expect(
+        decibels(np.array([[-1e-6, 1e-6]])),
+        [0],
+        "A variance of 1 µV² should give 0 dB.",
+    )
+    expect(
+        decibels(np.array([[-1e-4, 1e-4]])),
+        [40],
+        "Ten times the power is 10 dB more.",
+    )
+
+
+# %% [markdown]
+# ### 2. Your turn: a better feature
+#
+# End with an exercise that has no single answer. Write `my_feature`, one number for each channel that grows with the size of the
+# signal. Is yours less upset by a spike than the variance is? Does it decode better?
+#
+# ```pycon
+# >>> my_feature(X).shape == X.shape[:2]
+# True
+# ```
+#
+# ```{dropdown} Hint
+# Squaring gives the largest samples most of the say.
+# ```
+
+
+# %% tags=["exercise"]
+def my_feature(trials):
+    return ...
+
+
+# %% tags=["solution"]
+def my_feature(trials):
+    return np.log(np.median(np.abs(trials), axis=-1))
+
+
+# %% tags=["check"]
+@verify
+def _():
+    trials = np.random.default_rng(0).normal(size=(4, 3, 100))
+    small, large = answered(my_feature(trials)), my_feature(5 * trials)
+    assert np.shape(small) == (4, 3), (
+        "Return one number for each channel of each trial."
+    )
+    assert np.all(large > small), "A larger signal should give a larger number."
+
 
 # %% [markdown]
 # ## Test yourself
 #
-# ```{dropdown} Why may the two protocols disagree?
-# Shuffled folds put neighbouring trials, which share drift and artefacts, on both sides.
+# ```{dropdown} Why take the logarithm?
+# It makes halving the power the same step for a strong rhythm as for a weak one.
 # ```

@@ -45,7 +45,7 @@ use_style()
 centres = [(-1, -0.6), (1, -0.6), (0, 1.1)]
 dots, blob = make_blobs(300, centers=centres, cluster_std=0.55, random_state=0)
 given = {row: blob[row] for row in first_labels(blob, 6, 0, per_class=2)}
-mesh = np.stack(np.meshgrid(*[np.linspace(-2.7, 2.7, 150)] * 2), axis=-1)
+mesh = np.stack(np.meshgrid(*[np.linspace(-2.3, 2.3, 150)] * 2), axis=-1)
 
 
 def draw_toy(ax, learner, title, asked=()):
@@ -61,15 +61,18 @@ def draw_toy(ax, learner, title, asked=()):
         ax.plot(*dots[rows].T, MARKERS[k], label=f"Class {k + 1}", **style)
     ax.plot(*dots[list(asked)].T, "ko", mfc="none", ms=11, label="Asked about")
     ax.set(title=title, xticks=[], yticks=[], aspect="equal", frame_on=False)
+    ax.set(xlim=(-2.3, 2.3), ylim=(-2, 2.3))
 
 
 def with_legend(figure):
     entries = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=5)
+    figure.legend(
+        *entries, loc="outside lower center", ncols=5, columnspacing=0.8
+    )
     return figure
 
 
-pupil = ActiveLearner(batch_size=6, n_candidates=60, random_state=0).fit(
+pupil = ActiveLearner(batch_size=6, tradeoff=0.9, random_state=0).fit(
     dots, given
 )
 asked = pupil.next_batch().indices
@@ -183,7 +186,7 @@ on_moons, on_plane = (
 )
 figure, axes = plt.subplots(2, 3, figsize=(WIDTH, 4.5))
 for unit, (top, bottom, count) in enumerate(
-    zip(*axes, [1, 5, 30], strict=True)
+    zip(*axes, [2, 5, 30], strict=True)
 ):
     top.contourf(
         *plane.T, on_plane[..., unit].T, 30, cmap="Greys", vmin=0, vmax=1.9
@@ -203,7 +206,7 @@ for ax in axes.flat:
 show(
     figure,
     "**Random ramps add up to a curved boundary.** Top: three hidden units, from 0 (white) to 1 (grey). "
-    "None knows the classes. Bottom: the best weighted sum of 1, 5 and 30 such units. Data: made up.",
+    "None knows the classes. Bottom: the best weighted sum of 2, 5 and 30 such units. Data: made up.",
     "Two interlocking crescents of points. In the top row a grey ramp crosses them in three directions. "
     "In the bottom row the boundary between them fits better with more units.",
 )
@@ -345,19 +348,19 @@ RULES = {
     "PL-ELM": "At random",
     "AL-ELM": "Least margin",
     "ELM-Entropy": "Most entropy",
-    "D-AL-ELM": "Small margin, and unlike",
+    "D-AL-ELM": "Unsure and unlike",
 }
 twelve = {row: blob[row] for row in first_labels(blob, 12, 0, per_class=4)}
-figure, axes = plt.subplots(1, 4, figsize=(WIDTH, 2.9))
-for ax, (strategy, title) in zip(axes, RULES.items(), strict=True):
+figure, axes = plt.subplots(2, 2, figsize=(6.4, 6.2))
+for ax, (strategy, title) in zip(axes.flat, RULES.items(), strict=True):
     pupil = ActiveLearner(
         strategy, batch_size=8, n_candidates=80, random_state=0
     )
     asked = pupil.query(dots, twelve).indices
-    draw_toy(ax, pupil, f"{title}\n({strategy})", asked)
+    draw_toy(ax, pupil, f"{title} ({strategy})", asked)
 show(
     with_legend(figure),
-    "**Doubt alone bunches the questions; the second criterion spreads them.** All four start from the "
+    "**Doubt alone can bunch the questions; the second criterion spreads them.** All four start from the "
     "same twelve labels. In brackets are the paper's names, where PL stands for passive learning. "
     "Data: made up.",
     "Four copies of a three-class scatter plot, each with eight points circled: scattered, along the "
@@ -408,7 +411,7 @@ def next_batch(p, Z, labelled, size, lam=0.5):
 from mibci_helpers.models.active_loop import first_labels
 
 Z_pool, H_pool, T_pool = Z[pool], H[pool], T[pool]
-first = list(first_labels(y[pool], 0, random_state=seed, per_class=2))
+first = list(first_labels(y[pool], 2 * len(names), seed, per_class=2))
 
 p = probabilities(H_pool @ read_out(H_pool[first], T_pool[first]))
 by_margin = next_batch(p, Z_pool, first, size=6, lam=1)
@@ -452,17 +455,22 @@ lesson.show(
 # ## Round and round
 #
 # Train, ask, add the answers, and repeat. The hidden layer never changes, so a round costs one call of
-# `read_out`. Notice that the loop reads `T` only in the rows that it has paid for.
+# `read_out`. Notice that the loop reads `T_pool` only in the rows that it has paid for.
 
 
 # %%
-def learn_actively(Z, H, T, first, n_rounds, size):
-    labelled = list(first)
-    beta = read_out(H[labelled], T[labelled])
-    for _ in range(n_rounds):
-        labelled += next_batch(probabilities(H @ beta), Z, labelled, size)
-        beta = read_out(H[labelled], T[labelled])
-    return beta, labelled
+def learn_actively(rule, n_rounds=5, size=4):
+    """Return the test accuracy with the first labels, and after each batch."""
+    labelled, scores = list(first), []
+    for _ in range(n_rounds + 1):
+        beta = read_out(H_pool[labelled], T_pool[labelled])
+        answers = names[(H[test] @ beta).argmax(axis=1)]
+        scores.append(np.mean(answers == y[test]))
+        labelled += rule(probabilities(H_pool @ beta), Z_pool, labelled, size)
+    return np.array(scores)
+
+
+print(learn_actively(next_batch).round(2))
 
 
 # %% [markdown]
@@ -516,7 +524,7 @@ fair_csp = CSP(n_pairs=3, precomputed=True, shrinkage="auto")
 size = max(2, len(pool) // 12)  # about ten rounds
 curves = {"D-AL-ELM": [], "PL-ELM": []}  # both criteria; at random
 for repeat in range(seed, seed + 10):
-    start = first_labels(y[pool], 0, random_state=repeat, per_class=2)
+    start = first_labels(y[pool], 2 * len(names), repeat, per_class=2)
     for strategy in curves:
         learner = ActiveLearner(
             strategy, batch_size=size, transformer=fair_csp, random_state=repeat
@@ -631,7 +639,7 @@ added = tables.by_interval(
 )
 say(
     f"**{helped}, when we follow the paper.** Its lead over random choice is {tables.points(as_published)}, "
-    f"close to the paper's own +0.9. With every label counted, {fairly}: {tables.points(counted)}.\n\n"
+    f"where the paper has +0.9. With every label counted, {fairly}: {tables.points(counted)}.\n\n"
     f"**The second habit {added}.** Both criteria lead margin alone by {tables.points(variety)}.\n\n"
     f"**The labels that nobody counted were worth {uncounted.mean():.1f} points,** on average over the "
     "curve. Set that beside the gain from choosing: how you count can matter more than how you choose."
@@ -639,13 +647,14 @@ say(
 tables.show_differences(
     leads,
     "Lead over random choice, averaged over the learning curve (points)",
-    "**Any gain is about a point or less.** Each grey dot is one subject. Data: real EEG. "
+    "**Any gain is about a point or less.** Data: real EEG. "
     + caveat("active-elm", own["dataset"].iloc[0], "clean")
     + " That the paper fits CSP to the whole pool is our reading.",
+    pair="subject",
 )
 
 # %% [markdown]
-# Why so little, when the toy looked so good? In the toy, a trial near a boundary is a *useful* hard case.
+# Why so little? In the toy, a trial near a boundary is a *useful* hard case.
 # In EEG, it may just be a trial in which the person's mind wandered, and its label teaches nothing. That
 # is a guess, but it fits the finding that choosing gains more on the paper's benchmark tables.
 # [The replication](../replications/active-elm.py) has those, all four strategies, and the paper's figures beside ours.
@@ -853,7 +862,7 @@ def _():
 #
 # Invent your own rule. Perhaps the best trial to ask about is unsure *and typical*, so that outliers are left
 # alone. Perhaps it is best to ask at random at first. Write `my_batch`, which is called like `next_batch`,
-# and race the two with `H_pool`, `T_pool` and `read_out`. Settle on your rule with one subject, and judge it
+# and race the two with `learn_actively`. Settle on your rule with one subject, and judge it
 # on others. There is no single right answer: the check only asks for a valid batch that depends on the trials.
 #
 # ```pycon
@@ -882,14 +891,7 @@ def my_batch(p, Z, labelled, size):
 
 
 for rule in (next_batch, my_batch):
-    labelled, scores = list(first), []
-    for _ in range(5):
-        beta = read_out(H_pool[labelled], T_pool[labelled])
-        scores.append(
-            np.mean(names[(H[test] @ beta).argmax(axis=1)] == y[test])
-        )
-        labelled += rule(probabilities(H_pool @ beta), Z_pool, labelled, 2)
-    print(f"{rule.__name__} averages {np.mean(scores):.0%}")
+    print(f"{rule.__name__} averages {learn_actively(rule).mean():.0%}")
 
 # %% [markdown] tags=["solution"]
 # This is one rule of many, and one race proves nothing. Repeat it from several sets of first labels and for

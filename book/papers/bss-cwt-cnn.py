@@ -1,27 +1,95 @@
 # %% [markdown]
 # # Sorted sources, wavelet images and a CNN
 #
-# Each electrode hears a mixture of sources. *Blind source separation* (BSS) tries to unmix them
-# without labels, which CSP cannot do, but it returns the sources in no particular order.
-# {cite:t}`ortiz2019` separate every trial on its own, **sort** the sources by how much their spectra
-# look like a motor rhythm, draw each as a wavelet image, and give the stack of images to a
-# convolutional neural network (CNN).
+# **Can we unmix the brain's sources without any labels, and let a network read them? And if it then scores 95%,
+# should we believe it?**
 #
-# **The claim.** On data set IVa of BCI Competition III, ten-fold cross-validation gives 94.66%.
-# In another test, on one subject, the network passes 80% with sorted FastICA, and stays below 60%
-# without the separation or without the sort.
-#
-# We build every stage and look at what it does. Then we take the score apart, because the method cuts
-# each trial into overlapping windows, and what it scores depends on where those windows go.
+# At a party, two microphones each pick up two voices, yet an algorithm can separate the voices without knowing a word of
+# either. {cite:t}`ortiz2019` do that to every trial of EEG. The sources come out in no particular order, so they **sort**
+# them, with the one most like a motor rhythm on top. Then they draw each as a picture of frequency against time, and give
+# the stack of pictures to a convolutional neural network (CNN). They report 94.7%.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.signal import welch
+
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    explore,
+    hand_off,
+    say,
+    show,
+    tables,
+    verify,
+)
+from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.features.cwt import log_frequencies, morse_cwt
+from mibci_helpers.plots import (
+    COLORS,
+    GREY,
+    WIDTH,
+    Stage,
+    network_diagram,
+    stacked_traces,
+    use_style,
+)
+
+use_style()
+clock = np.arange(320) / 160
+sketch = {
+    "Blink": 3 * np.exp(-(((clock - 1.3) / 0.09) ** 2)),
+    "Hum": 0.7 * np.sin(2 * np.pi * 32 * clock),
+    "Rhythm": 1.6
+    * np.sin(2 * np.pi * 10 * clock)
+    * np.exp(-(((clock - 0.6) / 0.4) ** 2)),
+}
+found, in_order = np.array([*sketch.values()]), [2, 0, 1]
+figure, axes = plt.subplots(1, 4, figsize=(WIDTH, 2.6))
+stacked_traces(
+    axes[0],
+    np.array([[1, 0.5, 0.6], [0.6, 0.7, 1], [0.4, 1, 0.7]]) @ found,
+    160,
+    colors=[GREY] * 3,
+)
+stacked_traces(axes[1], found, 160, sketch, [GREY, GREY, COLORS[1]])
+stacked_traces(axes[2], found[in_order], 160, colors=[COLORS[1], GREY, GREY])
+stack = abs(morse_cwt(found[in_order], 160, log_frequencies(3, 45)))
+axes[3].imshow(
+    np.vstack(stack / stack.max(axis=(1, 2), keepdims=True)),
+    aspect="auto",
+    extent=(0, 2, 0, 3),
+)
+axes[3].hlines([1, 2], 0, 2, color="white")
+axes[3].set_yticks([])
+for ax, title in zip(
+    axes,
+    ["1. Electrodes", "2. Unmix", "3. Sort", "4. Draw, for a CNN"],
+    strict=True,
+):
+    ax.set(title=title, xticks=[], xlabel="Time")
+show(
+    figure,
+    "**Unmixing frees the rhythm, and sorting puts it where the network expects it.** In each strip of the last "
+    "panel, higher means faster. Data: made up.",
+    "Three muddled traces; the same as a blink, a hum and a rhythm; the rhythm moved to the top; and three "
+    "strips with bright patches.",
+)
+
+# %% [markdown]
+# **It is made for** recordings with artefacts, when you want to unmix without labels, which CSP cannot do. **It is not
+# good for** a short calibration, since the network is large. And unmixing each trial afresh throws away the size of
+# a rhythm, which is the very thing that imagery changes.
 #
 # ```{admonition} You will learn
-# - What FastICA and SOBI assume, and what they cannot recover: order and scale.
-# - To read a wavelet scalogram.
-# - How overlapping windows leak labels, and how random labels expose a leak.
-# - What reporting the best epoch adds to a score.
+# - To unmix signals blindly, and the two things that unmixing cannot recover.
+# - What a wavelet is, and how to read a scalogram.
+# - How a network can score well on labels that mean nothing.
 #
-# **Before you start:** the primer on [honest evaluation](../primer/evaluation.py), and the networks
-# of [the spatial-frequency chapter](spatial-frequency-cnn.py). **Time:** 45 minutes to read, three minutes to run.
+# **Before you start:** the primer on [evaluation](../primer/evaluation.py). [The last lesson](spatial-frequency-cnn.py)
+# explains convolutions and training. **Time:** about 40 minutes, and the exercises. The code trains four networks, so
+# it can take a minute, and longer with hundreds of trials.
 # ```
 #
 # ## The data
@@ -29,417 +97,632 @@
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
-classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" has Table 1's own network and all ten folds, and can take many hours
+classes = None  # a list of names, or names mapped to your event codes
 seed = 0
-network = None  # "narrow" or "table-1"; None follows the budget
-image_size = None  # [height, width]; None follows the network
-clusters = None  # lists of channel names to separate together; None takes the paper's
-experiments = ["main", "protocol", "halves", "ablation"]  # also jade, rounding, kernels, rates
-learning_rate = None  # Adam's; None follows the network
-max_folds = None  # run only the first few of the paper's ten folds
 
 # %% tags=["hide-input"]
-from functools import partial
+hand_off("bss-cwt-cnn", globals())
 
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-
-from mibci_helpers.chapter import (
-    Study,
-    check,
-    explore,
-    replicate,
-    say,
-    show,
-    show_claims,
-    show_table,
-)
-from mibci_helpers.data import cut_epochs, simulate
-from mibci_helpers.features.cwt import log_frequencies, morse_cwt
-from mibci_helpers.features.filter_bank import FilterBank
-from mibci_helpers.features.scalograms import scalogram_images
-from mibci_helpers.features.sources import amplitude_spectra, separate_trials
-from mibci_helpers.models.network import load_keras
-from mibci_helpers.plots import COLORS, GREY, WIDTH, pipeline_diagram
-from mibci_helpers.plots.style import literal
+# %% [markdown]
+# We take the first 3.5 s after the cue, as the paper does, and keep 0.5–45 Hz (it goes up to 90). The paper unmixes nine electrodes over the left motor cortex,
+# and separately nine over the right. `sides` lists the rows of `X` in each of those two groups.
 
 # %%
-hand_foot = dict.fromkeys(["simulated", "bci-iv-2a", "bci-iii-iiia"], ["right_hand", "feet"])
-study = Study(
-    "bss-cwt-cnn",
-    *(dataset, subject, budget, seed),
-    classes=classes,
-    default_classes={"physionet": ["hands", "feet"], **hand_foot},
-)
-keras = load_keras()
+import numpy as np
 
-# %% tags=["shared"]
-from mibci_helpers.data import match_channels
+from mibci_helpers.chapter import Lesson
 from mibci_helpers.features.sources import motor_clusters
 
-
-def load_trials(study, clusters=None):
-    """Return the epochs, and the indices of each cluster's channels in them."""
-    info = study.epochs(window=(0, 0.05)).info  # a glance, for the channels and the sampling rate
-    available = info["ch_names"]
-    sides = [match_channels(side, available) for side in clusters or motor_clusters(available)]
-    band = (0.5, min(90, 0.45 * info["sfreq"]))
-    epochs = study.epochs(band=band, order=2, window=(0, 3.5), channels=sum(sides, []))
-    if study.budget == "smoke":  # a few trials of each class from each group
-        epochs = epochs[(epochs.metadata.groupby(["group", "label"]).cumcount() < 3).to_numpy()]
-    return epochs, [[epochs.ch_names.index(name) for name in side] for side in sides]
-
-
-# %%
-epochs, members = load_trials(study, clusters)
-X, y = epochs.get_data(copy=False), epochs.metadata["label"].to_numpy(str)
-sfreq, highest = epochs.info["sfreq"], epochs.info["lowpass"]
-sides = [[epochs.ch_names[index] for index in side] for side in members]
+lesson = Lesson("bss-cwt-cnn", dataset, subject, classes, seed)
+sfreq = 160
+epochs = lesson.epochs(band=(0.5, 45), order=2, window=(0, 3.5), sfreq=sfreq)
+X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
+sides = [
+    [epochs.ch_names.index(name) for name in side]
+    for side in motor_clusters(epochs.ch_names)
+]
 
 # %% tags=["hide-input"]
-say(
-    f"There are {len(y)} trials of 3.5 s at {sfreq:g} Hz, filtered to 0.5–{highest:g} Hz"
-    + (" (the paper's 90 Hz needs a higher sampling rate)" if highest < 90 else "")
-    + ". The paper separates nine electrodes over each hemisphere's motor cortex. Our clusters are "
-    + "; and ".join(", ".join(f"`{name}`" for name in side) for side in sides)
-    + "."
+lesson.describe(
+    y, f"and we use {sum(map(len, sides))} of their {X.shape[1]} electrodes."
 )
 
 # %% [markdown]
-# ## The method
+# ## Unmixing
+#
+# Start with a head that has three sources: a 10 Hz rhythm that comes and goes, a blink, and a hum. Each of three
+# electrodes hears all three, in its own proportions. That is the primer's $x(t) = A\,s(t)$, but now we know neither the
+# sources $s$ nor the mixing $A$.
+#
+# It sounds hopeless, but there is a clue. **A mixture is blander than its ingredients.** A blink is nothing, nothing, and
+# then a spike. Add a few unrelated signals to it, and the values drift towards a bell curve. So *independent component
+# analysis* ({term}`ICA`) tries weighted sums of the electrodes, and keeps those whose values look least like a bell curve:
+#
+# $$\hat s(t) = W x(t), \qquad \text{with each row of } W \text{ making its } \hat s \text{ as un-Gaussian as it can.}$$
+#
+# FastICA {cite:p}`hyvarinen1999` is a quick way to search.
+
+# %%
+from sklearn.decomposition import FastICA
+
+t = np.arange(2 * sfreq) / sfreq
+mixing = np.array([[1, 0.8, 0.5], [0.6, 1, 0.7], [0.9, 0.4, 1]])
+
+
+def toy_trial(rng):
+    swell, wink = rng.uniform(0.4, 1.6, 2)  # when each happens
+    rhythm = np.sin(2 * np.pi * 10 * t) * np.exp(-(((t - swell) / 0.3) ** 2))
+    blink = 2 * np.exp(-(((t - wink) / 0.06) ** 2))
+    hum = 0.3 * np.sin(2 * np.pi * 32 * t)
+    return np.array([rhythm, blink, hum])
+
+
+def unmix(x):
+    return FastICA(random_state=rng.integers(100)).fit_transform(x.T).T
+
+
+rng = np.random.default_rng(0)
+truth = [toy_trial(rng) for _ in range(4)]
+unmixed = [unmix(mixing @ sources) for sources in truth]
 
 # %% tags=["hide-input"]
-steps = [
-    ("Trial", "9 electrodes a hemisphere, 3.5 s"),
-    ("FastICA", "9 sources a hemisphere, anew for each trial"),
-    ("Sort", "most like a motor rhythm first"),
-    ("Wavelets", "1 s windows every 0.25 s, stacked"),
-    ("CNN", "classifies each window's image"),
-]
+figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.5))
+stacked_traces(axes[0], truth[0], sfreq, ["Rhythm", "Blink", "Hum"])
+stacked_traces(axes[1], mixing @ truth[0], sfreq, colors=[GREY] * 3)
+stacked_traces(axes[2], unmixed[0], sfreq)
+for ax, title in zip(
+    axes,
+    ["The true sources", "What the electrodes hear", "What ICA finds"],
+    strict=True,
+):
+    ax.set(title=title, xlabel="Time (s)")
 show(
-    pipeline_diagram(steps, highlight=[2]),
-    "The method. The sort is the paper's own idea.",
-    "Five boxes: trial, FastICA, sort, wavelets and CNN.",
+    figure,
+    "**ICA gets the shapes back from the middle panel alone.** Now compare their order, and their sizes. "
+    "Data: made up.",
+    "Three clean signals, three mixtures of them, and three recovered signals with the same shapes.",
 )
 
 # %% [markdown]
-# ### Unmixing one trial
+# Two things are lost for good. The **size** of a source is one: double it, halve its column of $A$, and the electrodes hear
+# the same. So ICA gives every source the variance 1, and even its sign is arbitrary. The other is their **order**, to which
+# we will come.
 #
-# The model is $x(t) = A\,s(t)$, with the mixing matrix $A$ and the sources $s$ both unknown. Whitening
-# $x$ gets us to the sources up to a rotation, and one more assumption fixes that rotation.
-#
-# - **FastICA** {cite:p}`hyvarinen1999` assumes that the sources are independent and not Gaussian. A
-#   mixture is more Gaussian than its parts, so it turns towards the least Gaussian directions.
-# - **SOBI** {cite:p}`belouchrani1997` assumes that the sources have different spectra. It finds the
-#   rotation in which they are uncorrelated at every time lag.
-#
-# Neither can know the sources' *order*, and neither can know their *scale*, because doubling a source
-# and halving its column of $A$ gives the same $x$. By convention, every source gets variance 1.
+# On the EEG, `separate_trials` does the same for each side of each trial.
 
 # %%
-ica = separate_trials(X, sfreq, members, method="fastica", random_state=seed)
-sobi = separate_trials(X, sfreq, members, method="sobi")
+from mibci_helpers.features.sources import separate_trials
+
+ica = separate_trials(X, sfreq, sides, method="fastica", random_state=seed)
+example = ica.signals[0, : len(sides[0])]  # the first side of the first trial
 
 # %% tags=["hide-input"]
-say(
-    f"FastICA reached its limit of 200 iterations, for at least one source, in {ica.unconverged:.0%} "
-    f"of the trials. SOBI reached its own limit in {sobi.unconverged:.0%}. A short trial holds few "
-    "clearly non-Gaussian sources, and among the others no direction is much better than the next."
-)
-
-# %% tags=["hide-input"]
-left = ica.cluster == 0
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.8))
-spacing = 5 * X[0, members[0]].std()
-panels = [
-    (
-        X[0, members[0]] / spacing,
-        map(literal, sides[0]),
-        f"Electrodes, {1e6 * spacing:.0f} µV apart",
-    ),
-    (ica.signals[0, left] / 6, range(1, left.sum() + 1), "FastICA's sources, 6 SD apart"),
-]
-for ax, (rows, labels, title), color in zip(axes, panels, COLORS, strict=False):
-    ax.plot(epochs.times, rows.T - np.arange(len(rows)), color=color, lw=0.6)
-    ax.set_yticks(-np.arange(len(rows)), labels)
-    ax.set(title=title, xlabel="Time after the cue (s)")
-study.show(
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 1.2 + 0.28 * len(example)))
+labels = [epochs.ch_names[row] for row in sides[0]]
+stacked_traces(axes[0], X[0, sides[0]], sfreq, labels, [GREY] * len(labels))
+stacked_traces(axes[1], example, sfreq, range(1, len(example) + 1))
+for ax, title in zip(axes, ["Electrodes", "Sources"], strict=True):
+    ax.set(title=title, xlabel="Time from the cue (s)")
+lesson.show(
     figure,
-    "The first cluster in the first trial. Neighbouring electrodes share much of their signal; the "
-    "sources are uncorrelated.",
+    "**Neighbouring electrodes say much the same, and the sources do not.** But real sources are not as clean as "
+    f"the toy's. A head has far more of them than we have electrodes, and in {ica.unconverged:.0%} of the trials "
+    "FastICA ran out of steps before it had settled on every one.",
     "Stacked traces of similar-looking electrodes, beside stacked traces of dissimilar sources.",
 )
 
 # %% [markdown]
-# ### The sort
+# ## Sorting
 #
-# A network needs each row of its input to mean the same thing from one trial to the next. The paper
-# ranks each trial's sources by the correlation $r$ between their spectrum and that of a typical
-# *movement-related independent component* (MRIC). It gives no numbers for that profile. Ours has a
-# peak at the centre of each band that the paper names, mu and beta:
-#
-# $$m(f) = e^{-(f - 10.5)^2 / (2 \cdot 2^2)} + \tfrac12\, e^{-(f - 20)^2 / (2 \cdot 4^2)}, \qquad r_j = \operatorname{corr}_f\big(|S_j(f)|,\, m(f)\big).$$
+# A network learns things like "look for a gap in the top row". That is useless if the rhythm is in the top row in one
+# trial and at the bottom in the next. Here are four trials from the toy head, each unmixed on its own.
 
-
-# %%
-def mric(f):
-    return np.exp(-0.5 * ((f - 10.5) / 2) ** 2) + 0.5 * np.exp(-0.5 * ((f - 20) / 4) ** 2)
-
-
-def sort_sources(sources, sfreq):
-    """Return the order of one cluster's sources, most motor-like first, and each one's r."""
-    freqs, spectra = amplitude_spectra(sources, sfreq)  # Welch's method, 1 to 40 Hz
-    r = np.array([np.corrcoef(row, mric(freqs))[0, 1] if row.any() else -1 for row in spectra])
-    return np.argsort(-r, kind="stable"), r
-
-
-order, r = sort_sources(ica.signals[0, left], sfreq)
-assert np.array_equal(ica.signals[0, left][order], ica.sorted().signals[0, left])
 
 # %% tags=["hide-input"]
-freqs, spectra = amplitude_spectra(ica.signals[0, left], sfreq)
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 4))
-for ax, rows, title in zip(axes, [np.sort(order), order], ["As found", "Sorted"], strict=True):
-    for place, j in enumerate(rows):
-        ax.plot(freqs, 0.9 * mric(freqs) - place, ":", color=GREY, lw=0.9)
-        ax.plot(
-            freqs, 0.9 * spectra[j] / max(spectra[j].max(), 1e-30) - place, color=COLORS[0], lw=1.2
+def draw_orders(trials):
+    figure, axes = plt.subplots(1, 4, figsize=(WIDTH, 1.8))
+    for number, (ax, sources, real) in enumerate(
+        zip(axes, trials, truth, strict=True), 1
+    ):
+        is_rhythm = abs(sources @ real[0]).argmax() == np.arange(3)
+        names = np.where(is_rhythm, "▶", "")
+        stacked_traces(
+            ax,
+            sources,
+            sfreq,
+            names,
+            [COLORS[1] if it else GREY for it in is_rhythm],
         )
-    ax.set_yticks(0.3 - np.arange(len(rows)), [f"{j + 1}: r = {r[j]:+.2f}" for j in rows])
-    ax.set(title=title, xlabel="Frequency (Hz)")
-study.show(
-    figure,
-    "The same sources' amplitude spectra, each scaled to its peak, before and after sorting (the "
-    "paper's Figure 6). The dotted line is the MRIC profile.",
-    "Two columns of stacked spectra; in the second, those most like the dotted profile are on top.",
+        ax.set(title=f"Trial {number}", xticks=[])
+    return figure
+
+
+show(
+    draw_orders(unmixed),
+    "**The rhythm (▶) lands in any row.** The head has not changed; only ICA's random start has. Data: made up.",
+    "Four sets of three traces, with the rhythm in different rows.",
 )
 
 # %% [markdown]
-# The sort looks only below 40 Hz, and at shape, not size. The paper's band lets mains hum through, so
-# a source that is mostly hum can come first: look for thick, regular traces in the figure before last.
+# The paper's remedy is to recognise a motor rhythm by its spectrum. Take a template $m(f)$ with a bump at mu and a smaller
+# one at beta, and rank the sources by how well their amplitude spectra $|S_j(f)|$ correlate with it:
 #
-# Does the top row hold the hand's rhythm? On real EEG nobody can say, but the simulator knows. We
-# separate its left hemisphere, and follow the true mu source of the right hand.
+# $$r_j = \operatorname{corr}_f\big(|S_j(f)|,\; m(f)\big).$$
+#
+# The paper gives no numbers for its template, so the two bumps below are ours.
 
 # %%
-simulation = simulate(
-    1,
-    n_trials=study.by_budget(3, 15, 15),
-    n_runs=1,
-    n_sessions=1,
-    classes=["right_hand", "rest"],
-    seed=seed,
-)
-cut = partial(cut_epochs, band=(0.5, 72), order=2, window=(0, 3.5))
-fake = cut(simulation.runs, channels=motor_clusters(simulation.info["ch_names"])[0])
-truth = cut(simulation.sources).get_data()[:, simulation.source_names.index("right-hand area mu")]
-found = {
-    name: separate_trials(fake.get_data(), 160, method=method, random_state=seed).sorted().signals
-    for name, method in {"FastICA": "fastica", "SOBI": "sobi"}.items()
-}
+from scipy.signal import welch
+
+
+def template(f):
+    mu = np.exp(-0.5 * ((f - 10.5) / 2) ** 2)
+    beta = np.exp(-0.5 * ((f - 20) / 4) ** 2)
+    return mu + 0.5 * beta
+
+
+def motor_likeness(source):
+    f, power = welch(source, sfreq, nperseg=sfreq)
+    kept = (f > 0) & (f <= 40)
+    if not source.any():  # a dead electrode leaves an empty source
+        return -1
+    return np.corrcoef(np.sqrt(power[kept]), template(f[kept]))[0, 1]
+
+
+def sort_sources(sources):
+    r = np.array([motor_likeness(source) for source in sources])
+    return sources[np.argsort(-r)]
+
 
 # %% tags=["hide-input"]
-moving, rows = (fake.metadata["label"] == "right_hand").to_numpy(), {}
-for name, signals in {"Electrodes": fake.get_data(), **found}.items():
-    match = np.abs([np.corrcoef(*pair)[0, 1:] for pair in zip(truth, signals, strict=True)])
-    nearest = signals[np.arange(len(signals)), match.argmax(axis=1)]
-    rows[name] = {
-        "Correlation with the truth": 100 * match.max(axis=1).mean(),
-        "Sorted into the top three": 100 * np.mean(match.argmax(axis=1) < 3)
-        if name in found
-        else np.nan,
-        "Amplitude, imagery / rest": 100 * nearest[moving].std() / nearest[~moving].std(),
-    }
-show_table(
-    pd.DataFrame(rows).T,
-    f"The one of nine signals that best matches the true source, in each of {len(fake)} trials (%). "
-    f"During imagery the true source keeps {truth[moving].std() / truth[~moving].std():.0%} of its "
-    "amplitude. Data: simulated, not recorded from anyone.",
-    digits=0,
+show(
+    draw_orders([sort_sources(sources) for sources in unmixed]),
+    "**After `sort_sources`, the rhythm is always on top.** Data: made up.",
+    "The same four sets of three traces, now with the rhythm in the first row of each.",
+)
+ranked = sort_sources(example)
+assert np.array_equal(ranked, ica.sorted().signals[0, : len(example)])
+
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 2.2))
+for ax, place in zip(axes, [0, len(ranked) // 2, len(ranked) - 1], strict=True):
+    f, power = welch(ranked[place], sfreq, nperseg=sfreq)
+    spectrum = np.sqrt(power[1:41])
+    ax.plot(f[1:41], spectrum / max(spectrum.max(), 1e-30), label="Source")
+    ax.plot(f[1:41], template(f[1:41]), ":", color="black", label="Template")
+    ax.set(
+        title=f"Row {place + 1}: r = {motor_likeness(ranked[place]):.2f}",
+        xlabel="Frequency (Hz)",
+    )
+axes[0].set_ylabel("Amplitude (peak = 1)")
+axes[-1].legend()
+lesson.show(
+    figure,
+    "**On real EEG, the top row is only the best of a rough lot.** These are the spectra of the first, middle and "
+    "last of one trial's sorted sources.",
+    "Three spectra, each over a dotted template with two bumps. The first follows it most closely.",
 )
 
 # %% [markdown]
-# Nine electrodes cannot fully unmix the dozens of sources in a head, so no match is perfect. The
-# last column is no accident either. Imagery shows itself as a *change in amplitude*, and separating
-# each trial on its own sets every amplitude to 1. What is left for the network is indirect: the shape
-# of each spectrum, and how many sources look like a motor rhythm. So we add one arm to the paper's
-# ablation, which gives each source back the size that it has on the scalp.
+# ## Wavelets
 #
-# ### Wavelet images
+# A spectrum says which frequencies a source holds, but not when. To ask "is there 10 Hz *now*?", take a snippet of a
+# 10 Hz wave that fades in and out. That is a *wavelet*. Lay it on the signal, multiply, and add up, just as a
+# convolution does. Where the signal wiggles in step with it, the sum is large.
 #
-# The continuous wavelet transform (CWT) passes a signal through band-pass filters whose width grows
-# with their frequency. The paper uses the generalized Morse wavelet {cite:p}`lilly2012`, and we take
-# MATLAB's default shape for it, $\gamma = 3$ and $\beta = 20$:
-#
-# $$W(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big](t), \qquad \Psi(\rho) = 2\, \rho^\beta\, e^{\frac{\beta}{\gamma}(1 - \rho^\gamma)} \quad (\rho > 0).$$
-#
-# A picture of $|W|$ is a *scalogram*. A larger $\beta$ sharpens it in frequency and blurs it in time.
+# What if the signal has the right frequency but is a quarter of a cycle out of step? Then the sum is zero. So a wavelet is
+# really a pair, a cosine and a sine, kept as the two parts of a complex number. Their joint *magnitude* does not care about
+# the phase. Below, a 10 Hz wavelet slides along a signal with two bursts. Will it answer to both?
 
 
 # %% tags=["hide-input"]
-def draw_scalogram(source=1, beta=20):
-    rows = log_frequencies(4, min(40, 0.4 * sfreq), voices=20)
-    signal = ica.sorted().signals[0, source - 1]
-    figure, (top, bottom) = plt.subplots(2, sharex=True, height_ratios=[1, 3], figsize=(WIDTH, 3.8))
-    top.plot(epochs.times, signal, lw=0.7)
-    top.set(ylabel="SD", title=f"Sorted source {source}, β = {beta}")
-    mesh = bottom.pcolormesh(epochs.times, rows, np.abs(morse_cwt(signal, sfreq, rows, beta=beta)))
-    bottom.set(yscale="log", xlabel="Time after the cue (s)", ylabel="Frequency (Hz)")
-    bottom.set_yticks([5, 10, 20, 30], [5, 10, 20, 30])
-    bottom.minorticks_off()
-    figure.colorbar(mesh, ax=bottom, label="Magnitude (SD)")
+def envelope(centre):
+    return np.exp(-(((clock - centre) / 0.22) ** 4))
+
+
+bursts = envelope(0.6) * np.sin(2 * np.pi * 10 * clock) + envelope(
+    1.45
+) * np.sin(2 * np.pi * 25 * clock)
+
+
+def draw_sliding(seconds=0.75):
+    at = round(seconds * 160)
+    wavelet = morse_cwt(np.eye(320)[at], 160, [10])[0]
+    response = abs(morse_cwt(bursts, 160, [10])[0])
+    figure, (top, middle, bottom) = plt.subplots(
+        3, sharex=True, figsize=(WIDTH, 3.9)
+    )
+    top.plot(clock, wavelet.real, color=COLORS[1], label="Cosine part")
+    top.plot(
+        clock, wavelet.imag, "--", color=COLORS[1], lw=1, label="Sine part"
+    )
+    top.legend(loc="upper right" if seconds < 1.2 else "upper left")
+    middle.plot(clock, bursts, lw=1)
+    bottom.plot(clock[at:], response[at:], ":", color=GREY, lw=1)
+    bottom.plot(clock[: at + 1], response[: at + 1], color="black")
+    bottom.plot(seconds, response[at], "ko")
+    for ax, name in zip(
+        figure.axes, ["Wavelet", "Signal", "Magnitude"], strict=True
+    ):
+        ax.axvspan(
+            seconds - 0.25, seconds + 0.25, color=COLORS[1], alpha=0.08, lw=0
+        )
+        ax.set(ylabel=name, yticks=[], xlim=(0, 2))
+    bottom.set_xlabel("Time (s)")
     return figure
 
 
 explore(
-    draw_scalogram,
-    f"One source of the first trial, and its scalogram (the paper's Figure 3a). Data: {study.source}.",
-    "A trace above a heat map of frequency against time, in which bursts show as bright patches.",
-    source=range(1, len(ica.cluster) + 1),
+    draw_sliding,
+    "**The wavelet answers to the 10 Hz burst, and ignores the 25 Hz one.** The dot is its answer where it stands "
+    "now, and the dotted line is still to come. Data: made up.",
+    "A short wiggle above a signal with a slow and a fast burst. Below, a curve that rises at the slow burst only.",
+    seconds=[0.25, 0.4, 0.6, 0.75, 0.9, 1.1, 1.45, 1.7],
+)
+
+# %% [markdown]
+# Squeeze the wavelet and it answers to faster rhythms; stretch it, to slower ones. Doing so for many frequencies $f$ is the
+# *continuous wavelet transform* (CWT), and a picture of its magnitude is a {term}`scalogram`.
+#
+# Sliding is slow, but it is the same as multiplying the two Fourier transforms, which is fast. So wavelets are usually
+# defined by their transform $\Psi$. The paper's is the Morse wavelet {cite:p}`lilly2012`, a single hump that peaks where the
+# frequency $\nu$ equals $f$:
+#
+# $$W(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big], \qquad \Psi(\rho) = 2 \rho^\beta e^{\beta (1 - \rho^3) / 3} \quad (\rho > 0).$$
+#
+# A larger $\beta$ narrows the hump, which makes the wavelet longer.
+
+
+# %%
+def morse(rho, beta=20):
+    rho = np.maximum(rho, 0)  # no negative frequencies: this makes it a pair
+    return 2 * rho**beta * np.exp(beta * (1 - rho**3) / 3)
+
+
+def cwt(source, freqs, beta=20):
+    """Return complex coefficients, (frequencies, times)."""
+    nu = np.fft.fftfreq(len(source), 1 / sfreq)
+    S = np.fft.fft(source)
+    return np.array([np.fft.ifft(S * morse(nu / f, beta)) for f in freqs])
+
+
+# %% tags=["hide-input"]
+hertz = np.geomspace(4, 40, 60)
+assert np.allclose(
+    cwt(bursts, hertz[20:]), morse_cwt(bursts, sfreq, hertz[20:]), atol=0.01
+)
+
+
+def draw_scalograms(beta=20):
+    figure, axes = plt.subplots(
+        2, 2, sharex="col", height_ratios=[1, 3], figsize=(WIDTH, 3.3)
+    )
+    shown = {"The two bursts": bursts, "The top source of one trial": ranked[0]}
+    for (top, bottom), (title, source) in zip(
+        axes.T, shown.items(), strict=True
+    ):
+        seconds = np.arange(len(source)) / sfreq
+        top.plot(seconds, source, lw=0.7)
+        top.set(title=title, yticks=[])
+        bottom.pcolormesh(seconds, hertz, abs(cwt(source, hertz, beta)))
+        bottom.set(yscale="log", xlabel="Time (s)")
+        bottom.set_yticks([5, 10, 20, 40], [5, 10, 20, 40])
+        bottom.minorticks_off()
+    axes[1, 0].set_ylabel("Frequency (Hz)")
+    return figure
+
+
+explore(
+    draw_scalograms,
+    "**A burst is a bright patch, at its time and its frequency.** A larger β makes the patches thinner, and "
+    f"smears them in time. Data: made up on the left; on the right, {lesson.source}.",
+    "Two traces above their scalograms. The left has one bright patch at 10 Hz and a later one at 25 Hz.",
     beta=[3, 10, 20, 40, 80],
 )
 
 # %% [markdown]
-# The paper cuts each trial into windows of 1 s, starting one every 0.25 s. For each window it stacks
-# the scalograms of all the sources, and resizes the stack to 128 × 256 pixels. One trial thus becomes
-# eleven images, and **neighbouring images share three quarters of their signal**.
+# ## Many pictures from one trial
+#
+# A network wants thousands of examples, and we have dozens of trials. So the paper cuts each trial into *windows* of 1 s,
+# starting one every quarter of a second. For each window it stacks the scalograms of all the sorted sources into one image.
+# One trial becomes eleven images, each with the trial's label.
 
 # %%
-example = scalogram_images(ica.sorted().signals[:1], sfreq, size=(128, 256)).images
+from mibci_helpers.features.scalograms import scalogram_images
+
+images, trial_of = scalogram_images(ica.sorted().signals, sfreq, size=(128, 32))
+print(f"{len(y)} trials have become images of the shape {images.shape}")
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.8))
-n_sources = len(ica.cluster)
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.3))
+n_sources = ica.signals.shape[1]
 for k, ax in enumerate(axes):
     extent = (k / 4, k / 4 + 1, n_sources + 0.5, 0.5)
-    image = ax.imshow(example[k], aspect="auto", extent=extent, vmin=0, vmax=example[:3].max())
-    ax.axhline(left.sum() + 0.5, color="white", lw=1)
-    ax.set(title=f"Window {k + 1} of {len(example)}", xlabel="Time after the cue (s)")
-axes[0].set(ylabel="Source (each from 40 Hz down to 4 Hz)", yticks=range(1, n_sources + 1, 2))
-figure.colorbar(image, ax=axes, label="Magnitude (SD)")
-study.show(
+    ax.imshow(
+        images[k],
+        aspect="auto",
+        extent=extent,
+        vmin=0,
+        vmax=np.quantile(images[:3], 0.999),
+    )
+    ax.axhline(len(sides[0]) + 0.5, color="white", lw=1)
+    ax.set(title=f"Window {k + 1}", xlabel="Time from the cue (s)")
+axes[0].set(ylabel="Sorted source", yticks=range(1, n_sources + 1, 2))
+lesson.show(
     figure,
-    "The network's first three inputs (the paper's Figure 3b), with a white line between the "
-    "clusters. Pick any bright patch and find it again, further left, in the next image.",
+    "**Neighbouring images share three quarters of their signal.** Pick a bright patch, and find it again further "
+    "left in the next one. Remember this. A white line parts the two sides of the head.",
     "Three striped heat maps that show the same patches, shifted to the left from one to the next.",
 )
 
 # %% [markdown]
-# ### The network
+# ## The network
 #
-# Table 1 of the paper has two convolutions, each followed by ReLU and max-pooling, then a dense layer.
-# Max-pooling keeps the largest value of each patch; a *stride* of (2, 1) moves the kernel two rows at a time.
-# We pool *before* the ReLU. The largest of some numbers is the same whether the negative ones are
-# zeroed before or after, so the function is unchanged, and the ReLU has far fewer numbers to handle.
-# It also lets `NetworkClassifier` pool a large first layer strip by strip, without ever storing it whole.
+# This is an ordinary image network. Small kernels slide over the picture in both directions, and each makes a *map* of where it
+# found its pattern. *Pooling* then keeps only the largest value in each patch of a map, so that the exact time of a burst
+# stops mattering. After two rounds of that, a dense layer weighs up what is left.
+
+# %% tags=["hide-input"]
+stages = [
+    Stage("Image", (128, 32, 1), kernel=(3, 1)),
+    Stage("Convolve\n3 × 1", (63, 32, 16), kernel=(4, 4)),
+    Stage("Pool\n4 × 4", (15, 8, 16), kernel=(1, 2)),
+    Stage("Convolve\n1 × 2", (15, 7, 16), kernel=(3, 3)),
+    Stage("Pool\n3 × 3", (5, 2, 16)),
+    Stage("Flatten", (160,)),
+    Stage("Dense", (64,)),
+    Stage("Softmax", (len(set(y)),)),
+]
+show(
+    network_diagram(stages),
+    "**The maps shrink until a dense layer can take them all.** Under each block is its shape, and the orange patch is "
+    "what the next step looks at. The first kernel moves two rows at a time. Data: none, this is a diagram.",
+    "A tall sheet, four stacks of ever smaller sheets, and three columns of units.",
+)
+
+# %% [markdown]
+# The paper's own network, in its Table 1, has 32 million weights, and its ten folds take hours. Ours is a *narrow* copy,
+# with the same layers but fewer units and a narrower image.
+
+# %%
+from mibci_helpers.models.network import NetworkClassifier, load_keras
+
+keras = load_keras()
 
 # %% tags=["shared"]
 UNITS = {"table-1": (250, 150, 2048), "narrow": (16, 16, 64)}
-SIZES = {"table-1": (128, 256), "narrow": (128, 32)}
-RATES = {"table-1": 1e-4, "narrow": 1e-3}
+SIZES = {"table-1": (128, 256), "narrow": (128, 32)}  # of the image
+RATES = {"table-1": 1e-4, "narrow": 1e-3}  # the size of the optimiser's steps
 KERNELS = ((3, 1), (1, 2))
 
 
-def cnn(input_shape, n_classes, units=UNITS["narrow"], kernels=KERNELS, rate=RATES["narrow"]):
+def cnn(
+    input_shape,
+    n_classes,
+    units=UNITS["narrow"],
+    kernels=KERNELS,
+    rate=RATES["narrow"],
+):
     layers = keras.layers
-    model = keras.Sequential(
-        [
-            keras.Input(input_shape),
-            layers.Reshape((*input_shape, 1)),
-            layers.Conv2D(units[0], kernels[0], strides=(2, 1)),
-            layers.MaxPooling2D(4),
-            layers.ReLU(),
-            layers.Conv2D(units[1], kernels[1]),
-            layers.MaxPooling2D(3),
-            layers.ReLU(),
-            layers.Flatten(),
-            layers.Dense(units[2], activation="relu"),
-            layers.Dropout(0.4),
-            layers.Dense(n_classes, activation="softmax"),
-        ]
-    )
-    model.compile(optimizer=keras.optimizers.Adam(rate), loss="categorical_crossentropy")
+    stack = [
+        keras.Input(input_shape),
+        layers.Reshape((*input_shape, 1)),  # an image with one colour
+        layers.Conv2D(units[0], kernels[0], strides=(2, 1)),
+        layers.MaxPooling2D(4),
+        layers.ReLU(),  # after pooling: the same result, with less work
+        layers.Conv2D(units[1], kernels[1]),
+        layers.MaxPooling2D(3),
+        layers.ReLU(),
+        layers.Flatten(),
+        layers.Dense(units[2], activation="relu"),
+        layers.Dropout(0.4),
+        layers.Dense(n_classes, activation="softmax"),
+    ]
+    model = keras.Sequential(stack)
+    model.compile(keras.optimizers.Adam(rate), "categorical_crossentropy")
     return model
 
 
-# %% [markdown]
-# Table 1 prints the first stride as (2, 2), but its own output shapes need (2, 1). With that, every
-# shape matches.
-
-# %%
-TABLE_1 = [
-    (63, 256, 250), (15, 64, 250), (15, 64, 250), (15, 63, 150), (5, 21, 150), (5, 21, 150),
-    (15750,), (2048,), (2048,), (2,),
-]  # fmt: skip
-original = cnn((128, 256), 2, UNITS["table-1"])
-assert [layer.output.shape[1:] for layer in original.layers[1:]] == TABLE_1
-say(
-    f"Table 1's network has {original.count_params():,} parameters. To keep the wait short we also use a "
-    f"*narrow* one, with the same layers and {cnn(SIZES['narrow'], 2).count_params():,} parameters."
-)
-del original
+# %% tags=["hide-input"]
+built = [layer.output.shape[1:] for layer in cnn((128, 32), len(set(y))).layers]
+assert list(dict.fromkeys(built)) == [stage.shape for stage in stages]
 
 # %% [markdown]
-# ## The experiments
+# ## The experiment
 #
-# There are three ways to decide which windows are tested:
-#
-# | Split | Test set | What the network has seen of it |
-# |---|---|---|
-# | `windows` | Windows drawn at random | Other windows of the same trial, with the same label |
-# | `trials` | Whole trials drawn at random | Other trials of the same run |
-# | `runs` | A whole session, group of runs or block of time | Nothing |
-#
-# Of its ten folds the paper says that "the maximum classification value was chosen", which we take to
-# mean the best epoch. It does not say whether a trial's windows stayed together in them. **Our `paper`
-# protocol shuffles the windows. That is our reading, and the less favourable one:** for its ablation
-# the paper does speak of splitting trials, so we show that split too. `clean` holds out runs, takes the last epoch, and gives
-# each test trial one answer, by averaging its windows' probabilities.
-#
-# [The replication page](../replications/bss-cwt-cnn.py) holds the experiments, and this cell runs them on
-# this page's data. After the two protocols it crosses the split with the epoch, and does that again
-# with **random labels**. Those carry no information about the EEG, so any score above chance, beyond
-# sampling noise, must come from the protocol. Last comes the paper's ablation, which changes the input.
-
-# %%
-choices = {"network": network, "image_size": image_size, "learning_rate": learning_rate}
-replication = replicate(
-    study, clusters=clusters, experiments=experiments, max_folds=max_folds, **choices
-)
-trial_of, run_folds = replication.trial_of, replication.run_folds
-
-# %% [markdown]
-# ## The answer
-#
-# These are the stored results; [the replication page](../replications/bss-cwt-cnn.py) has every subject.
+# Now we must choose which images to test on. The obvious way is to shuffle them all and set a third aside. The careful way
+# is to set aside whole trials; we take the last block of them.
 
 # %% tags=["hide-input"]
-claims = show_claims("bss-cwt-cnn")
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.7))
+by_chance = np.random.default_rng(0).permutation(33).reshape(3, 11) < 11
+by_trial = np.repeat([[False], [False], [True]], 11, axis=1)
+for ax, tested, title in zip(
+    axes,
+    [by_chance, by_trial],
+    ["Shuffled windows", "Whole trials"],
+    strict=True,
+):
+    for (trial, k), is_test in np.ndenumerate(tested):
+        style = (
+            {"color": COLORS[1], "label": "Test"}
+            if is_test
+            else {"fc": "white", "ec": GREY, "label": "Training"}
+        )
+        ax.barh(k, 1, 0.7, left=4 * trial + k / 4, **style)
+    ax.set_xticks(4 * np.arange(3) + 1.75, ["Trial 1", "Trial 2", "Trial 3"])
+    ax.set(title=title, yticks=[], ylim=(11, -1))
+axes[0].set_ylabel("Window")
+handles, words = axes[1].get_legend_handles_labels()
+figure.legend(
+    [handles[0], handles[-1]],
+    [words[0], words[-1]],
+    loc="outside lower center",
+    ncols=2,
+)
+show(
+    figure,
+    "**After shuffling, a test window nearly always overlaps a training window with the same label.** Each bar is "
+    "one window, drawn at its time. Data: none, this is a diagram.",
+    "Two charts of three staircases of overlapping bars. On the left, test bars are scattered among training bars; "
+    "on the right they make up the third trial.",
+)
 
 # %% [markdown]
-# - **Random labels are a cheap alarm.** Run them through any pipeline before you believe it.
-# - **This does not show that the paper's figure is wrong.** It shows that one reading of its protocol
-#   gives high scores without decoding, and what the method does with 30 training trials. IVa has 250.
+# Does it matter? The primer gave us a way to find out. Train on each split twice: once with the true labels, and once with the
+# trials' labels dealt out at random. Random labels have nothing to do with the EEG, so an honest test must put them at chance.
+# Write down your guess for all four scores before you look.
+
+# %%
+from mibci_helpers.evaluation import splits
+
+rng = np.random.default_rng(seed)
+dealt = epochs.metadata.groupby("group")["label"].transform(rng.permutation)
+labellings = {"True": y, "Random": dealt.to_numpy(str)}
+by_trials = splits.windows_of(trial_of, splits.clean_folds(epochs.metadata)[-1])
+by_windows = splits.stratified_split(y[trial_of], 1 / 3, random_state=seed)
+ways = {"Shuffled windows": by_windows, "Whole trials": by_trials}
+
+scores = {}
+for way, (train, test) in ways.items():
+    scaled = (images - images[train].mean()) / images[train].std()
+    for kind, labels in labellings.items():
+        model = NetworkClassifier(
+            cnn, epochs=20, batch_size=16, random_state=seed
+        )
+        model.fit(scaled[train], labels[trial_of[train]])
+        scores[kind, way] = model.score(scaled[test], labels[trial_of[test]])
+
+# %% tags=["hide-input"]
+stored = select(
+    stored_results("bss-cwt-cnn"),
+    budget="full",
+    dataset="physionet",
+    task="hands/feet",
+)
+protocols = select(
+    stored, experiment="protocol", method="BSS-CWT-CNN", epoch="last"
+)
+by_split = {
+    kind: tables.scores_by(
+        select(protocols, labels=kind.lower()), "subject", "split"
+    )[["windows", "runs"]]
+    for kind in labellings
+}
+figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.3))
+for shift, kind, style in [
+    (-0.2, "True", {"fc": COLORS[1]}),
+    (0.2, "Random", {"fc": "#DDDDDD", "hatch": "//"}),
+]:
+    places = np.arange(2) + shift
+    bars = left.bar(
+        places,
+        [100 * scores[kind, way] for way in ways],
+        0.36,
+        label=f"{kind} labels",
+        ec=GREY,
+        **style,
+    )
+    left.bar_label(bars, fmt="%.0f")
+    right.bar(places, by_split[kind].mean(), 0.36, ec=GREY, **style)
+    right.plot(places, by_split[kind].T, "k.", ms=4)
+for ax, title, chance in [
+    (left, "This run", 100 / len(set(y))),
+    (right, "Nine PhysioNet subjects", 50),
+]:
+    ax.axhline(chance, color="black", ls=":", lw=1.2, label="Chance")
+    ax.set_xticks(range(2), ways)
+    ax.set(title=title, ylim=(0, 105))
+left.set_ylabel("Accuracy (%)")
+figure.legend(
+    *left.get_legend_handles_labels(), loc="outside upper center", ncols=3
+)
+fooled, honest = by_split["Random"].mean()
+show(
+    figure,
+    f"**With shuffled windows, random labels score {scores['Random', 'Shuffled windows']:.0%} here, and {fooled:.0f}% "
+    f"over nine subjects.** With whole trials held out they average {honest:.0f}%. One run is noisy, since it tests only "
+    f"{len(set(trial_of[by_trials[1]]))} whole trials. Data: on the left, {lesson.source}; on the right, stored runs on "
+    "real EEG, with every fold, and a dot for each subject.",
+    "Two bar charts of accuracy for true and random labels under each split, with a line at chance.",
+)
 
 # %% [markdown]
+# Nothing in the EEG can predict a random label. What the network can do is recognise *which trial* a window came from, and
+# recall that trial's label. With the true labels, the same trick hides inside a score that looks like decoding.
+#
+# ## The answer
+#
+# We could not get the paper's recordings, so these results are for the narrow network on nine PhysioNet subjects, with 30
+# training trials where the paper has about 250.
+
+# %% tags=["hide-input"]
+main = select(stored, experiment="main")
+leak_free = tables.scores_by(select(main, protocol="clean"), "subject")
+as_read = tables.scores_by(select(main, protocol="paper"), "subject")[
+    "BSS-CWT-CNN"
+]
+arms = select(
+    stored, experiment="ablation", protocol="clean", metric="side_accuracy"
+)
+leads = {
+    "Unmixing and sorting, over neither": tables.lead_by_subject(
+        arms, "Sorted FastICA", "No BSS"
+    ),
+    "Sorted, over unsorted": tables.lead_by_subject(
+        arms, "Sorted FastICA", "Unsorted FastICA"
+    ),
+    "The method, over CSP + LDA": leak_free["BSS-CWT-CNN"]
+    - leak_free["CSP+LDA"],
+    "Shuffled windows, over whole runs": as_read - leak_free["BSS-CWT-CNN"],
+}
+unmixing, sorting, over_csp, inflation = leads.values()
+words = ("helped", "did harm", "did not clearly help")
+say(
+    f"**Unmixing {tables.by_interval(unmixing, *words)}:** it adds {tables.points(unmixing)}. **Sorting "
+    f"{tables.by_interval(sorting, *words)}:** it adds {tables.points(sorting)}. With whole runs held out, the method "
+    f"averages {leak_free['BSS-CWT-CNN'].mean():.0f}%, and CSP + LDA {leak_free['CSP+LDA'].mean():.0f}%.\n\n"
+    f"**The way of testing is worth {inflation.mean():.0f} points.** The same network scores {as_read.mean():.0f}% if we shuffle "
+    "the windows and report its best epoch. The paper says that it takes the best score of each fold. It does not say "
+    "whether a trial's windows stayed together, so the shuffling is our reading, and may not be what its authors did."
+)
+tables.show_differences(
+    leads,
+    "Lead in accuracy (points)",
+    "**Compare the last row with the first two:** it is what the test adds, and they are what the method adds. "
+    "Data: PhysioNet, hands against feet (real EEG, not the paper's data).",
+    pair="subject",
+)
+
+# %% [markdown]
+# So should we believe the 95%? We cannot tell, and none of this shows that it is wrong. What we can say is that a paper
+# which cuts trials into windows must state where they went, and that random labels are a cheap alarm.
+# [The replication](../replications/bss-cwt-cnn.py) has the full-sized network, two other ways of unmixing, and what
+# choosing the best epoch adds.
+#
 # ## Exercises
 #
-# ### 1. How many test windows have a twin?
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
 #
-# Write `leaked_share(trial_of, train, test)`: the share of test windows whose trial also has a window
-# in the training set. Guess the answer for ten-fold shuffled windows first.
+# ### 1. How many test windows have a sibling?
+#
+# Write `leaked_share`: the share of the test windows whose trial also has a window in the training set. `train` and `test`
+# are numbers of windows. Guess what it gives for `by_windows` and `by_trials`, and then try.
+#
+# ```pycon
+# >>> trial_of_5 = np.array([0, 0, 1, 1, 2])
+# >>> print(leaked_share(trial_of_5, train=[0], test=[1, 2, 3, 4]))
+# 0.25
+# ```
 #
 # ```{dropdown} Hint
-# `trial_of[test]` gives the test windows' trials, and `np.isin` does the rest.
+# No window is on both sides. Translate both lists from windows into trials before you compare them.
 # ```
 
 
 # %% tags=["exercise"]
 def leaked_share(trial_of, train, test):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
@@ -447,150 +730,235 @@ def leaked_share(trial_of, train, test):
     return np.isin(trial_of[test], trial_of[train]).mean()
 
 
-shares = {
-    split: leaked_share(trial_of, *replication.window_folds(split, y, replication.n_folds)[0])
-    for split in ("windows", "trials", "runs")
-}
-say("; ".join(f"`{split}`: {share:.0%}" for split, share in shares.items()) + ".")
+for way, (train, test) in ways.items():
+    print(f"{way}: {leaked_share(trial_of, train, test):.0%}")
+
 
 # %% tags=["check"]
-check(
-    lambda: leaked_share(np.array([0, 0, 1, 1, 2]), [0], [1, 2, 3, 4]) == 0.25,
-    "Count test windows, not trials.",
-)
+@verify
+def _():
+    trials = np.array([0, 0, 0, 1, 1, 2, 2])
+    advice = "Compare the windows' trials, and not the windows themselves."
+    expect(leaked_share(trials, np.array([0, 3]), np.array([1, 4])), 1, advice)
+    advice = "Count test windows, not trials and not training windows."
+    expect(
+        leaked_share(trials, np.array([0]), np.array([1, 2, 3, 4, 5])),
+        0.4,
+        advice,
+    )
+    expect(
+        leaked_share(trials, np.array([3, 4]), np.array([0, 5])),
+        0,
+        "Whole trials leak nothing.",
+    )
+
 
 # %% [markdown]
-# ### 2. The best of twenty guesses
+# ### 2. One answer for each trial
 #
-# A network guesses, afresh in every epoch. Write `best_of(n_epochs, n_test)`: its expected best
-# accuracy on two classes. What does it give for 20 epochs and the paper's 96 test samples?
+# A user makes one choice in a trial, not eleven. Write `vote`, which averages the probabilities of each trial's windows, and
+# returns the number of the likeliest class for each trial, in the order of the trials' numbers.
+#
+# ```pycon
+# >>> p = np.array([[0.9, 0.1], [0.4, 0.6], [0.2, 0.8], [0.3, 0.7]])
+# >>> print(*vote(p, trial_of=np.array([5, 5, 8, 8])))
+# 0 1
+# ```
 #
 # ```{dropdown} Hint
-# Simulate: `rng.binomial(n_test, 0.5, size=(10_000, n_epochs))`, then the maximum of each row.
+# The trials' numbers need not start at zero, and they need not all have as many windows.
 # ```
 
 
 # %% tags=["exercise"]
-rng = np.random.default_rng(seed)
-
-
-def best_of(n_epochs, n_test):
-    return ...  # your code here
+def vote(p, trial_of):
+    return ...
 
 
 # %% tags=["solution"]
-def best_of(n_epochs, n_test):
-    return rng.binomial(n_test, 0.5, size=(10_000, n_epochs)).max(axis=1).mean() / n_test
-
-
-say(
-    f"It gives {best_of(20, 96):.0%}. Real epochs resemble each other, which lowers that; and windows of "
-    "one trial resemble each other, which raises it."
-)
-
-# %% tags=["check"]
-check(
-    lambda: np.allclose([best_of(1, 50), best_of(2, 1)], [0.5, 0.75], atol=0.03),
-    "One epoch should give 0.5, and the better of two single guesses 0.75.",
-)
-
-# %% [markdown]
-# ### 3. Give the amplitude back
-#
-# Write `rescale(sources, mixing)`, which multiplies each source (a row) by the root mean square of its
-# column of the mixing matrix. Show that the result no longer depends on the scale that ICA chose.
-#
-# ```{dropdown} Hint
-# Column `j` of `mixing` belongs to row `j` of `sources`.
-# ```
-
-
-# %% tags=["exercise"]
-def rescale(sources, mixing):
-    return ...  # your code here
-
-
-# %% tags=["solution"]
-def rescale(sources, mixing):
-    return np.sqrt(np.mean(mixing**2, axis=0))[:, None] * sources
+def vote(p, trial_of):
+    winners = []
+    for trial in np.unique(trial_of):
+        winners.append(p[trial_of == trial].mean(axis=0).argmax())
+    return winners
 
 
 # %% [markdown] tags=["solution"]
-# Multiplying a source by $k$ divides its column by $k$, and the two cancel. The sign is still
-# arbitrary, but a scalogram ignores it.
+# Averaging lets one sure window outweigh two doubtful ones, which a show of hands would not. It also reminds you how much
+# evidence there is: an interval on the accuracy must count trials, and not windows.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.allclose(rescale(np.ones((2, 3)), np.array([[1.0, 2], [7, 2]])), [[5] * 3, [2] * 3]),
-    "The columns (1, 7) and (2, 2) have root mean squares of 5 and 2.",
-)
+@verify
+def _():
+    first = np.array([0.45, 0.45, 0.95, 0.8, 0.3, 0.3, 0.3, 0.2])
+    answers = answered(
+        vote(
+            np.column_stack([first, 1 - first]), np.repeat([2, 4, 7], [3, 4, 1])
+        )
+    )
+    assert np.shape(answers) == (3,), (
+        "Return one class for each trial that has windows."
+    )
+    assert answers[0] == 0, (
+        "Average the probabilities; do not count the windows' own answers."
+    )
+    expect(
+        answers,
+        [0, 1, 1],
+        "Use all of a trial's windows, and not only the surest.",
+    )
+
 
 # %% [markdown]
-# ### 4. Investigate: separate once, not for every trial
+# ### 3. Give the size back
 #
-# Sorting is needed only because each trial gets its own unmixing matrix. Write
-# `shared_sources(train)`: fit one `FastICA` to the training trials joined end to end, apply it to all
-# of `X`, and return an array shaped (trials, sources, times). Score the sources' log-variance in
-# 8–30 Hz with a shrunk LDA on the clean folds. Then try them as a new arm of the network.
+# ICA sets every source's variance to 1, but the size is not gone: it has moved into the mixing matrix. Write `rescale`, which
+# gives each source (a row of `sources`) the size that it has on the scalp. Take that to be the root mean square, over the
+# electrodes, of its weights in `mixing`. Why does the result not depend on the scale that ICA chose?
+#
+# ```pycon
+# >>> rescale(np.ones((2, 3)), mixing=np.array([[1, 2], [7, 2]]))
+# array([[5., 5., 5.],
+#        [2., 2., 2.]])
+# ```
 #
 # ```{dropdown} Hint
-# `np.hstack(X[train]).T` has a row for each sample. After fitting, `components_ @ X` unmixes every
-# trial. Ask for at most eight components, and use `algorithm="deflation"`.
+# In $x = As$, does a source own a row of $A$ or a column?
 # ```
 
+
 # %% tags=["exercise"]
-from sklearn.decomposition import FastICA
-
-
-def shared_sources(train):
-    return ...  # your code here
+def rescale(sources, mixing):
+    return ...
 
 
 # %% tags=["solution"]
-def shared_sources(train):
-    samples = 1e6 * np.hstack(X[train]).T[:: max(1, round(sfreq / 160))]
+def rescale(sources, mixing):
+    sizes = np.sqrt(np.mean(mixing**2, axis=0))
+    return sizes[:, None] * sources
+
+
+# %% [markdown] tags=["solution"]
+# Multiplying a source by $k$ divides its column by $k$, and the two cancel. A weakened rhythm is now weak again. The replication
+# tries these sources too.
+
+
+# %% tags=["check"]
+@verify
+def _():
+    sources, mixing = (
+        np.array([[1.0, -1], [2, 0]]),
+        np.array([[1.0, -2], [7, 2]]),
+    )
+    result = np.asarray(answered(rescale(sources, mixing)))
+    assert not np.allclose(result[1, 0], 2 * np.sqrt(26.5)), (
+        "A source's weights are a column of `mixing`, not a row."
+    )
+    assert not np.allclose(result[0, 0], np.sqrt(50)), (
+        "Take the root of the mean square, not of the sum."
+    )
+    expect(
+        result,
+        [[5, -5], [4, 0]],
+        "Multiply each row of `sources` by one number.",
+    )
+
+
+# %% [markdown]
+# ### 4. Your turn: unmix once
+#
+# We had to sort only because each trial got its own unmixing. But the head does not change between trials. Write
+# `shared_sources`, which learns **one** unmixing matrix from the trials `train`, and applies it to all of them. How many
+# sources to keep, and by which method, is up to you. Do they decode better than the paper's, under the network or under
+# plain LDA on their log-variances? Settle on your design with one subject, and judge it on others.
+#
+# ```pycon
+# >>> sources = shared_sources(X[:, sides[0]], train=np.arange(10))
+# >>> len(sources) == len(X), sources.shape[2] == X.shape[2]
+# (True, True)
+# ```
+#
+# ```{dropdown} Hint
+# ICA does not care about the order of its samples, nor where one trial ends. Look at what a fitted `FastICA` keeps.
+# ```
+
+
+# %% tags=["exercise"]
+def shared_sources(X, train):
+    return ...  # (trials, sources, times)
+
+
+# %% tags=["solution"]
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+
+def shared_sources(X, train):
+    samples = np.hstack(X[train]).T  # the training trials, end to end
     n_sources = min(8, np.linalg.matrix_rank(samples))
-    return FastICA(n_sources, algorithm="deflation", random_state=seed).fit(samples).components_ @ X
+    ica = FastICA(n_sources, algorithm="deflation", random_state=0)
+    return ica.fit(samples / samples.std()).components_ @ X / samples.std()
 
 
-hits, to_power = 0, FilterBank(sfreq, [(8, 30)], crop=(0.5, 3.5), output="variances").transform
-for train, test in run_folds:
-    F = np.log(to_power(shared_sources(train))[:, 0])
-    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(F[train], y[train])
-    hits += np.sum(lda.predict(F[test]) == y[test])
-say(
-    f"One ICA for all the trials, under LDA, scores {hits / len(y):.0%} on the clean folds. Data: {study.source}."
-)
+in_band = lesson.epochs(band=(8, 30), window=(0, 3.5), sfreq=sfreq).get_data()
+train, test = splits.clean_folds(epochs.metadata)[-1]
+sources = shared_sources(in_band[:, np.concatenate(sides)], train)
+features = np.log(sources.var(axis=-1))
+lda = LinearDiscriminantAnalysis().fit(features[train], y[train])
+print(f"One ICA, and LDA: {lda.score(features[test], y[test]):.0%}")
 
 # %% [markdown] tags=["solution"]
-# One matrix keeps both order and amplitude from trial to trial, and is estimated from far more data.
-# It still needs no labels, which was the paper's reason for choosing ICA.
+# One matrix keeps both the order and the size from trial to trial, and is learnt from far more samples. It still needs no labels,
+# which was the paper's reason for choosing ICA.
+
 
 # %% tags=["check"]
-check(
-    lambda: (
-        np.ptp(np.log((S := shared_sources(run_folds[0][0])).std(axis=2)), axis=0).min() > 0.05
-        and S.shape[::2] == X.shape[::2]
-    ),
-    "Return every trial, with amplitudes that differ from one trial to the next.",
-)
+@verify
+def _():
+    rng, train = np.random.default_rng(0), np.arange(8)
+    trials = (np.eye(9) + 0.5) @ rng.laplace(size=(10, 9, 560))
+    trials[9] = 3 * trials[0]
+    S = np.asarray(answered(shared_sources(trials.copy(), train)))
+    assert S.ndim == 3 and S.shape[::2] == (10, 560), (
+        "Return every trial, as (trials, sources, times)."
+    )
+    assert S.shape[1] > 1 and S.std(axis=(0, 2)).min() > 0, (
+        "Keep at least two sources, none of them empty."
+    )
+    likeness = abs(np.corrcoef(np.hstack(S[train])) - np.eye(S.shape[1])).max()
+    assert likeness < 0.4, (
+        "Your sources are still strongly correlated, so they have not been unmixed."
+    )
+    assert (
+        np.corrcoef(S[0].ravel(), S[9].ravel())[0, 1] > 0.95
+        and S[9].std() > 2 * S[0].std()
+    ), (
+        "A trial that is three times another should give three times its sources. Use one matrix for all."
+    )
+    trials[8] = 20 * rng.laplace(size=(9, 560))
+    assert np.allclose(
+        shared_sources(trials, train)[0], S[0], atol=0.01 * S.std()
+    ), (
+        "Changing a test trial changed the others. Learn from `train` alone, and fix any random seed."
+    )
+
 
 # %% [markdown]
 # ## Test yourself
 #
-# ```{dropdown} ICA is run on the test trials too. Why is that no leak?
-# Each trial is separated on its own, without labels. Nothing passes from one trial to another.
+# ```{dropdown} We ran ICA on the test trials too. Why is that no leak?
+# Each trial is unmixed on its own, without labels. Nothing passes from one trial to another.
 # ```
 #
-# ```{dropdown} How can a network score above chance on random labels?
-# By recognising which trial a window came from, and recalling that trial's label, if windows of one
-# trial lie on both sides of the split. Picking the best epoch on the test set does it too, under any split.
+# ```{dropdown} Imagery halves the amplitude of a source. What does the network see of that?
+# Next to nothing, since ICA gives the source the variance 1 either way. Only indirect signs are left, such as the shape
+# of its spectrum.
 # ```
 #
 # ```{dropdown} Would windows that do not overlap be safe to shuffle?
-# No. They still share the trial's unmixing matrix, its artefacts and its slow changes.
+# No. They still share their trial's unmixing, its artefacts and its slow changes, and any of those can give the trial away.
 # ```
 #
-# ```{dropdown} How can you stop at the best epoch honestly?
-# Choose it on validation trials taken out of the training side, then score the test trials once.
+# ```{dropdown} Why not use a very long wavelet, to measure frequency as exactly as possible?
+# It would blur time. A burst would be smeared over the wavelet's whole length.
 # ```

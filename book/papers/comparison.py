@@ -1,18 +1,104 @@
 # %% [markdown]
 # # The four methods on the same split
 #
-# The four papers use different data, splits and baselines, so their numbers cannot be ranked. Here
-# their methods meet on the same trials and the same `clean` folds, beside four standard decoders.
-# Then we use what the book has taught to try to beat them all.
+# **You have recorded someone for half an hour, and you need a decoder by tonight. Which would you use?**
+#
+# The papers cannot tell you. Their scores run from 64% to 95%, but each has its own people, its own number of classes and its
+# own way of testing. To rank methods you must give them the same trials, and hold out the same ones. And since
+# no new method deserves praise until it has beaten a simple one, we first meet the simple one to beat.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    hand_off,
+    say,
+    show,
+    tables,
+    verify,
+)
+from mibci_helpers.data import cut_epochs, simulate
+from mibci_helpers.data.channels import motor_channels
+from mibci_helpers.evaluation.metrics import mean_interval
+from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.features.csp import CSP, covariances
+from mibci_helpers.features.filter_bank import FilterBank
+from mibci_helpers.features.scalograms import source_images
+from mibci_helpers.plots import (
+    COLORS,
+    GREY,
+    MARKERS,
+    METHOD_COLORS,
+    WIDTH,
+    trial_by_trial,
+    use_style,
+)
+from mibci_helpers.plots.style import literal
+
+use_style()
+head = simulate(
+    1,
+    n_trials=6,
+    n_runs=1,
+    n_sessions=1,
+    classes=["right_hand", "feet"],
+    seed=0,
+)
+few = cut_epochs(
+    head.runs,
+    band=(8, 30),
+    window=(0.5, 2.5),
+    channels=motor_channels(head.info["ch_names"]),
+)
+signals, ten_bands = few.get_data(), [(low, low + 4) for low in range(8, 27, 2)]
+energy = np.log(
+    FilterBank(160, ten_bands, output="variances").transform(signals)
+)
+views = {
+    "A few powers\nCSP + LDA, both ELMs": CSP(3)
+    .fit_transform(signals, few.metadata["label"])[:1]
+    .T,
+    "The whole covariance\nTS+LR": covariances(signals)[0],
+    "Power in each band\nSF-CNN": (energy - energy.mean(axis=0))[0].T,
+    "Sources over time\nBSS-CWT-CNN": source_images(
+        signals[:1, :9], 160, size=(128, 32), random_state=0
+    ).images[0],
+}
+figure, axes = plt.subplots(
+    1, 4, figsize=(WIDTH, 2.8), width_ratios=[0.75, 1.3, 1, 1]
+)
+for ax, (title, view) in zip(axes, views.items(), strict=True):
+    ax.imshow(view, aspect="equal" if view.size == 6 else "auto")
+    ax.set(
+        title=title,
+        xlabel=f"{view.size:,} numbers",
+        xticks=[],
+        yticks=[],
+        frame_on=False,
+    )
+show(
+    figure,
+    "**The same trial, as each method sees it.** The more a method is shown, the more it could find, and the more trials it "
+    "needs in order to find it. Data: simulated, not recorded from anyone.",
+    "Four heat maps of growing detail: a column of six cells, a square matrix, a grid of electrodes by bands, and a stack of scalograms.",
+)
+
+# %% [markdown]
+# **A contest like this is good for** choosing a first decoder when you have tens or hundreds of trials from one person.
+# **It is not good for** crowning a best method. With thousands of trials, the networks might well come out differently.
 #
 # ```{admonition} You will learn
-# - To compare many methods over few subjects without fooling yourself.
-# - How a tangent-space classifier and EEGNet work.
-# - To choose a design by cross-validation inside the training folds.
+# - To write the tangent-space decoder, a strong baseline with nothing to tune.
+# - To compare methods over a few subjects without fooling yourself.
 # - What to try first on your own data.
 #
-# **Before you start:** the four paper chapters, or at least their summaries. **Time:** 30 minutes to
-# read, about a minute to run.
+# **Before you start:** the primer on [CSP](../primer/csp.py) and [evaluation](../primer/evaluation.py). It helps to have
+# read the four lessons, or at least their first screens. **Time:** about 25 minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -20,519 +106,615 @@
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
-classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" trains the networks for longer
+classes = None  # a list of names, or names mapped to your event codes
 seed = 0
-methods = None  # a list of the names below; None takes all
-search = False  # True also runs the search that chose our own design
-other_subjects = None  # whom the search may borrow from, such as "1,5-12"; None takes up to eight
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
+hand_off("comparison", globals())
 
-from mibci_helpers.chapter import Study, check, explore, replicate, say, show, show_table
-from mibci_helpers.chapter.tables import points, scores_by
-from mibci_helpers.evaluation.metrics import holm
-from mibci_helpers.evaluation.results import pool, select, stored_results
-from mibci_helpers.models.tangent import sharpen
-from mibci_helpers.plots import WIDTH, pipeline_diagram
+# %% [markdown]
+# Each trial becomes its covariance matrix in 8–30 Hz. We make the folds once, and every method gets the same ones.
 
 # %%
-two = {"physionet": ["hands", "feet"], "simulated": ["right_hand", "feet"]}
-options = {"classes": classes, "default_classes": two, "covariances": True}
-study = Study("comparison", dataset, subject, budget, seed, **options)
+import numpy as np
 
-# %% tags=["hide-input", "shared"]
-from math import ceil
-
-from pyriemann.estimation import Covariances
-from pyriemann.tangentspace import TangentSpace
-from sklearn.base import clone
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
-
-from mibci_helpers.chapter import borrow
-from mibci_helpers.data import cut_epochs, load_runs, match_channels
+from mibci_helpers.chapter import Lesson
 from mibci_helpers.evaluation.splits import clean_folds
-from mibci_helpers.features.csp import CSP, covariances
-from mibci_helpers.features.scalograms import source_images
-from mibci_helpers.features.sources import motor_clusters
-from mibci_helpers.models.active_loop import TRADEOFFS, first_labels
-from mibci_helpers.models.fbcsp import FBCSP
-from mibci_helpers.models.fddl_search import ATOMS, PENALTIES
-from mibci_helpers.models.network import NetworkClassifier, load_keras
-from mibci_helpers.models.tangent import TangentBankClassifier
 
-# %% tags=["shared"]
-sfreq, crop, seed = 160, (0.5, 2.5), study.seed
-precomputed = not study.has_signals  # the trials come as covariances
-if precomputed:
-    given, metadata, info = study.covariances()
-else:
-    epochs = study.epochs(window=(0, 3), sfreq=sfreq)  # unfiltered, with half a second to spare
-    given, metadata, info = epochs.get_data(), epochs.metadata, epochs.info
-    runs = load_runs(study.dataset, study.subject, classes=study.classes)
-kept = np.ones(len(metadata), dtype=bool)
-if study.budget == "smoke":  # a few trials of each class from each group
-    kept = (metadata.groupby(["group", "label"]).cumcount() < 5).to_numpy()
-metadata, channels = metadata[kept], info["ch_names"]
-y, folds = metadata["label"].to_numpy(str), clean_folds(metadata)
-names = np.unique(y)
-
-
-def trials(**options):
-    """The same trials, filtered and cut as one method wants them."""
-    return cut_epochs(runs, classes=names, **{"sfreq": sfreq, **options}).get_data()[kept]
-
-
-wide = given[kept]
-mu_beta = wide if precomputed else trials(band=(8, 30), window=crop)
-MOTOR = [row + place for row in ("FC", "C", "CP") for place in "531z246"]
-motor = [channels.index(name) for name in match_channels(MOTOR, channels, missing="ignore")]
-motor = motor if len(motor) >= 9 else list(range(len(channels)))
+lesson = Lesson("comparison", dataset, subject, classes, seed)
+C, trials, _ = lesson.covariances(band=(8, 30), window=(0.5, 2.5))
+y = trials["label"].to_numpy(str)
+folds = clean_folds(trials)
 
 # %% tags=["hide-input"]
-say(
-    f"There are {len(y)} trials of {len(channels)} channels, in {len(folds)} groups that are held out in turn."
+lesson.describe(
+    y,
+    f"of {C.shape[1]} channels, in {len(folds)} blocks that are held out in turn.",
 )
 
 # %% [markdown]
-# Every method classifies the 2 s from 0.5 to 2.5 s after the cue, except BSS-CWT-CNN, which gets its
-# paper's 3.5 s. Each keeps its own paper's filters and electrodes. On `bci-iv-2a-covariances`, FBCSP and
-# the three networks sit out, since they need the signals.
+# ## The one to beat
 #
-# ## The contestants
+# CSP keeps a few directions of the covariance and throws the rest away. Why not give a linear classifier the whole matrix?
+# Because power is *multiplied*, not added: a loud trial has ten times the power of a quiet one, and a few of those drown
+# out the rest. For one channel the cure was the logarithm. We want a logarithm for a whole matrix.
 #
-# Each is a function that takes training trials and labels, does all of its tuning there, and returns
-# a function that classifies new trials. So the times we measure include the features and the searches.
-#
-# ### Three classical decoders
-#
-# CSP + LDA and FBCSP are familiar by now. The third, TS+LR (tangent space and logistic
-# regression), keeps the *whole* covariance matrix $C$ of a
-# trial, where CSP keeps a few directions. Covariances do not form a flat space: a difference of two
-# need not be one. But after whitening by the training mean $R$ and taking the matrix logarithm,
-#
-# $$S = \log\big(R^{-1/2}\, C\, R^{-1/2}\big),$$
-#
-# they lie in a flat *tangent space*, and a linear classifier can take the entries of $S$ as features
-# {cite:p}`barachant2012`. For one channel, that is just the log-variance relative to its mean.
+# Here is a toy with two channels. Both classes vary a lot in loudness, and class 1 is a little stronger in the first source.
 
-
-# %% tags=["shared"]
-def as_trainer(model):
-    return lambda X, y: clone(model).fit(X, y).predict
-
-
-csp = CSP(n_pairs=3, precomputed=precomputed)
-csp_lda = make_pipeline(csp, LinearDiscriminantAnalysis())
-to_covariances = "passthrough" if precomputed else Covariances("oas")
-tangent_lr = make_pipeline(to_covariances, TangentSpace(), LogisticRegression(max_iter=1000))
-
-contestants = {"CSP+LDA": (as_trainer(csp_lda), mu_beta)}  # name: (trainer, the trials it takes)
-if study.has_signals:
-    contestants["FBCSP"] = (as_trainer(FBCSP(sfreq, crop=crop)), wide)
-contestants["TS+LR"] = (as_trainer(tangent_lr), mu_beta)
+# %%
+rng = np.random.default_rng(0)
+toy_y = np.repeat([0, 1], 40)
+loudness = rng.lognormal(sigma=0.6, size=(80, 1, 1))
+strengths = np.where(toy_y[:, None] == 0, [1.25, 1], [1, 1.25])[..., None]
+sources = loudness * strengths * rng.normal(size=(80, 2, 200))
+toy_X = np.array([[1, 0.3], [0.3, 1]]) @ sources
+toy_C = toy_X @ toy_X.swapaxes(1, 2) / 200
 
 # %% [markdown]
-# ### EEGNet
+# The recipe has two steps {cite:p}`barachant2012`. First *whiten* by the mean covariance $R$ of the training trials, as CSP
+# does, so that an average trial becomes the identity matrix. Then take the matrix logarithm, which means the logarithm of each
+# eigenvalue:
 #
-# EEGNet {cite:p}`lawhern2018` is the usual small network for raw EEG. It learns 8 temporal filters
-# and 2 spatial filters for each, which is a filter bank and CSP in one, then pools over time and
-# classifies. The original filters all the channels in time and then mixes them. Both steps are linear,
-# so we mix first, and filter 16 signals in place of 8 for every channel. That drops a batch normalisation
-# between the two, whose effect the next one undoes.
+# $$S = \log\big(R^{-1/2}\, C\, R^{-1/2}\big).$$
+#
+# An average trial is now zero, and each entry of $S$ says how this trial departs from it. Geometers call this the
+# {term}`tangent space`, since it lays the curved set of covariances out flat, as a map does a piece of the globe.
 
 
-# %% tags=["shared"]
-def eegnet(input_shape, n_classes):  # (times, channels), at 128 Hz
-    layers, limit = keras.layers, keras.constraints.MaxNorm
+# %%
+def on_eigenvalues(function, matrix):
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors @ np.diag(function(values)) @ vectors.T
 
-    def squeeze(factor):
-        pooling = layers.AveragePooling1D(factor)
-        return [layers.BatchNormalization(momentum=0.9), layers.ELU(), pooling, layers.Dropout(0.5)]
 
-    return keras.Sequential(
-        [
-            keras.Input(input_shape),
-            layers.Dense(16, use_bias=False, kernel_constraint=limit(1)),  # spatial filters
-            layers.Reshape((input_shape[0], 2, 8)),  # two for each temporal filter
-            layers.DepthwiseConv2D((64, 1), padding="same", use_bias=False),
-            layers.Reshape((input_shape[0], 16)),
-            *squeeze(4),
-            layers.SeparableConv1D(16, 16, padding="same", use_bias=False),
-            *squeeze(8),
-            layers.Flatten(),
-            layers.Dense(n_classes, activation="softmax", kernel_constraint=limit(0.25)),
-        ]
+def to_tangent(C, R):
+    whitener = on_eigenvalues(lambda values: values**-0.5, R)
+    return np.array(
+        [on_eigenvalues(np.log, whitener @ c @ whitener) for c in C]
     )
 
 
-def train_eegnet(X, y):
-    scale, n_epochs = X.std(), study.by_budget(smoke=2, quick=100, full=300)
-    model = NetworkClassifier(eegnet, epochs=n_epochs, batch_size=16, random_state=seed)
-    model.fit(X.swapaxes(1, 2) / scale, y)
-    return lambda X: model.predict(X.swapaxes(1, 2) / scale)
-
-
-if study.has_signals:
-    keras = load_keras()
-    contestants["EEGNet"] = (train_eegnet, trials(band=(4, 40), window=crop, sfreq=128))
-
-# %% [markdown]
-# ### The four papers
-#
-# Each runs as under `clean` in its own chapter. D-AL-ELM stops at 80% of the unlabelled trials, so it
-# has fewer labels than the others. All four are borrowed from their chapters' cells. The two networks
-# are the spatial-frequency CNN (SF-CNN) and that of the sorted sources (BSS-CWT-CNN).
-
-
-# %% tags=["shared"]
-active, fddl = borrow("active-elm"), borrow("fddl-elm")
-
-
-def train_active(X, y):
-    as_covariances = np.asarray if precomputed else covariances
-    C, start = as_covariances(X), first_labels(y, round(0.1 * len(y)), seed, per_class=2)
-    shrunk, batch_size = CSP(3, precomputed=True, shrinkage="auto"), min(10, ceil(len(y) / 28))
-    learner = active.ActiveLearner(transformer=shrunk, batch_size=batch_size, random_state=seed)
-    learner = active.tuned(learner, C, y, start, start, range(10, 151, 10), TRADEOFFS)
-    learner = active.learning_curve(learner, C, y, start, C[start], y[start]).learner
-    return lambda X: learner.predict(as_covariances(X))
-
-
-def train_fddl_elm(X, y):
-    grid = study.by_budget(PENALTIES[:1], PENALTIES, PENALTIES)
-    settings = fddl.search_settings(X, y, grid, ATOMS, csp, seed)
-    model = fddl.four_classifiers(settings, list(range(10, 101, 10)), seed)["FDDL-ELM"]
-    return make_pipeline(clone(csp), model).fit(X, y).predict
-
-
-contestants |= {"D-AL-ELM": (train_active, mu_beta), "FDDL-ELM": (train_fddl_elm, mu_beta)}
-
-
-# %% tags=["shared"]
-def train_energy_cnn(X, y):
-    images, steps = miao.energy_image(X, sfreq, crop=crop), study.by_budget(20, 1600, 1600)
-    model = NetworkClassifier(miao.five_layer_cnn, epochs=steps, random_state=seed)
-    model.fit(miao.standardise(images, images), y)
-    return lambda X: model.predict(miao.standardise(miao.energy_image(X, sfreq, crop=crop), images))
-
-
-def train_source_cnn(X, y):
-    options = {"clusters": clusters, "size": ortiz.SIZES["narrow"], "random_state": seed}
-    images, trial = source_images(X, sfreq, **options)
-    centre, scale, n_epochs = images.mean(), images.std(), study.by_budget(1, 20, 20)
-    model = NetworkClassifier(ortiz.cnn, epochs=n_epochs, batch_size=16, random_state=seed)
-    model.fit((images - centre) / scale, y[trial])
-
-    def predict(X):
-        proba = model.predict_proba((source_images(X, sfreq, **options).images - centre) / scale)
-        return model.classes_[proba.reshape(len(X), -1, len(names)).mean(axis=1).argmax(axis=1)]
-
-    return predict
-
-
-if study.has_signals:
-    miao, ortiz = borrow("spatial-frequency-cnn", keras=keras), borrow("bss-cwt-cnn", keras=keras)
-    clusters = [[channels.index(name) for name in side] for side in motor_clusters(channels)]
-    highest = 0.45 * min(sfreq, runs[0].info["sfreq"])
-    broad = trials(band=(0.5, highest), order=2, window=(0, 3.5))
-    contestants["SF-CNN"] = (train_energy_cnn, wide[:, motor])
-    contestants["BSS-CWT-CNN"] = (train_source_cnn, broad)
-
-# %% [markdown]
-# ## Our own attempt
-#
-# With a few dozen trials, whatever is not learnt must be assumed or borrowed. The book suggests five
-# things to add to the tangent space.
-#
-# - **Bands.** Mu and beta need not have the same spatial pattern, so give each its own covariance.
-# - **Shrinkage.** A covariance of many channels from 2 s of one band is noisy in its weak directions.
-# - **Focus.** Whiten with every electrode, but keep only the entries of $S$ over the motor cortex.
-# - **Other people.** Whitening each subject by their *own* mean $R$ aligns them {cite:p}`zanini2018,he2020`,
-#   so their trials can join the training set. {cite:t}`miao2020` propose transfer as future work.
-# - **Sharpening.** A linear rule in the tangent space is a symmetric matrix $W$, and scores a trial by
-#   $\langle W, S \rangle$. The eigenvectors of $W$ are spatial filters. CSP keeps a few and the tangent
-#   space keeps all; raising the eigenvalues to a power $p$ moves smoothly from the one towards the other:
-#
-# $$W = \sum_j \lambda_j u_j u_j^\top \quad\longrightarrow\quad \sum_j \lambda_j \left|\frac{\lambda_j}{\lambda_{\max}}\right|^{p-1} u_j u_j^\top ,$$
-#
-# where $\lambda_{\max}$ is the eigenvalue of largest size.
+toy_S = to_tangent(toy_C, R=toy_C.mean(axis=0))
 
 # %% tags=["hide-input"]
-steps = [
-    ("Covariance", "in each band, shrunk"),
-    ("Align", "whiten by the subject's training mean"),
-    ("Tangent space", "matrix logarithm"),
-    ("Ridge", "a weight matrix W for each class"),
-    ("Sharpen", "W's eigenvalues to a power"),
-]
+from pyriemann.tangentspace import TangentSpace
+
+theirs = TangentSpace().fit(toy_C)
+assert np.allclose(
+    theirs.transform(toy_C)[:, 0], to_tangent(toy_C, theirs.reference_)[:, 0, 0]
+)
+
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.2))
+for ax, matrices, letter, title in zip(
+    axes,
+    [toy_C, toy_S],
+    "CS",
+    ["As they come", "In the tangent space"],
+    strict=True,
+):
+    for k in range(2):
+        diagonal = matrices[toy_y == k][:, [0, 1], [0, 1]]
+        ax.plot(
+            *diagonal.T,
+            MARKERS[k],
+            color=COLORS[k],
+            ms=4,
+            alpha=0.8,
+            label=f"Class {k + 1}",
+        )
+    ax.set(
+        title=title, xlabel=f"${letter}_{{11}}$", ylabel=f"${letter}_{{22}}$"
+    )
+axes[0].legend()
 show(
-    pipeline_diagram(steps, highlight=[4]),
-    "`TangentBankClassifier`, which we call Tangent bank.",
-    "Five boxes: covariance, align, tangent space, ridge and sharpen.",
-)
-
-
-# %% tags=["shared"]
-tangent_bank = TangentBankClassifier(sfreq, crop=crop, precomputed=precomputed)
-for_bank = wide[:, None] if precomputed else wide  # covariances are a bank of one band
-contestants["Tangent bank"] = (as_trainer(tangent_bank), for_bank)
-
-
-# %% tags=["hide-input"]
-def draw_sharpening(power=2):
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.6))
-    for p, style in [(1, "o-"), (power, "s--")]:
-        ax.plot(np.linalg.eigvalsh(sharpen(W, p)[0, 0]), style, ms=3, lw=1, label=f"p = {p}")
-    ax.set(xlabel="Spatial filter, in order", ylabel="Eigenvalue of W (no unit)")
-    ax.legend()
-    return figure
-
-
-W = clone(tangent_bank).set_params(power=1).fit(for_bank[folds[0][0]], y[folds[0][0]]).weights_
-explore(
-    draw_sharpening,
-    "The weight of each spatial filter. Sharpening keeps the ends, and quietens the many in between, "
-    f"which few trials estimate badly. Data: {study.source}.",
-    "Two S-shaped curves of eigenvalues; the sharpened one is flatter in the middle.",
-    power=[1, 1.5, 2, 4, 8],
+    figure,
+    "**The logarithm turns a crowded fan into two parallel bands.** Loudness now runs along the bands, and the class across "
+    "them, which is just what a linear classifier likes. Data: made up.",
+    "Left, two classes of points squeezed into a corner and fanning out. Right, the same as two parallel bands.",
 )
 
 # %% [markdown]
-# Which of these help? Trying them on the test folds would spoil the test, so
-# [the replication page](../replications/comparison.py) scores 90 designs *inside* the training folds. The one that
-# won is the estimator's default: one band, every electrode, and nobody else's trials. Only shrinkage and
-# sharpening earned their place, so by default the "bank" holds a single band.
-#
-# ## The contest, for this subject
-#
-# The replication page holds the experiment, and this cell runs it on this page's data. Where the
-# electrodes allow, it adds two *controls* that should know nothing of imagery: slow waves beside the
-# eyes, and the electrodes over the visual cortex.
+# The entries of $S$ go to *logistic regression*, a linear classifier that copes with more features than trials because it keeps
+# its weights small. We call the pair **TS+LR**. The library pyRiemann has the first half. It uses a mean that loud trials sway less,
+# and we put a little {term}`shrinkage` in front, since an eigenvalue of zero has no logarithm.
 
 # %%
-replication = replicate(study, methods=methods, search=search, other_subjects=other_subjects)
+from pyriemann.estimation import Shrinkage
+from pyriemann.tangentspace import TangentSpace
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+
+tangent_lr = make_pipeline(
+    Shrinkage(0.01), TangentSpace(), LogisticRegression(max_iter=1000)
+)
+train, test = folds[-1]
+tangent_lr.fit(C[train], y[train])
+sureness = tangent_lr.predict_proba(C[test])
+
+# %% tags=["hide-input"]
+names = tangent_lr.classes_
+figure, ax = plt.subplots(figsize=(WIDTH, 1.2 + 0.35 * len(names)))
+for k, name in enumerate(names):
+    chances = sureness[y[test] == name, 0]
+    ax.plot(
+        chances,
+        k + np.linspace(-0.2, 0.2, len(chances)),
+        MARKERS[k % 8],
+        ms=4.5,
+        alpha=0.8,
+    )
+ax.set_yticks(range(len(names)), map(literal, names))
+ax.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5), ylabel="True class")
+ax.set_xlabel(f"Probability that TS+LR gives to {literal(names[0])}")
+lesson.show(
+    figure,
+    f"**From {tangent_lr[-1].n_features_in_:,} features and {len(train)} training trials, TS+LR gets "
+    f"{tangent_lr.score(C[test], y[test]):.0%} of the last block right.** Each marker is a test trial. If it has learnt "
+    "something, the top row lies further to the right.",
+    "A strip of probabilities for each true class.",
+)
 
 # %% [markdown]
-# ## What to use when
+# ## Compare in pairs
 #
-# These are the stored results for all subjects. [The replication page](../replications/comparison.py) has
-# each subject, the paired differences and the times.
+# Now, how do we tell whether one method beats another? Make up nine people, who differ a great deal, as people do. Let method B be
+# truly 3 points better than method A for everyone, give or take some luck.
+
+# %%
+talent = rng.uniform(50, 90, size=9)
+method_a = talent + rng.normal(0, 2, size=9)
+method_b = talent + 3 + rng.normal(0, 2, size=9)
+
+# %% tags=["hide-input"]
+figure, (left, right) = plt.subplots(
+    1, 2, figsize=(WIDTH, 2.9), width_ratios=[1.5, 1]
+)
+left.plot([0.15, 0.85], [method_a, method_b], ".-", color="#A0A0A0", lw=0.8)
+right.plot(np.full(9, 0.15), method_b - method_a, ".", color="#A0A0A0")
+for ax, place, values in [
+    (left, 0, method_a),
+    (left, 1, method_b),
+    (right, 0, method_b - method_a),
+]:
+    mean, low, _ = mean_interval(values)
+    ax.errorbar(place, mean, mean - low, fmt="o", color=COLORS[0], lw=2.2)
+right.axhline(0, color=GREY, ls=":")
+left.set_xticks([0, 1], ["Method A", "Method B"])
+left.set(
+    xlim=(-0.4, 1.4), ylabel="Accuracy (%)", title="Two means: nothing to see"
+)
+right.set(
+    xlim=(-1, 1),
+    xticks=[],
+    ylabel="B − A (points)",
+    title="Nine differences: a clear lead",
+)
+show(
+    figure,
+    "**Subtract first, and the differences between people cancel.** Both panels show the same scores, with means and "
+    "their 95% intervals in blue. Data: made up.",
+    "Left, two widely overlapping intervals, with nine rising lines between them. Right, one short interval above zero.",
+)
+
+# %% [markdown]
+# So take each person's difference $d$, and put an interval on the mean of those. With $n$ people and the standard deviation $s$, it is
+#
+# $$\bar d \pm t_{n-1}\, s / \sqrt{n},$$
+#
+# where Student's $t_{n-1}$ is about 2.3 for nine people. Every "answer" in this book was found that way.
+
+# %%
+from scipy import stats
+
+
+def paired_interval(a, b):
+    """Return a's mean lead over b, and the ends of its 95% interval."""
+    d = np.subtract(a, b, dtype=float)
+    half = stats.t.ppf(0.975, len(d) - 1) * d.std(ddof=1) / np.sqrt(len(d))
+    return d.mean(), d.mean() - half, d.mean() + half
+
+
+print(np.round(paired_interval(method_b, method_a), 1))
+
+# %% tags=["hide-input"]
+assert np.allclose(
+    paired_interval(method_b, method_a)[1:],
+    stats.ttest_rel(method_b, method_a).confidence_interval(),
+)
+
+# %% [markdown]
+# ## The experiment
+#
+# Four decoders start from a covariance, and train in moments. Each is a pipeline, so all of it is fitted afresh in each fold. The
+# two with an ELM use fixed settings here, and the active learner's ELM simply gets every label.
+
+# %%
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import cross_val_predict
+
+from mibci_helpers import CSP, FDDLELM, ELMClassifier
+
+csp = CSP(n_pairs=3, precomputed=True)
+contestants = {
+    "TS+LR": tangent_lr,
+    "CSP+LDA": make_pipeline(csp, LinearDiscriminantAnalysis()),
+    "ELM": make_pipeline(csp, ELMClassifier(random_state=seed)),
+    "FDDL-ELM": make_pipeline(csp, FDDLELM(random_state=seed)),
+}
+correct = {}
+for name, decoder in contestants.items():
+    correct[name] = cross_val_predict(decoder, C, y, cv=folds) == y
+
+# %% tags=["hide-input"]
+n_right = pd.DataFrame(correct).sum(axis=1)
+n_split = np.sum((n_right > 0) & (n_right < len(correct)))
+lesson.show(
+    trial_by_trial(correct),
+    f"**The four are all right or all wrong on {len(y) - n_split} of the {len(y)} trials, so any ranking rests on "
+    f"{n_split}.** That is why one subject can seldom separate good methods.",
+    "Four rows of blocks and crosses, one for each method, with its accuracy on the right.",
+)
+
+# %% [markdown]
+# ## The answer
+#
+# The full contest takes an hour, so here are its stored results. The four papers' methods were tuned as their papers describe,
+# within the training trials. We added two well-known decoders: FBCSP {cite:p}`ang2008`, which runs CSP in many bands, and EEGNet
+# {cite:p}`lawhern2018`, a small network for raw EEG. *Tangent bank* is our own attempt to improve on TS+LR.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("comparison"), budget="full")
-COLUMNS = {
-    "Hands/feet": {"dataset": "physionet", "task": "hands/feet"},
-    "Left/right": {"dataset": "physionet", "task": "left_hand/right_hand"},
-    "Four classes": {"dataset": "physionet", "task": "left_hand/right_hand/hands/feet"},
-    "2a, first session to second": {"dataset": "bci-iv-2a-covariances", "experiment": "sessions"},
+contests = {
+    "Hands or feet\nPhysioNet, 30 trials": {
+        "dataset": "physionet",
+        "task": "hands/feet",
+        "experiment": "main",
+    },
+    "Left or right\nPhysioNet, 30 trials": {
+        "dataset": "physionet",
+        "task": "left_hand/right_hand",
+        "experiment": "main",
+    },
+    "Four classes, next day\n2a, 288 trials": {
+        "dataset": "bci-iv-2a-covariances",
+        "task": "left_hand/right_hand/feet/tongue",
+        "experiment": "sessions",
+    },
 }
 scores = {
-    title: scores_by(select(stored, metric="accuracy", **where), "subject")
-    for title, where in COLUMNS.items()
+    title: tables.scores_by(
+        select(stored, metric="accuracy", **where), "subject"
+    )
+    for title, where in contests.items()
 }
-show_table(
-    pd.DataFrame({title: table.mean() for title, table in scores.items()})
-    .loc[scores["Hands/feet"].columns]
-    .rename_axis("Method"),
-    "Mean accuracy (%) of nine subjects under `clean`; the last two rows are the controls. Tangent bank's "
-    "design was chosen on these hands and feet trials, which flatters it there and on four classes. "
-    "Data: PhysioNet in the first three columns; then BCI Competition IV 2a, filtered 10-30 Hz by others.",
+leads = {
+    title: table.drop(columns="TS+LR").sub(table["TS+LR"], axis=0)
+    for title, table in scores.items()
+}
+rivals = pd.concat(leads.values()).mean().sort_values(ascending=False).index
+intervals = [
+    mean_interval(table[name]) for table in leads.values() for name in table
+]
+n_ahead, n_behind = (
+    sum(one.low > 0 for one in intervals),
+    sum(one.high < 0 for one in intervals),
 )
-sides = scores["Left/right"]
+figure, axes = plt.subplots(
+    1, 3, sharex=True, sharey=True, figsize=(WIDTH, 4.2)
+)
+for ax, (title, table) in zip(axes, leads.items(), strict=True):
+    for row, name in enumerate(rivals):
+        if name in table:
+            mean, low, _ = mean_interval(table[name])
+            ax.plot(
+                table[name],
+                np.full(len(table), row + 0.25),
+                ".",
+                color="#A0A0A0",
+                ms=4,
+            )
+            ax.errorbar(
+                mean,
+                row,
+                xerr=mean - low,
+                fmt="o",
+                color=METHOD_COLORS[name],
+                lw=2.2,
+            )
+    ax.axvline(0, color="black", lw=1, zorder=0)
+    ax.set(
+        title=title, xlabel=f"TS+LR scores {scores[title]['TS+LR'].mean():.0f}%"
+    )
+axes[0].set_yticks(range(len(rivals)), rivals)
+axes[0].invert_yaxis()
+figure.supxlabel("← worse than TS+LR (points), or better →", size=10)
 say(
-    f"On left against right, the frontal slow waves lead TS+LR by {points(sides['Frontal slow waves'] - sides['TS+LR'])}. "
-    "They presumably read the eyes, which follow the cue. So a PhysioNet score says how well the cue can be "
-    "decoded, and not how well imagery can."
+    f"**{'Start with TS+LR' if n_ahead == 0 else 'TS+LR is hard to beat'}.** Of the {len(intervals)} comparisons below, a rival is "
+    f"clearly ahead of it in {n_ahead or 'none'}, and clearly behind in {n_behind or 'none'}. In the others the interval includes "
+    "zero, which means that nine people are too few to tell, and not that the two are equally good."
+)
+show(
+    figure,
+    "**To beat the baseline, a method's whole interval must lie to the right of the line.** Each grey dot is a subject. The titles count "
+    "training trials. Tangent bank was designed on the first panel's trials, which flatters it there. Data: real EEG, with whole runs or days "
+    "held out. We have 2a only as covariances, filtered 10–30 Hz by others, so methods that need the signals sit out.",
+    f"Three panels of each method's lead over TS+LR, with intervals. {n_ahead} lie above zero, and {n_behind} below.",
+)
+first = next(iter(scores.values()))
+by_eyes = select(
+    stored,
+    dataset="physionet",
+    task="left_hand/right_hand",
+    metric="accuracy",
+    method="Frontal slow waves",
+)
+say(
+    f"**The person matters more than the method.** On hands or feet, TS+LR scores from {first['TS+LR'].min():.0f}% to "
+    f"{first['TS+LR'].max():.0f}%, depending on whose head it is. The nine methods' means span "
+    f"{first.mean().min():.0f}% to {first.mean().max():.0f}%.\n\n"
+    "**A high score need not be imagery.** On left or right, a decoder that sees only slow waves beside the eyes scores "
+    f"{tables.scores_by(by_eyes, 'subject').mean().iloc[0]:.0f}%. It presumably reads the eyes following the cue."
 )
 
 # %% [markdown]
 # | Your situation | Try | Because |
 # |---|---|---|
-# | Tens of trials, from one person | TS+LR or Tangent bank | Nothing to tune, and trained in under a second |
-# | You must show where the signal comes from | CSP + LDA | Its patterns can be drawn and checked against anatomy |
-# | Hundreds of trials, and you do not know the band | FBCSP, then EEGNet or SF-CNN | They can learn the band, given trials to learn it from. Our data is too small to show that |
-# | Many trials, and labels that cost | An active learner, with CSP refitted each round | Margin alone gave most of the gain |
-# | Far more features than atoms, as in images | FDDL-ELM | Only there can a dictionary leave something out |
-# | Any method that cuts trials into windows | Random labels, before anything else | They expose a leak that a high score hides |
-# | Every method is near chance | Another task, or more practice | The person and the task mattered more than the decoder |
+# | Tens or hundreds of trials from one person | TS+LR | It has nothing to tune, and trains in a moment |
+# | You must show where the signal comes from | CSP + LDA | Its patterns can be drawn, and checked against anatomy |
+# | Many trials, and you do not know the band | FBCSP, then a network | They can learn the band, given enough trials. Our data is too small to show that |
+# | Many trials, and labels that cost | Active learning | Least margin alone gave most of the small gain |
+# | Every method is near chance | Another task, or more practice | No decoder can find what is not in the signal |
+#
+# [The replication](../replications/comparison.py) defines every contestant. It has each subject's scores, the training times, the
+# controls for the eyes, and the search for our own design.
 #
 # ## Exercises
 #
-# ### 1. A trial in the tangent space
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
 #
-# Write `to_tangent(C, R)`, the equation at the top of this page. What does it give for `C = R`, and for
-# `C = 2 * R`?
+# ### 1. From a matrix to features
+#
+# $S$ is symmetric, so half of its entries are repeats. Write `flatten`, which returns the upper triangle of one matrix, row by row. Scale
+# the entries off the diagonal so that the vector's sum of squares equals the whole matrix's.
+#
+# ```pycon
+# >>> flatten(np.array([[1.0, 2], [2, 3]])).round(2)
+# array([1.  , 2.83, 3.  ])
+# ```
 #
 # ```{dropdown} Hint
-# To apply a function to a symmetric matrix, take `values, V = np.linalg.eigh(M)` and return
-# `(V * function(values)) @ V.T`.
+# Look up `np.triu_indices`. How many times does each entry count in the matrix's sum of squares?
 # ```
 
 
 # %% tags=["exercise"]
-def to_tangent(C, R):
-    return ...  # your code here
+def flatten(S):
+    return ...
 
 
 # %% tags=["solution"]
-def to_tangent(C, R):
-    def apply(function, M):
-        values, V = np.linalg.eigh(M)
-        return (V * function(values)) @ V.T
-
-    whitener = apply(lambda values: values**-0.5, R)
-    return apply(np.log, whitener @ C @ whitener)
+def flatten(S):
+    rows, columns = np.triu_indices(len(S))
+    return S[rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
 
 
 # %% [markdown] tags=["solution"]
-# The mean goes to zero, and doubling all power adds $\log 2$ to the diagonal: a change of gain becomes a shift.
+# This is what `TangentSpace` hands to the classifier. With 64 channels it has 2,080 entries, and the distance between two trials' vectors
+# is the distance between their matrices.
+
 
 # %% tags=["check"]
-R = np.array([[2.0, 1], [1, 3]])
-check(
-    lambda: (
-        np.allclose(to_tangent(2 * R, R), np.log(2) * np.eye(2))
-        and np.allclose(to_tangent(np.array([[2.0, 1], [1, 2]]), np.eye(2)), np.log(3) / 2)
-    ),
-    "Take the logarithm of the eigenvalues, not of the entries.",
-)
+@verify
+def _():
+    expect(
+        flatten(np.diag([1.0, 2, 3])),
+        [1, 0, 0, 2, 0, 3],
+        "Keep the upper triangle, and leave the diagonal as it is.",
+    )
+    advice = "An entry off the diagonal stands for two, so its square must be doubled."
+    expect(flatten(np.array([[0.0, 5], [5, 0]])), [0, np.sqrt(50), 0], advice)
+
 
 # %% [markdown]
-# ### 2. Holm's correction
+# ### 2. Could it be luck?
 #
-# Write `my_holm(p)`. Multiply the smallest of $n$ p-values by $n$, the next by $n - 1$, and so on; let none
-# fall below the one before it, or exceed 1; and return them in their original order.
+# If two methods were equally good, each person's difference could as well have had the other sign. Write `luck`: of all the $2^n$ ways to
+# choose the signs, the share whose mean is at least as far from zero as the real one. Try it on `method_b - method_a`. What is the smallest
+# share that nine people can ever give?
+#
+# ```pycon
+# >>> print(luck(np.array([1, 2, 4])))
+# 0.25
+# ```
 #
 # ```{dropdown} Hint
-# `np.argsort` and `np.maximum.accumulate`. Sorting the order again undoes it.
+# `itertools.product` can list the choices. The real signs are one of them, and so is their mirror image.
 # ```
 
 
 # %% tags=["exercise"]
-def my_holm(p):
-    return ...  # your code here
+def luck(differences):
+    return ...
 
 
 # %% tags=["solution"]
-def my_holm(p):
-    order = np.argsort(p)
-    adjusted = np.maximum.accumulate(np.sort(p) * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1)[np.argsort(order)]
+from itertools import product
+
+
+def luck(differences):
+    signs = np.array(list(product([1, -1], repeat=len(differences))))
+    sums = np.abs(signs @ differences)
+    return np.mean(sums >= sums[0])  # the first choice is the real one
+
+
+print(f"{luck(method_b - method_a):.3f}")
+
+# %% [markdown] tags=["solution"]
+# This is a permutation test, and the share is its *p*-value. Nine people give at least 2/512, or 0.004. If you make twenty comparisons,
+# expect one to fall below 0.05 by luck alone.
 
 
 # %% tags=["check"]
-p_values = np.array([0.04, 0.01, 0.6, 0.03, 0.7])
-check(
-    lambda: np.allclose(my_holm(p_values), holm(p_values)),
-    "The first should become 0.12, and the last 1.",
-)
+@verify
+def _():
+    share = answered(luck(np.array([1, 2, 4, 8])))
+    assert share != 0, (
+        "The real signs count as one of the choices: use 'at least as far'."
+    )
+    expect(
+        share,
+        1 / 8,
+        "Count the means that are as far from zero on either side.",
+    )
+    expect(
+        luck(np.array([-4, 1, -2])),
+        1 / 2,
+        "The real mean can be negative, and the signs mixed.",
+    )
+
 
 # %% [markdown]
 # ### 3. The winner's curse
 #
-# `outer` holds the test scores of our 90 designs. Write `curse(rows)`, for such rows: the mean test score of the design that is best *on the test
-# folds*, less the mean over all designs. Then compare that design's score with the strict estimate,
-# `nested.mean()`. How much better would our result look had we chosen that way?
+# `table` has a row for each subject and a column for each method. The best column's mean flatters its method, because the same scores
+# picked it. Write `honest_best`: for each subject, choose the method with the best mean over the *other* subjects, and take this subject's
+# score with it. Return the mean of those. Then try 50 methods that all just guess, `rng.normal(50, 7, (9, 50))`.
 #
-# ```{dropdown} Hint
-# `pool(rows, "setting")` gives each design's score.
+# ```pycon
+# >>> table = np.array([[90, 60], [50, 70], [50, 56]])
+# >>> print(table.mean(axis=0).max().round(1), round(honest_best(table), 1))
+# 63.3 53.3
 # ```
-
-
-# %%
-designs = select(stored, dataset="physionet", experiment="search", task="hands/feet")
-outer = select(designs, metric="side_accuracy")
-_, nested = replication.strict_estimate(designs)
-
-
-# %% tags=["exercise"]
-def curse(rows):
-    return ...  # your code here
-
-
-# %% tags=["solution"]
-def curse(rows):
-    scores = pool(rows, "setting")
-    return scores.max() - scores.mean()
-
-
-on_test = 100 * pool(outer, "setting")
-for_each = 100 * pool(outer, ["subject", "setting"]).groupby("subject").max().mean()
-say(
-    f"The best design on the test folds, `{on_test.idxmax()}`, is {100 * curse(outer):.1f} points above the "
-    f"average one, and {on_test.max() - nested.mean():.1f} above the strict {nested.mean():.1f}%. Choosing anew for each "
-    f"subject would give {for_each:.1f}%. Neither choice is `clean`. Data: PhysioNet, hands against feet."
-)
-
-# %% tags=["check"]
-toy = pd.DataFrame({"setting": list("aabb"), "value": [0.9, 0.5, 0.6, 0.6], "n_test": 10})
-check(lambda: np.isclose(curse(toy), 0.05), "Average each design over its rows first.")
-
-# %% [markdown]
-# ### 4. Investigate: your own contestant
-#
-# Write a trainer, `train_mine(X, y)`, for the trials `mu_beta`. One idea is a vote of three decoders;
-# another is fewer electrodes. Decide on your design with `replication.inner_folds`, and only then score it on `folds`.
 #
 # ```{dropdown} Hint
-# Return a function from trials to labels, as `as_trainer` does. Each entry of `contestants`
-# starts with such a trainer.
+# It is cross-validation, with people as the folds. Different subjects may get different methods.
 # ```
 
 
 # %% tags=["exercise"]
-def train_mine(X, y):
-    return ...  # your code here
+def honest_best(table):
+    return ...
 
 
 # %% tags=["solution"]
-def train_mine(X, y):
-    voters = [contestants[name][0](X, y) for name in ("CSP+LDA", "TS+LR", "D-AL-ELM")]
-
-    def predict(X):
-        votes = [voter(X) for voter in voters]
-        return pd.DataFrame(votes).mode().iloc[0].to_numpy()
-
-    return predict
+def honest_best(table):
+    earned = []
+    for person, row in enumerate(table):
+        others = np.delete(table, person, axis=0)
+        earned.append(row[others.mean(axis=0).argmax()])
+    return np.mean(earned)
 
 
-hits = sum(np.sum(train_mine(mu_beta[a], y[a])(mu_beta[b]) == y[b]) for a, b in folds)
-say(f"The vote scores {hits / len(y):.0%}. Data: {study.source}.")
+guessers = np.random.default_rng(0).normal(50, 7, (200, 9, 50))  # 200 studies
+print(f"The winner claims {guessers.mean(axis=1).max(axis=1).mean():.0f}%")
+print(f"Honestly, it gets {np.mean([honest_best(t) for t in guessers]):.0f}%")
 
 # %% [markdown] tags=["solution"]
-# A vote helps only if the voters err on different trials, and these three read the same covariance. A
-# gain on one subject, smaller than the intervals above, is not yet a finding.
+# Trying many designs and reporting the best buys several points from nothing. We tried 90 designs for Tangent bank, which is why the figure's
+# caption warns you about its first panel.
+
 
 # %% tags=["check"]
-check(
-    lambda: (
-        np.isin(
-            guesses := train_mine(mu_beta[folds[0][0]], y[folds[0][0]])(mu_beta[:3]), names
-        ).all()
-        and len(guesses) == 3
-    ),
-    "Your function should return a function that gives one class name for each trial.",
-)
+@verify
+def _():
+    table = np.array([[95.0, 60, 40], [50, 70, 40], [50, 55, 40], [60, 65, 99]])
+    score = answered(honest_best(table))
+    assert not np.isclose(score, 63.75), (
+        "A subject's own score must not help to choose their method."
+    )
+    assert not np.isclose(score, 79.75), (
+        "Do not give each subject their own best method; the others choose."
+    )
+    expect(
+        score,
+        55,
+        "Choose by the other subjects' mean, then average the scores earned.",
+    )
+
+
+# %% [markdown]
+# ### 4. Your turn: enter the contest
+#
+# Write `train_mine`, which learns from covariances and labels, and returns a function that classifies new covariances. You might let several
+# decoders vote, or use fewer electrodes, or shrink more. Settle on your design with one subject. Then run it on several others, and use
+# `paired_interval` against TS+LR. The check asks only that it learns an easy problem.
+#
+# ```pycon
+# >>> predict = train_mine(C[train], y[train])
+# >>> len(predict(C[test])) == len(test)
+# True
+# ```
+#
+# ```{dropdown} Hint
+# A vote helps when the voters make *different* mistakes. Look at the crosses in the experiment's figure.
+# ```
+
+
+# %% tags=["exercise"]
+def train_mine(C, y):
+    return ...  # a function from covariances to class names
+
+
+# %% tags=["solution"]
+from sklearn.ensemble import VotingClassifier
+
+
+def train_mine(C, y):
+    """Average the probabilities of TS+LR and of CSP + LDA."""
+    voters = [(name, contestants[name]) for name in ("TS+LR", "CSP+LDA")]
+    return VotingClassifier(voters, voting="soft").fit(C, y).predict
+
+
+hits = 0
+for known, unseen in folds:
+    hits += np.sum(train_mine(C[known], y[known])(C[unseen]) == y[unseen])
+print(f"The vote gets {hits} right, and TS+LR {correct['TS+LR'].sum()}")
+
+# %% [markdown] tags=["solution"]
+# These two read the same covariance, so they tend to fail on the same trials. And a few trials' gain on one subject is not yet a finding.
+
+
+# %% tags=["check"]
+@verify
+def _():
+    rng, n_channels = np.random.default_rng(0), C.shape[1]
+    labels = rng.permutation(np.resize(np.unique(y), 120))
+    noise = rng.normal(size=(120, n_channels, 400))
+    for name in np.unique(y):
+        noise[labels == name] *= rng.uniform(0.3, 3, (n_channels, 1))
+    easy = (
+        C.diagonal(axis1=1, axis2=2).mean() * noise @ noise.swapaxes(1, 2) / 400
+    )
+    predict = answered(train_mine(easy[:80], labels[:80]))
+    assert callable(predict), (
+        "Return a function, such as a fitted model's `predict`."
+    )
+    answers = np.asarray(predict(easy[80:]))
+    assert answers.shape == (40,) and np.isin(answers, labels).all(), (
+        "Give one class name for each trial."
+    )
+    score = np.mean(answers == labels[80:])
+    assert score > 0.8, (
+        f"It scores {score:.0%} on classes that are far apart. Does it learn from the trials given?"
+    )
+
 
 # %% [markdown]
 # ## Test yourself
 #
 # ```{dropdown} Two methods' intervals overlap widely. Can one still be reliably better?
-# Yes. Each interval includes the differences between subjects, which cancel in a paired comparison.
+# Yes. Each interval includes the differences between people, which cancel in a paired comparison.
 # ```
 #
-# ```{dropdown} Why do we not re-centre each test run on its own mean, as many alignment papers do?
-# The mean would come from the test trials, so each answer would depend on trials that had not yet
-# happened. It can be a fair design, but not under our `clean` protocol.
+# ```{dropdown} The interval of a difference runs from −8 to +6 points. Are the two methods equally good?
+# You cannot say so. The data allows either to be several points better.
 # ```
 #
-# ```{dropdown} EEGNet trails the tangent space here. Is it a bad method?
-# That does not follow. It has to learn from 30 trials what the other methods are told in advance: the
-# band, and that power is what matters.
+# ```{dropdown} Why must the mean covariance R come from the training trials alone?
+# Otherwise each answer would depend on test trials that have not yet happened, which no decoder in use can do.
+# ```
+#
+# ```{dropdown} EEGNet trails TS+LR here. Is it a bad method?
+# That does not follow. It has to learn from 30 trials what the others are told in advance: the band, and that power is what matters.
 # ```

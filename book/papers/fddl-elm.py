@@ -1,826 +1,915 @@
 # %% [markdown]
 # # A learnt dictionary under an ELM
 #
-# EEG features are noisy. If each class could be described by a few typical patterns, we might
-# rebuild every trial from those patterns, leave the noise behind, and hand a cleaner trial to the
-# classifier. {cite:t}`she2018` do this with *Fisher discrimination dictionary learning* (FDDL), a
-# method from face recognition {cite:p}`yang2014`, and classify the rebuilt features with an extreme
-# learning machine (ELM). They report 80.68%, 87.54% and 63.76% on three competition data sets, a
-# little ahead of a plain ELM on each, and conclude that FDDL-ELM is better suited to noisy EEG.
+# **Can we clean a noisy trial by rebuilding it from a few typical patterns, and does a classifier then do
+# better?**
 #
-# We build the method from a picture in two dimensions, repeat the paper's experiments, and put two
-# questions to it: **does the dictionary add anything to a plain ELM, and does it help when the EEG
-# is noisier?**
-#
-# ```{admonition} You will learn
-# - What a sparse code is, and how to find one with a gradient step and a threshold.
-# - How FDDL's objective gives each class its own atoms, and how to minimise it.
-# - Why codes learnt with labels look better than any that a new trial can get.
-# - How to tell whether one stage of a pipeline earns its place.
-#
-# **Before you start:** [CSP](../primer/csp.py), and the ELM from [the active-learning chapter](active-elm.py).
-#
-# **Time:** 45 minutes to read, under a minute to run, two hours for the exercises.
-# ```
-#
-# ## The data
-#
-# The chapter runs on EEG, on `bci-iv-2a-covariances`, or on one of the paper's four benchmark tables: set `dataset` to `liver`,
-# `diabetes`, `waveform` or `coil-20`.
-
-# %% tags=["parameters"]
-dataset = "auto"  # a name, a benchmark table, or the path of a recording
-subject = None  # None takes the data set's default
-classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" has the paper's repeats and grids
-seed = 0
-repeats = None  # None takes the budget's number
-side_repeats = None  # a lower number for the clean protocol and the side experiments
-experiments = ["main", "choices", "sensitivity", "noise"]  # the other is "unit-length"
+# You can read a smudged word because you know which words exist. You pick the one that fits, and the smudge
+# is gone. {cite:t}`she2018` try the same on EEG. They learn a *dictionary* of typical patterns for each class,
+# rebuild every trial from as few of them as possible, and hand the rebuilt trial to an extreme learning machine
+# (ELM). The dictionary comes from face recognition, and is called FDDL, for *Fisher discrimination
+# dictionary learning* {cite:p}`yang2014`.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
-from sklearn.base import clone
-from sklearn.datasets import load_digits
 from sklearn.decomposition import PCA
 from sklearn.linear_model import LassoLars
-from sklearn.model_selection import cross_val_score
-from sklearn.neighbors import KNeighborsClassifier
-from sklearn.preprocessing import Normalizer
 
 from mibci_helpers.chapter import (
-    Study,
-    check,
+    answered,
+    expect,
     explore,
-    replicate,
+    hand_off,
     say,
     show,
-    show_claims,
-    show_table,
+    tables,
+    verify,
 )
-from mibci_helpers.chapter.tables import format_p, scores_by, titled
-from mibci_helpers.data import load_table, subjects_on_disk
-from mibci_helpers.evaluation import splits
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.features.csp import CSP
-from mibci_helpers.features.fddl import FDDL, SampleScaler
-from mibci_helpers.models.elm import ELMClassifier
-from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
-from mibci_helpers.models.fddl_search import PENALTIES
-from mibci_helpers.plots import COLORS, DIVERGING, GREY, MARKERS, WIDTH, pipeline_diagram
+from mibci_helpers.evaluation.verdicts import caveat, own_rows
+from mibci_helpers.features.fddl_coding import sparse_codes
+from mibci_helpers.plots import (
+    COLORS,
+    DIVERGING,
+    GREY,
+    MARKERS,
+    WIDTH,
+    use_style,
+)
 from mibci_helpers.plots.style import literal
 
-# %%
-TASKS = {"bci-iii-iiia": ["left_hand", "right_hand"], "physionet": ["hands", "feet"]}
-options = {"classes": classes, "default_classes": TASKS, "tables": True, "covariances": True}
-study = Study("fddl-elm", dataset, subject, budget, seed, **options)
+use_style()
+along = np.arange(48)
+bumps = np.exp(
+    -0.5 * ((along - np.array([[6], [20], [34], [13], [27], [41]])) / 3) ** 2
+)
+bumps /= np.linalg.norm(bumps, axis=1, keepdims=True)
+smudged = (
+    bumps[0] + 0.7 * bumps[2] + np.random.default_rng(0).normal(0, 0.07, 48)
+)
+amounts = sparse_codes(smudged[None], bumps, 0.4)[0]
+figure, (left, middle, right) = plt.subplots(1, 3, figsize=(WIDTH, 3))
+left.bar(along, smudged, color=GREY)
+right.bar(along, amounts @ bumps, color=COLORS[0])
+for k, (bump, amount) in enumerate(zip(bumps, amounts, strict=True)):
+    middle.fill_between(
+        along,
+        -k,
+        1.8 * bump - k,
+        color=COLORS[k // 3],
+        alpha=0.9 if amount else 0.2,
+    )
+    middle.text(
+        49,
+        0.2 - k,
+        f"× {amount:.1f}" if amount else "× 0",
+        color="black" if amount else GREY,
+    )
+middle.set_yticks(
+    [-0.7, -3.7], ["Class 1", "Class 2"], rotation=90, va="center"
+)
+middle.tick_params(length=0)
+middle.set(xlim=(0, 62), title="2. Pick a few patterns")
+left.set(
+    ylim=(-0.2, 0.6), yticks=[], title="1. A noisy trial", xlabel="Its features"
+)
+right.set(
+    ylim=(-0.2, 0.6),
+    yticks=[],
+    title="3. Add them up, and classify",
+    xlabel="Rebuilt features",
+)
+for ax in figure.axes:
+    ax.set(xticks=[], frame_on=False)
+show(
+    figure,
+    "**What the dictionary cannot express is left behind.** The hope is that this will be the noise. "
+    "Data: made up.",
+    "A ragged bar chart with two humps; six smooth humps of which two are selected; and a smooth bar "
+    "chart with the same two humps.",
+)
 
 # %% [markdown]
-# As in the paper, EEG is filtered to 8–30 Hz (the covariances come in 10–30 Hz), cut from 0.5 to
-# 2.5 s after the cue, and reduced by CSP to a few log-variances. While we build the method we use one split: the last group of runs is
-# held out (of a table, a random half).
+# **It is good for** samples with many features that follow a few patterns, such as the pixels of a face.
+# **It is not good for** samples with only a handful of features, since a dictionary can then rebuild anything,
+# noise included. Which kind is EEG, once CSP has been at it? The paper reports a small gain, and concludes
+# that the method suits noisy EEG. We will see.
+#
+# ```{admonition} You will learn
+# - What a sparse code is, and how to find one in five lines.
+# - What each term of FDDL's objective does.
+# - Why codes that were learnt with labels look better than they are.
+# - How to tell whether one stage of a pipeline earns its place.
+#
+# **Before you start:** the primer on [CSP](../primer/csp.py). The ELM is explained in
+# [the last lesson](active-elm.py), but here it can be any classifier. **Time:** about 40 minutes, and the exercises.
+# ```
+#
+# ## The data
 
-# %%
-if study.is_table:
-    X, y = study.table()
-    train, test = splits.stratified_split(y)
-else:
-    C, trials, _ = study.covariances(band=(8, 30), window=(0.5, 2.5))
-    y = trials["label"].to_numpy()
-    train, test = splits.clean_folds(trials)[-1]
-    X = CSP(n_pairs=3, precomputed=True).fit(C[train], y[train]).transform(C)
-F, F_new = X[train], X[test]
-scaler = SampleScaler().fit(F)  # features to [0, 1], then samples to a typical length of 1
-A, A_new = scaler.transform(F), scaler.transform(F_new)
-names, numbered = np.unique(y, return_inverse=True)
-labels, labels_new = numbered[train], numbered[test]
+# %% tags=["parameters"]
+dataset = "auto"  # a name, or the path of a recording
+subject = None  # None takes the data set's default
+classes = None  # a list of names, or names mapped to your event codes
+seed = 0
 
 # %% tags=["hide-input"]
+hand_off("fddl-elm", globals())
+
+# %% [markdown]
+# We put the last block of trials aside, and let CSP turn each trial into a few log-variances. Then we scale
+# those so that each lies between 0 and 1, and shrink them all until a typical trial has the length 1. A
+# trial's features are now a row of `A`, or of `A_new` if it was put aside.
+
+# %%
+import numpy as np
+from sklearn.pipeline import make_pipeline
+
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.evaluation.splits import clean_folds
+from mibci_helpers.features.csp import CSP
+from mibci_helpers.features.fddl import SampleScaler
+
+lesson = Lesson("fddl-elm", dataset, subject, classes, seed)
+C, trials, _ = lesson.covariances(band=(8, 30), window=(0.5, 2.5))
+names, y = np.unique(trials["label"], return_inverse=True)  # y is 0, 1, ...
+train, test = clean_folds(trials)[-1]
+
+to_features = make_pipeline(CSP(n_pairs=3, precomputed=True), SampleScaler())
+A = to_features.fit_transform(C[train], y[train])
+A_new = to_features.transform(C[test])
+
+# %% tags=["hide-input"]
+lesson.describe(names[y], f"with {A.shape[1]} features each.")
 plane = PCA(2, random_state=0).fit(A)
 
 
 def scatter(ax, samples, labels, title):
-    for i, name in enumerate(names):
-        style = {"marker": MARKERS[(i + i // 8) % 8], "color": COLORS[i % 8], "alpha": 0.75}
-        points = plane.transform(samples)[labels == i]
-        ax.plot(*points.T, ls="", ms=5 if len(A) < 200 else 2, label=literal(name), **style)
-    ax.set(title=title, xlabel="First component (a.u.)")
-
-
-def class_legend(figure, ax):
-    ax.set_ylabel("Second component (a.u.)")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=10)
-
-
-figure, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3.2))
-scatter(axes[0], A, labels, f"{len(A)} training samples")
-scatter(axes[1], A_new, labels_new, f"{len(A_new)} held-out samples")
-class_legend(figure, axes[0])
-study.show(
-    figure,
-    f"The {A.shape[1]} scaled features, seen along their first two principal components."
-    + ("" if study.is_table else " CSP was fitted to the training trials, and flatters them."),
-    "Two scatter plots, of training and held-out samples, with one marker for each class.",
-)
-
-# %% [markdown]
-# ## The method
-
-# %% tags=["hide-input"]
-steps = [
-    ("Trials", "8–30 Hz, 0.5–2.5 s after the cue"),
-    ("CSP", "a few log-variances a trial"),
-    ("FDDL", "atoms D for each class, sparse codes Z"),
-    ("Rebuild", "B = Z D takes the features' place"),
-    ("ELM", "random layer, ridge read-out"),
-]
-show(
-    pipeline_diagram(steps, highlight=[2, 3]),
-    "FDDL-ELM. Take away the two shaded steps and a plain ELM remains.",
-    "Five boxes joined by arrows: trials, CSP, FDDL, rebuild and ELM.",
-)
-
-# %% [markdown]
-# ### Sparse coding, in two dimensions
-#
-# A *dictionary* $D$ is a list of unit vectors called *atoms*. A *code* $z$ says how much of each
-# atom to take, so that $zD$ rebuilds a sample $a$. (Samples, atoms and codes are rows here, as in
-# NumPy. The paper has columns, and writes $X$ for the codes.)
-#
-# With more atoms than dimensions the dictionary is *overcomplete*, and endlessly many codes rebuild
-# $a$ exactly. The *lasso* picks one by charging for every unit of every atom:
-#
-# $$\min_z\; \|a - zD\|^2 + \lambda_1 \|z\|_1$$
-#
-# The first term is smooth, so we can step down its gradient. The second has a corner at zero, and
-# is handled by *soft thresholding*: after each step, move every entry a little towards zero, and
-# leave it there if it arrives. That is what makes entries exactly zero. Adding momentum gives the
-# accelerated proximal method FISTA {cite:p}`beck2009`. A step of $1/L$ is safe when $L$ is the
-# smooth term's largest curvature.
-
-
-# %%
-def soft(values, threshold):
-    return np.sign(values) * np.maximum(np.abs(values) - threshold, 0)
-
-
-def fista(gradient, start, L, lambda1, n_steps):
-    current, ahead, t = start, start, 1
-    for _ in range(n_steps):
-        previous, current = current, soft(ahead - gradient(ahead) / L, lambda1 / L)
-        t_before, t = t, (1 + np.sqrt(1 + 4 * t**2)) / 2
-        ahead = current + (t_before - 1) / t * (current - previous)
-    return current
-
-
-def lasso(a, D, lambda1, n_steps=1000):
-    L = 2 * np.linalg.eigvalsh(D @ D.T)[-1]
-    return fista(lambda z: 2 * (z @ D - a) @ D.T, np.zeros_like(a @ D.T), L, lambda1, n_steps)
-
-
-angles = np.radians([0, 35, 80, 115, 150])
-toy_atoms, toy_sample = np.column_stack([np.cos(angles), np.sin(angles)]), np.array([0.95, 1.15])
-reference = LassoLars(alpha=0.1 / 4, fit_intercept=False).fit(toy_atoms.T, toy_sample).coef_
-assert np.allclose(lasso(toy_sample, toy_atoms, 0.1), reference, atol=1e-4)  # as scikit-learn's
-
-# %% tags=["hide-input"]
-toy_codes = {"Least squares": toy_sample @ np.linalg.pinv(toy_atoms)}
-toy_codes |= {f"Lasso, λ₁ = {value}": lasso(toy_sample, toy_atoms, value) for value in (0.01, 1)}
-figure, axes = plt.subplots(2, 3, sharey="row", height_ratios=[2.2, 1], figsize=(WIDTH, 3.9))
-for (top, bottom), (title, code) in zip(axes.T, toy_codes.items(), strict=True):
-    for number, atom in enumerate(toy_atoms, 1):
-        top.arrow(
-            0, 0, *atom, color="#BBBBBB", width=0.008, head_width=0.06, length_includes_head=True
+    """Draw samples along the two directions in which the training trials vary most."""
+    for k, name in enumerate(names):
+        style = {
+            "marker": MARKERS[k % 8],
+            "color": COLORS[k % 8],
+            "ls": "",
+            "alpha": 0.8,
+        }
+        dots = plane.transform(samples)[labels == k]
+        ax.plot(
+            *dots.T, ms=5 if len(A) < 200 else 2.5, label=literal(name), **style
         )
-        top.text(*1.12 * atom, number, color=GREY, ha="center", va="center")
-    path = np.vstack([[0, 0], np.cumsum(code[:, None] * toy_atoms, axis=0)])
-    top.plot(*path.T, "o-", ms=4, label="Atoms added one by one")
-    top.plot(*toy_sample, "*", ms=13, color=COLORS[1], label="Sample")
-    top.set(title=title, xlim=(-1.1, 1.4), ylim=(-0.15, 1.4), aspect="equal", xlabel="Feature 1")
-    bottom.bar(range(1, 6), code)
-    bottom.set(xlabel="Atom", xticks=range(1, 6))
-axes[0, 0].set_ylabel("Feature 2")
-axes[1, 0].set_ylabel("Code")
-figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-show(
-    figure,
-    "One made-up sample and five atoms (grey), without units. Least squares takes a little of "
-    "every atom. The lasso takes the two nearest, and with a large penalty it stops short.",
-    "Three paths from the origin towards a star, with bar charts of their codes: five bars for "
-    "least squares, two for the lasso, and two shorter ones for a larger penalty.",
+    ax.set(title=title, xticks=[], yticks=[])
+
+
+def with_legend(figure):
+    entries = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=6)
+    return figure
+
+
+figure, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3))
+scatter(axes[0], A, y[train], f"{len(A)} training trials")
+scatter(axes[1], A_new, y[test], f"{len(A_new)} new trials")
+lesson.show(
+    with_legend(figure),
+    "**Cleaning should make the right panel look more like the left.** CSP was fitted to the training "
+    "trials, so their classes lie well apart; new trials stray. The axes are the two directions in which "
+    "the training features vary most.",
+    "Two scatter plots, of training trials and of new ones, with one marker for each class.",
 )
 
 # %% [markdown]
-# Keep the middle panel in mind: with a small penalty and enough atoms, the code is sparse but the
-# rebuilt sample is the sample. Nothing has been removed from it.
+# ## Say it in few words
 #
-# ### A dictionary that knows the classes
+# The patterns in a dictionary are called *atoms*. Each is a vector of length 1. A *code* says how much of
+# each atom to take, and the atoms so weighted add up to the rebuilt sample.
 #
-# FDDL learns the atoms from the data, and gives each class $i$ a block $D_i$ of its own. Let $A_i$
-# be the samples of class $i$, $Z_i$ their codes, and $Z_i^j$ the part of those codes that uses the
-# atoms of class $j$. The *fidelity* of class $i$ makes three demands:
-#
-# $$r_i = \|A_i - Z_i D\|^2 + \|A_i - Z_i^i D_i\|^2 + \sum_{j \ne i} \|Z_i^j D_j\|^2$$
-#
-# All atoms together should rebuild the class; its own atoms should do so unaided; and the other
-# classes' atoms should contribute nothing. The *Fisher term* asks that codes lie close to their
-# class's mean code $\mu_i$, and that those means lie far from the overall mean $\mu$:
-#
-# $$f = \underbrace{\sum_i \|Z_i - \mu_i\|^2}_{\operatorname{tr} S_W} - \underbrace{\sum_i n_i \|\mu_i - \mu\|^2}_{\operatorname{tr} S_B} + \eta \|Z\|^2$$
-#
-# Without its last part, $f$ could be lowered for ever by inflating the codes. The paper's
-# $\eta = 1$ is just enough to make it convex. The whole objective, for atoms of length 1, is
-#
-# $$J = \sum_i r_i + \lambda_1 \|Z\|_1 + \lambda_2 f$$
-
-# %%
-N_ATOMS, ETA = 10, 1
-owner = np.repeat(np.arange(len(names)), N_ATOMS)  # the class of each atom
-
-
-def objective(A, labels, D, Z, lambda1, lambda2):
-    fidelity, fisher = 0, ETA * np.sum(Z**2)
-    for i in np.unique(labels):
-        A_i, Z_i = A[labels == i], Z[labels == i]
-        fidelity += np.sum((A_i - Z_i @ D) ** 2)
-        for j in np.unique(labels):
-            part = Z_i[:, owner == j] @ D[owner == j]
-            fidelity += np.sum((A_i - part) ** 2) if j == i else np.sum(part**2)
-        fisher += np.sum((Z_i - Z_i.mean(axis=0)) ** 2)
-        fisher -= len(Z_i) * np.sum((Z_i.mean(axis=0) - Z.mean(axis=0)) ** 2)
-    return fidelity + lambda1 * np.abs(Z).sum() + lambda2 * fisher
-
-
-# %% [markdown]
-# ### One alternation
-#
-# $J$ is not convex in $D$ and $Z$ together, but each is easy to improve while the other is held
-# still. Multiply out the three fidelity terms and a pattern appears: the second and third repeat
-# the first, but only within a class. So write a hat for *double every entry whose row and column
-# are of the same class*. With $M$ holding each sample's class mean, the gradient of all but the
-# $\ell_1$ term is
-#
-# $$\tfrac12 \nabla_Z = Z\, \widehat{DD^\top} - \widehat{AD^\top} + \lambda_2 \big((1 + \eta) Z - 2M + \mu\big)$$
-#
-# and the **codes** can be updated by the `fista` that we already have.
-
-
-# %%
-def hat(matrix, rows, columns):
-    return matrix * (1 + (rows[:, None] == columns))
-
-
-def update_codes(A, labels, D, Z, lambda1, lambda2, n_steps=10):
-    gram, overlap = hat(D @ D.T, owner, owner), hat(A @ D.T, labels, owner)
-
-    def gradient(Z):
-        M = np.array([Z[labels == i].mean(axis=0) for i in np.unique(labels)])[labels]
-        return 2 * (Z @ gram - overlap + lambda2 * ((1 + ETA) * Z - 2 * M + Z.mean(axis=0)))
-
-    L = 2 * (np.linalg.eigvalsh(gram)[-1] + lambda2 * (1 + ETA))
-    return fista(gradient, Z, L, lambda1, n_steps)
-
-
-# %% [markdown]
-# The **atoms** are updated one at a time. The best unit vector for atom $k$ points at whatever the
-# other atoms leave unexplained in the samples that use it:
-#
-# $$d_k \propto E_k - \sum_{l \ne k} G_{kl}\, d_l, \qquad E = \widehat{Z}^\top A, \quad G = \widehat{Z^\top Z}$$
-
-
-# %%
-def update_atoms(A, labels, D, Z):
-    E, G = hat(Z, labels, owner).T @ A, hat(Z.T @ Z, owner, owner)
-    D = D.copy()
-    for k in np.flatnonzero(np.diag(G)):  # an atom that nobody uses stays as it is
-        best = E[k] - G[k] @ D + G[k, k] * D[k]
-        D[k] = best / np.linalg.norm(best)
-    return D
-
-
-# %% [markdown]
-# Each class's atoms start as its leading singular vectors, and at random once those run out. We code the samples once, make one
-# alternation, and check that the package's `FDDL` arrives at the same place.
-
-# %%
-penalties = {"lambda1": 0.05, "lambda2": 0.05}
-twin = FDDL(N_ATOMS, **penalties, max_iter=1, random_state=seed)
-_, D = twin.prepare(A, labels)
-Z = np.zeros((len(A), len(D)))
-
-J = [objective(A, labels, D, Z, **penalties)]
-Z = update_codes(A, labels, D, Z, **penalties)
-J.append(objective(A, labels, D, Z, **penalties))
-D = update_atoms(A, labels, D, Z)
-J.append(objective(A, labels, D, Z, **penalties))
-Z = update_codes(A, labels, D, Z, **penalties)
-J.append(objective(A, labels, D, Z, **penalties))
-
-twin.fit(A, labels)
-assert np.allclose(twin.dictionary_, D) and np.allclose(twin.codes_, Z)
-assert np.isclose(twin.objective_history_[-1], J[-1])
-say(
-    "J is {:.2f} with empty codes, {:.2f} once coded, {:.2f} with new atoms, and {:.2f} with new codes.".format(
-        *J
-    )
-)
-
-# %% [markdown]
-# ### Convergence
-#
-# From here on we use the package. It does the same sums, but from the second alternation it also
-# carries momentum from one alternation to the next, and undoes any that overshoots. So $J$ never
-# rises.
-
-# %%
-fddl = FDDL(N_ATOMS, **penalties, transform_max_iter=300, random_state=seed).fit(A, labels)
-longer = clone(fddl).set_params(max_iter=study.by_budget(20, 60, 60), tol=0).fit(A, labels)
-history = longer.objective_history_
-assert np.all(np.diff(history) <= 0)
+# Start in two dimensions, with five atoms and one sample, the star. Two atoms would be enough to reach any
+# point, so with five there are endless ways to get there. We prefer a *sparse* code, one that is mostly
+# zeros, and we get it by charging a price for every unit of every atom. What do you expect to happen as
+# the price goes up?
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.6))
-ax.plot(history, ".-")
-ax.axvline(fddl.max_iter, color=GREY, ls=":", label="Where our experiments stop")
-ax.set(xlabel="Alternations", ylabel="Objective J (no unit)")
-ax.legend()
-study.show(
-    figure,
-    f"The objective falls at first, then creeps. After {fddl.n_iter_} alternations it is "
-    f"{fddl.objective_history_[-1] / history[-1] - 1:.1%} above its value after {longer.n_iter_}.",
-    "A curve that falls steeply and then flattens.",
+turns = np.radians([0, 35, 80, 115, 150])
+arrows, star = (
+    np.column_stack([np.cos(turns), np.sin(turns)]),
+    np.array([0.95, 1.15]),
 )
 
-# %% [markdown]
-# ### What the codes look like
-#
-# Sort the samples by class, and the training codes fall into blocks. That proves little: the
-# objective was *told* each sample's class, and charged it for using other atoms. A new sample has
-# no label, so the Fisher term and two of the three fidelity terms cannot be written down for it.
-# All that is left is the lasso, which is what `encode` solves. Even that flatters the training samples,
-# because the features and the atoms were fitted to them. Only the third panel shows what a new one gets.
 
-# %%
-Z, Z_new = fddl.codes_, fddl.encode(A_new)
-
-# %% tags=["hide-input"]
-panels = {
-    "Training, with labels": (Z, labels),
-    "Training, without labels": (fddl.encode(A), labels),
-    "Held out": (Z_new, labels_new),
-}
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.3))
-limit, shares = np.quantile(np.abs(Z[Z != 0]), 0.95), []
-for ax, (title, (codes, truth)) in zip(axes, panels.items(), strict=True):
-    ordered = codes[np.argsort(truth, kind="stable")].T
-    image = ax.imshow(
-        ordered, cmap=DIVERGING, vmin=-limit, vmax=limit, aspect="auto", interpolation="nearest"
+def draw_prices(price=1.0):
+    codes = {"No price": star @ np.linalg.pinv(arrows)}
+    for value in (0.01, price):
+        codes[f"Price {value:g}"] = sparse_codes(star[None], arrows, value)[0]
+    figure, axes = plt.subplots(
+        2, 3, sharey="row", height_ratios=[2.2, 1], figsize=(WIDTH, 3.7)
     )
-    for i in np.unique(truth):
-        corner = (np.sum(truth < i) - 0.5, i * N_ATOMS - 0.5)
-        ax.add_patch(
-            plt.Rectangle(corner, np.sum(truth == i), N_ATOMS, fill=False, lw=1.6, ec=COLORS[2])
+    for (top, bottom), (title, code) in zip(axes.T, codes.items(), strict=True):
+        for number, atom in enumerate(arrows, 1):
+            top.arrow(
+                0,
+                0,
+                *atom,
+                color="#BBBBBB",
+                head_width=0.06,
+                length_includes_head=True,
+            )
+            top.text(*1.12 * atom, number, color=GREY, ha="center", va="center")
+        path = np.vstack([[0, 0], np.cumsum(code[:, None] * arrows, axis=0)])
+        top.plot(*path.T, "o-", ms=4)
+        top.plot(*star, "*", ms=13, color=COLORS[1])
+        top.set(
+            title=title, xlim=(-1.1, 1.4), ylim=(-0.15, 1.4), aspect="equal"
         )
-    ax.set(title=title, xlabel="Sample, sorted by class")
-    shares.append(np.abs(codes)[truth[:, None] == owner].sum() / np.abs(codes).sum())
-axes[0].set(ylabel="Atom", yticks=range(0, len(owner), N_ATOMS * (1 + len(names) // 10)))
-figure.colorbar(image, ax=axes, label="Code (no unit)", extend="both")
-study.show(
-    figure,
-    "The code matrix. Boxes mark where a class meets its own atoms; from left to right they hold "
-    "{:.0%}, {:.0%} and {:.0%} of the codes' absolute sum.".format(*shares),
-    "Three heat maps of atoms against samples, with boxes along the diagonal. With labels, "
-    "nearly all of the colour lies inside the boxes.",
-)
-
-# %% [markdown]
-# ### What atoms look like
-#
-# An atom of CSP features is hard to picture. An atom of pixels is a picture, so here is the same
-# algorithm on the paper's image benchmark, COIL-20 {cite:p}`nene1996`, in which household objects
-# turn on a table. Where that file is absent we use scikit-learn's handwritten digits.
-
-# %%
-has_coil = bool(subjects_on_disk("coil-20"))
-pixels, shown = load_table("coil-20") if has_coil else load_digits(return_X_y=True)
-pixels, shown = Normalizer().fit_transform(pixels[shown < 4]), shown[shown < 4]
-pictures = FDDL(6, lambda1=0.05, lambda2=0.001).fit(pixels[::2], shown[::2])
-
-# %% tags=["hide-input"]
-side = round(pixels.shape[1] ** 0.5)
-figure, axes = plt.subplots(4, 8, figsize=(WIDTH, 4.3))
-for i, row in enumerate(axes):
-    unseen = pixels[1::2][shown[1::2] == i][4]
-    tiles = [
-        *pictures.dictionary_[pictures.atom_labels_ == i],
-        unseen,
-        pictures.transform([unseen])[0],
-    ]
-    for k, (ax, tile) in enumerate(zip(row, tiles, strict=True)):
-        high = np.abs(tile if k < 6 else unseen).max()
-        style = {"cmap": DIVERGING, "vmin": -high} if k < 6 else {"cmap": "gray", "vmin": 0}
-        ax.imshow(tile.reshape(side, side, order="F" if has_coil else "C"), vmax=high, **style)
-        ax.set(xticks=[], yticks=[], frame_on=False)
-        if i == 0:
-            ax.set_title(f"Atom {k + 1}" if k < 6 else ["Unseen", "Rebuilt"][k - 6])
-    row[0].set_ylabel(f"Class {i + 1}")
-show(
-    figure,
-    "Six atoms for each of four classes (red positive, blue negative), then an unseen image and its "
-    f"reconstruction. {len(pictures.dictionary_)} atoms cannot span {side**2} pixels, so detail is lost. "
-    + (
-        "Data: COIL-20 (the paper's own data)."
-        if has_coil
-        else "Data: scikit-learn's digits, not the paper's data."
-    ),
-    "Four rows of small images. In each, the first atom looks like a blurred member of the class "
-    "and the others like corrections to it; the rebuilt image is a smoother copy of the unseen one.",
-)
-
-# %% [markdown]
-# ### Before and after reconstruction
-#
-# The paper's own step is to pass on neither the features nor the codes, but the reconstruction
-#
-# $$B = ZD$$
-#
-# With images this smooths, because there are fewer atoms than pixels. CSP gives only a handful of
-# features, and there the dictionary is overcomplete. At the lasso's solution, what is left over
-# obeys $|(a - zD) \cdot d_k| \le \lambda_1 / 2$ for every atom. If the atoms point in all
-# directions, a new sample can move only by an amount of the order of $\lambda_1$, and the paper's
-# largest $\lambda_1$ is 0.1. Move the sliders beyond that, and compare the two panels.
-
-
-# %% tags=["hide-input"]
-def draw(lambda1=0.05, lambda2=0.05, n_atoms=10):
-    model = clone(fddl).set_params(n_atoms=n_atoms, lambda1=lambda1, lambda2=lambda2).fit(A, labels)
-    panels = {
-        "Training, with labels": (A, model.codes_ @ model.dictionary_, labels),
-        "Held out": (A_new, model.transform(A_new), labels_new),
-    }
-    figure, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3.5))
-    for ax, (title, (before, after, truth)) in zip(axes, panels.items(), strict=True):
-        ends = np.stack([plane.transform(before), plane.transform(after)])[
-            :, :: 1 + len(before) // 150
-        ]
-        ax.plot(ends[..., 0], ends[..., 1], color="#AAAAAA", lw=0.8)
-        ax.plot(*ends[0].T, ".", color="#AAAAAA", ms=4, label="Before")
-        moved = np.linalg.norm(after - before) / np.linalg.norm(before)
-        scatter(ax, after, truth, f"{title}: moved by {moved:.0%}")
-    class_legend(figure, axes[0])
+        top.axis("off")
+        bottom.bar(range(1, 6), code)
+        bottom.set(xlabel="Atom", xticks=range(1, 6))
+    axes[1, 0].set_ylabel("Code")
     return figure
 
 
 explore(
-    draw,
-    "Samples before reconstruction (grey) and after it (coloured). The titles give the distance "
-    f"moved, as a share of the samples' length. Data: {study.source}.",
-    "Two scatter plots in which a grey line joins each sample to its reconstruction.",
-    lambda1=[*PENALTIES, 0.3, 1],
-    lambda2=[*PENALTIES, 0.3, 1],
-    n_atoms=[1, 2, 3, 5, 10, 20],
+    draw_prices,
+    "**A price switches atoms off, and a high price stops short of the sample.** The blue path adds the "
+    "grey atoms one by one. With no price, the shortest code takes a little of each. Data: made up.",
+    "Three paths from the origin towards a star, with bar charts of their codes: five bars with no price, "
+    "two with a low one, and two shorter bars with a high one.",
+    price=[0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 2.5, 3.0],
 )
 
 # %% [markdown]
-# ### Four classifiers
+# Write the atoms as the rows of $D$, the sample as $a$ and its code as $z$, so that the rebuilt sample is $zD$.
+# With the price $\lambda_1$, we look for the code with the least
 #
-# **ELM** {cite:p}`huang2006` sends the features through $m$ random sigmoid nodes, giving $H$, and
-# fits only the read-out, $\beta = (I/C + H^\top H)^{-1} H^\top T$, to targets $T$ of $\pm 1$.
+# $$\underbrace{\|a - zD\|^2}_\text{the miss} + \lambda_1 \underbrace{\textstyle\sum_k |z_k|}_\text{the bill}.$$
 #
-# **FDDL** needs no further classifier. {cite:t}`yang2014` choose the class whose atoms rebuild the
-# sample best and whose mean code is nearest:
-#
-# $$e_i = \|a - z^i D_i\|^2 + w\, \|z - \mu_i\|^2$$
-#
-# We set $w = 0.5$. For classes with many samples they also give a *local* rule, which codes the sample
-# over each class's atoms in turn. The replication tries it too.
-#
-# **FDDL-ELM** trains an ELM on $B$ and shows it the reconstructions of new samples.
+# This problem is called the {term}`lasso`. To solve it, repeat two moves. Take a small step that lessens the
+# miss, down its gradient $2(zD - a)D^\top$. Then pay the bill: pull every entry of the code a little
+# towards zero, and *leave it at zero if it gets there*. The second move is what switches atoms off.
+
 
 # %%
-D = fddl.dictionary_
-errors = [
-    np.sum((A_new - Z_new[:, owner == i] @ D[owner == i]) ** 2, axis=1)
-    + 0.5 * np.sum((Z_new - Z[labels == i].mean(axis=0)) ** 2, axis=1)
-    for i in range(len(names))
-]
-by_fddl = np.argmin(errors, axis=0)
-by_fddl_elm = ELMClassifier(100, c=C_GRID, random_state=seed).fit(Z @ D, labels).predict(Z_new @ D)
+def sparse_code(A, D, lambda1, n_steps=2000):
+    """Return a code for each row of A, in the atoms that are the rows of D."""
+    step = 0.5 / np.linalg.norm(D, 2) ** 2  # small enough never to overshoot
+    Z = np.zeros((len(A), len(D)))
+    for _ in range(n_steps):
+        Z = Z - step * 2 * (Z @ D - A) @ D.T
+        Z = np.sign(Z) * np.maximum(np.abs(Z) - step * lambda1, 0)
+    return Z
 
-# The package's estimators do the scaling, the dictionary and the decision in one call.
-for ours, estimator in [(by_fddl, FDDLClassifier), (by_fddl_elm, FDDLELM)]:
-    model = estimator(N_ATOMS, **penalties, random_state=seed).fit(F, labels)
-    assert np.array_equal(ours, model.predict(F_new))
-say(
-    f"On the held-out samples FDDL scores {np.mean(by_fddl == labels_new):.1%}, and FDDL-ELM {np.mean(by_fddl_elm == labels_new):.1%}."
+
+# %% tags=["hide-input"]
+lasso = LassoLars(alpha=0.3 / 4, fit_intercept=False).fit(arrows.T, star)
+assert np.allclose(sparse_code(star[None], arrows, 0.3), lasso.coef_, atol=1e-4)
+
+# %% [markdown]
+# Keep the middle panel in mind. With a low price and plenty of atoms, the code is sparse, but the rebuilt
+# sample is just the sample. Nothing has been cleaned.
+#
+# ## Give each class its own words
+#
+# So far the atoms were given. FDDL *learns* them, and gives each class a few of its own. It makes five
+# demands of the atoms and of the training samples' codes. Let $A_i$ be the samples of class $i$ and $Z_i$ their
+# codes. Let $D_j$ be the atoms of class $j$, and $Z_i^j$ the part of $Z_i$ that uses them.
+#
+# | | The demand | Its term, summed over the classes $i$ |
+# |---|---|---|
+# | 1. Rebuild | All the atoms together rebuild a sample | $\lVert A_i - Z_i D \rVert^2$ |
+# | 2. Own atoms | Its own class's atoms can do so unaided | $\lVert A_i - Z_i^i D_i \rVert^2$ |
+# | 3. Others silent | No other class's atoms add anything | $\sum_{j \ne i} \lVert Z_i^j D_j \rVert^2$ |
+# | 4. Sparse | The codes are mostly zeros | $\lambda_1 \sum \lvert Z_i \rvert$ |
+# | 5. Fisher | A class's codes are alike, and unlike the other classes' | $\lambda_2 (\text{within} - \text{between} + \lVert Z_i \rVert^2)$ |
+#
+# *Within* is the squared distance of the codes from their class's mean code, and *between* that of the
+# class's mean from the mean of all. It is the idea behind LDA, which Fisher invented. The last piece stops the
+# codes from growing without end just to push the means apart. FDDL's *objective* is the sum of the five terms,
+# in which the two prices $\lambda_1$ and $\lambda_2$ are ours to set.
+
+
+# %%
+def terms(A, labels, D, owner, Z):
+    """Return the five terms, unweighted. `owner` is the class of each atom."""
+    is_own = labels[:, None] == owner  # (samples, atoms)
+    rebuild = np.sum((A - Z @ D) ** 2)
+    own_atoms = np.sum((A - (Z * is_own) @ D) ** 2)
+
+    others, fisher = 0, np.sum(Z**2)
+    for i in np.unique(labels):
+        borrowed = Z[labels != i][:, owner == i] @ D[owner == i]
+        others += np.sum(borrowed**2)
+        Z_i = Z[labels == i]
+        within = np.sum((Z_i - Z_i.mean(axis=0)) ** 2)
+        between = len(Z_i) * np.sum((Z_i.mean(axis=0) - Z.mean(axis=0)) ** 2)
+        fisher += within - between
+    return np.array([rebuild, own_atoms, others, np.abs(Z).sum(), fisher])
+
+
+# %% [markdown]
+# Five terms are a lot to take on trust, so let us switch them on one at a time. The toy has three classes of
+# four samples in two dimensions, with two atoms for each class. An atom is then just an angle. We start
+# from random atoms and codes, and a general-purpose optimiser lowers whichever terms are on.
+
+# %%
+from scipy.optimize import minimize
+
+
+def at_angles(radians):
+    return np.column_stack([np.cos(radians), np.sin(radians)])
+
+
+degrees = [5, 15, 25, 35, 70, 80, 90, 100, 135, 145, 155, 165]
+toy = at_angles(np.radians(degrees))
+toy_labels, toy_owner = np.repeat([0, 1, 2], 4), np.repeat([0, 1, 2], 2)
+
+
+def objective(guess, weights):  # a guess is 6 angles, then 12 x 6 codes
+    D, Z = at_angles(guess[:6]), guess[6:].reshape(12, 6)
+    return weights @ terms(toy, toy_labels, D, toy_owner, Z)
+
+
+guess = np.random.default_rng(0).normal(size=6 + 12 * 6)
+weights, stages = np.zeros(5), []
+for term, weight in enumerate([1, 1, 1, 0.3, 1]):
+    weights[term] = weight  # switch on one more
+    guess = minimize(objective, guess, weights, options={"maxiter": 40}).x
+    stages.append(guess)
+
+
+# %% tags=["hide-input"]
+def draw_codes(ax, codes, labels, owner, limit):
+    """Draw atoms against samples, with a box where a class meets its own atoms."""
+    ordered = codes[np.argsort(labels, kind="stable")].T
+    style = {"cmap": DIVERGING, "aspect": "auto", "interpolation": "nearest"}
+    image = ax.imshow(ordered, vmin=-limit, vmax=limit, **style)
+    for i in np.unique(labels):
+        corner = (np.sum(labels < i) - 0.5, np.sum(owner < i) - 0.5)
+        size = np.sum(labels == i), np.sum(owner == i)
+        ax.add_patch(plt.Rectangle(corner, *size, fill=False, lw=1.3))
+    ax.set(xticks=[], yticks=[])
+    return image
+
+
+figure, axes = plt.subplots(2, 5, figsize=(WIDTH, 3.7), height_ratios=[1.15, 1])
+headings = [
+    "1. Rebuild",
+    "+ 2. Own atoms",
+    "+ 3. Others silent",
+    "+ 4. Sparse",
+    "+ 5. Fisher",
+]
+for (top, bottom), stage, heading in zip(axes.T, stages, headings, strict=True):
+    atoms, codes = at_angles(stage[:6]), stage[6:].reshape(12, 6)
+    own_codes = codes * (toy_labels[:, None] == toy_owner)
+    signs = np.where(
+        own_codes.sum(axis=0) < 0, -1, 1
+    )  # an atom's sign means nothing
+    for k in range(3):
+        for atom in (signs[:, None] * atoms)[toy_owner == k]:
+            top.arrow(
+                0,
+                0,
+                *0.8 * atom,
+                color=COLORS[k],
+                head_width=0.08,
+                length_includes_head=True,
+            )
+        top.plot(*toy[toy_labels == k].T, MARKERS[k], color=COLORS[k], ms=4)
+    ends = np.stack([toy, own_codes @ atoms])
+    top.plot(ends[..., 0], ends[..., 1], color="#B8B8B8", lw=0.7, zorder=0)
+    top.set(title=heading, xlim=(-1.15, 1.15), ylim=(-0.9, 1.2), aspect="equal")
+    top.axis("off")
+    draw_codes(bottom, codes * signs, toy_labels, toy_owner, 1.2)
+    bottom.set_xlabel("Samples")
+axes[1, 0].set_ylabel("Atoms")
+show(
+    figure,
+    "**Each term changes something.** Top: the samples, and the atoms as arrows. A grey line runs from a sample "
+    "to what its own class's atoms make of it. Bottom: the codes (red positive, blue negative, white zero), "
+    "with a box where a class meets its own atoms. Data: made up.",
+    "Five stages. The codes go from a random pattern to three clean blocks on the diagonal, and the "
+    "atoms swing round to point at their own classes.",
 )
 
 # %% [markdown]
-# **H-ELM** {cite:p}`tang2016` is the paper's deep rival. It also re-describes the features before
-# an ELM sees them, but without labels. Each of its layers is an autoencoder: a random layer $H$,
-# from which sparse weights rebuild the layer's own input $X$,
+# Read it from left to right.
 #
-# $$\min_\beta\; \|H\beta - X\|^2 + \lambda \|\beta\|_1$$
+# 1. **Rebuild** alone is too easy. Any atoms will do, and the codes say nothing about the classes.
+# 2. **Own atoms** removes the grey lines: each class can now rebuild itself. But the other atoms are still in
+#    use, and merely cancel each other.
+# 3. **Others silent** wipes everything outside the boxes.
+# 4. **Sparse** swings the atoms round to point at their samples, because that makes the bill smallest.
+# 5. **Fisher** makes the columns within a box alike, even at the cost of a worse fit.
 #
-# That is the lasso again. The random layer is then thrown away, and $\sigma(X\beta^\top)$ goes on
-# to the next. We import it as `HELMClassifier`.
+# A general optimiser is far too slow for real data. The package's `FDDL` lowers the same objective by taking
+# turns. With the atoms held still, it improves the codes by the two moves of `sparse_code`. With the codes held
+# still, it points each atom at whatever the others leave unexplained.
 #
-# ### Choosing the settings
+# ## What atoms look like
 #
-# The paper chooses $\lambda_1$ and $\lambda_2$ by five-fold cross-validation, and $m$ and $C$ by
-# leave-one-out error. It gives no number of atoms, so we cross-validate that too. All of it happens
-# within the training samples. CSP is refitted inside the folds; otherwise the held-out trials are so
-# easy that the candidates tie.
+# An atom of CSP features is hard to picture, but an atom of pixels is a picture. So here is FDDL on its home
+# ground: handwritten digits of 8 × 8 pixels, with three atoms for each of four digits. We smudge some digits that
+# it has never seen, and rebuild them.
 
-# %% tags=["shared"]
+# %%
+from sklearn.datasets import load_digits
+
+from mibci_helpers.features.fddl import FDDL
+
+pixels, digit = load_digits(n_class=4, return_X_y=True)
+pixels /= np.linalg.norm(pixels, axis=1, keepdims=True)
+on_digits = FDDL(n_atoms=3, lambda1=0.05).fit(pixels[:600], digit[:600])
+
+unseen, D = pixels[600:], on_digits.dictionary_
+noisy = unseen + np.random.default_rng(0).normal(0, 0.08, unseen.shape)
+rebuilt = sparse_code(noisy, D, lambda1=0.05) @ D
+
+# %% tags=["hide-input"]
+figure, axes = plt.subplots(4, 6, figsize=(6.6, 4.6))
+headings = ["Atom 1", "Atom 2", "Atom 3", "Unseen", "Smudged", "Rebuilt"]
+for k, row in enumerate(axes):
+    example = np.flatnonzero(digit[600:] == k)[0]
+    atoms = D[on_digits.atom_labels_ == k]
+    for ax, atom in zip(row, atoms, strict=False):
+        ax.imshow(atom.reshape(8, 8), cmap=DIVERGING, vmin=-0.35, vmax=0.35)
+    for ax, images in zip(row[3:], [unseen, noisy, rebuilt], strict=True):
+        ax.imshow(
+            images[example].reshape(8, 8), cmap="Greys", vmin=-0.05, vmax=0.3
+        )
+for ax, heading in zip(axes[0], headings, strict=True):
+    ax.set_title(heading)
+for ax in axes.flat:
+    ax.axis("off")
+removed = 1 - np.sum((rebuilt - unseen) ** 2) / np.sum((noisy - unseen) ** 2)
+show(
+    figure,
+    f"**On images the idea works: rebuilding removes {removed:.0%} of the squared error.** Twelve atoms "
+    "(red positive, blue negative) can draw digits, but they cannot draw 64 pixels of noise. Data: "
+    "scikit-learn's digits, not EEG.",
+    "Four rows of small images: three atoms that look like versions of a digit, then a digit, a noisy "
+    "copy of it, and a smooth rebuilt copy.",
+)
+
+# %% [markdown]
+# ## The dictionary on EEG
+#
+# Now the trials, with ten atoms for each class. Training gives us the atoms, and the codes of the training trials.
+# But **a new trial cannot be coded in the same way**, because terms 2, 3 and 5 need its class, which is what
+# we want to find out. Only terms 1 and 4 are left, and they are the lasso.
+
+# %%
+fddl = FDDL(n_atoms=10, lambda1=0.05, lambda2=0.05, random_state=seed)
+fddl.fit(A, y[train])
+
+D, owner = fddl.dictionary_, fddl.atom_labels_
+Z = fddl.codes_  # found with the labels
+Z_new = sparse_code(A_new, D, lambda1=0.05)  # found without
+
+# %% tags=["hide-input"]
+ours = terms(A, y[train], D, owner, Z) @ [1, 1, 1, 0.05, 0.05]
+assert np.isclose(ours, fddl.objective_history_[-1])
+assert np.allclose(Z_new @ D, fddl.transform(A_new), atol=0.03)
+
+panels = {
+    "Training trials, coded with labels": (Z, y[train]),
+    "New trials": (Z_new, y[test]),
+}
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.1))
+limit, inside = np.quantile(abs(Z[Z != 0]), 0.95), []
+for ax, (title, (codes, labels)) in zip(axes, panels.items(), strict=True):
+    image = draw_codes(ax, codes, labels, owner, limit)
+    ax.set(title=title, xlabel="Trials, sorted by class")
+    inside.append(abs(codes)[labels[:, None] == owner].sum() / abs(codes).sum())
+axes[0].set_ylabel("Atoms, sorted by class")
+figure.colorbar(image, ax=axes, label="Code", extend="both")
+lesson.show(
+    figure,
+    f"**The boxes hold {inside[0]:.0%} of the training codes, and {inside[1]:.0%} of the new trials' codes.** "
+    "The left panel proves nothing, since the objective was told each trial's class and charged for any "
+    "other atom. Only the right panel shows what a user would get.",
+    "Two heat maps of atoms against trials, with boxes on the diagonal. On the left, nearly all the "
+    "colour lies inside the boxes.",
+)
+
+# %% [markdown]
+# The last step is the paper's own. It does not classify the codes. It rebuilds the features from them,
+# and gives the ELM those:
+#
+# $$B = ZD \quad \text{to train on}, \qquad B_\text{new} = Z_\text{new} D \quad \text{to answer}.$$
+
+# %%
 from mibci_helpers.models.elm import ELMClassifier
-from mibci_helpers.models.fddl import C_GRID, FDDLELM, FDDLClassifier
-from mibci_helpers.models.fddl_search import search_atoms, search_penalties
-from mibci_helpers.models.helm import HELMClassifier
 
+B, B_new = Z @ D, Z_new @ D
+elm = ELMClassifier(random_state=seed).fit(B, y[train])
+print(f"FDDL-ELM gets {elm.score(B_new, y[test]):.0%} of the new trials right")
 
-def search_settings(X, y, grid, atoms, csp, seed, penalties=None):
-    """Choose each dictionary's penalties from `grid`, unless they are given, and then its atoms."""
-    options = {"transformer": csp, "random_state": seed}
-    best = dict.fromkeys(["FDDL", "FDDL-ELM"], penalties)
-    if penalties is None:
-        best = dict(search_penalties(X, y, grid, **options).idxmax())
-    scores = {pair: search_atoms(X, y, *pair, atoms, **options) for pair in set(best.values())}
-    return {
-        name: {"lambda1": pair[0], "lambda2": pair[1], "n_atoms": scores[pair][name].idxmax()}
-        for name, pair in best.items()
-    }
-
-
-def four_classifiers(settings, widths, seed):
-    elm = {"n_hidden": widths, "c": C_GRID, "random_state": seed}
-    return {
-        "ELM": ELMClassifier(search="loo", **elm),
-        "FDDL": FDDLClassifier(**settings["FDDL"], random_state=seed),
-        "H-ELM": HELMClassifier((100, 100), **elm),
-        "FDDL-ELM": FDDLELM(**settings["FDDL-ELM"], **elm),
-    }
-
+# %% tags=["hide-input"]
+figure, ax = plt.subplots(figsize=(6, 3.5))
+ends = np.stack([plane.transform(A_new), plane.transform(B_new)])
+ax.plot(ends[..., 0], ends[..., 1], color=GREY, lw=0.8)
+ax.plot(
+    *ends[0].T,
+    "o",
+    mfc="none",
+    color=GREY,
+    ms=5,
+    mew=0.7,
+    label="Before rebuilding",
+)
+scatter(ax, B_new, y[test], "New trials, before and after")
+moved = np.linalg.norm(B_new - A_new) / np.linalg.norm(A_new)
+lesson.show(
+    with_legend(figure),
+    f"**Rebuilding moves the new trials by {moved:.0%} of their length.** Each grey ring is a trial as "
+    "it came. Do any of them cross over to their own class?",
+    "A scatter plot in which a short line joins each trial to its rebuilt copy.",
+)
+say(
+    f"The digits had 12 atoms for 64 pixels. Here there are **{len(D)} atoms for {A.shape[1]} features**, as in "
+    "the middle panel of the first toy. They can rebuild any trial at all, and so they rebuild the noise too."
+)
 
 # %% [markdown]
 # ## The experiment
 #
-# [The replication page](../replications/fddl-elm.py) holds the experiments, and this cell runs them on
-# this page's data. `paper` takes the official split, or random halves where there is none, and `clean`
-# holds out each session or group of runs in turn. It also varies our own choices and the paper's
-# settings, and adds noise to the signals.
+# To learn whether a stage earns its place, take it out and change nothing else. That is called an
+# {term}`ablation`. Both pipelines below get the same folds, the same choices of the ELM's $c$, and in each repeat
+# the same random units. `FDDLELM` is the last two cells in one estimator.
+#
+# If the dictionary changes too little, perhaps a higher price will make it clean harder. The paper's prices run
+# from 0.001 to 0.1, and we go on to 1.
 
 # %%
-replication = replicate(study, repeats=repeats, side_repeats=side_repeats, experiments=experiments)
+from sklearn.model_selection import cross_val_predict
+
+from mibci_helpers.models.fddl import C_GRID, FDDLELM
+
+
+def accuracy(classifier):
+    decoder = make_pipeline(CSP(n_pairs=3, precomputed=True), classifier)
+    answers = cross_val_predict(decoder, C, y, cv=clean_folds(trials))
+    return 100 * np.mean(answers == y)
+
+
+gains = {0.001: [], 0.01: [], 0.1: [], 1: []}  # for each price
+for repeat in range(seed, seed + 5):
+    plain = accuracy(ELMClassifier(c=C_GRID, random_state=repeat))
+    for price in gains:
+        cleaned = accuracy(FDDLELM(lambda1=price, random_state=repeat))
+        gains[price].append(cleaned - plain)
+
+# %% tags=["hide-input"]
+least, most = (
+    f"{gain:+.1f}".replace("-", "−")
+    for gain in pd.DataFrame(gains).mean().agg(["min", "max"])
+)
+tables.show_differences(
+    {f"Price {price:g}": pd.Series(values) for price, values in gains.items()},
+    "What the dictionary adds to the ELM's accuracy (points)",
+    f"**Depending on the price, the dictionary adds between {least} and {most} points.** "
+    f"The plain ELM scores about {plain:.0f}%, and one trial is worth {100 / len(y):.1f} points. The repeats "
+    f"differ only in their random draws, so the intervals speak for these trials alone. Data: {lesson.source}.",
+    pair="repeat",
+)
 
 # %% [markdown]
-# ```{warning}
-# Repeats are not new data. On a fixed split they differ only in their random weights, so a steady
-# lead says that one method wins *on these test trials*. Random halves overlap, which makes their
-# intervals too narrow as well (exercise 4). For a claim about EEG, the unit is the subject.
-# ```
+# Do not pick the best row and report it: the test trials would have made the choice. The paper chooses its
+# prices by cross-validation within the training trials, and so do we in what follows.
 #
 # ## The answer
 #
-# These are the stored results for all the data that we have;
-# [the replication page](../replications/fddl-elm.py) has the paper's tables beside ours.
+# We ran the ablation on the paper's own nine subjects, from BCI Competition IV 2a. We also ran it on nine from
+# PhysioNet, both as recorded and with noise added, since noisy EEG is where the method should shine.
 
 # %% tags=["hide-input"]
-claims = show_claims("fddl-elm")
+stored = select(stored_results("fddl-elm"), budget="full")
+own = select(
+    own_rows(stored, "bci-iv-2a"),
+    task="left_hand/right_hand/feet/tongue",
+    protocol="paper",
+)
+other = select(stored, dataset="physionet", task="hands/feet", protocol="clean")
+main = {"experiment": "main", "metric": "accuracy"}
+noise = {
+    "experiment": "noise",
+    "setting": "every trial",
+    "step": [5, 10, 25, 50, 100],
+}
+leads = {
+    "2a, first day to second": tables.lead_by_subject(
+        own, "FDDL-ELM", "ELM", **main
+    ),
+    "PhysioNet": tables.lead_by_subject(other, "FDDL-ELM", "ELM", **main),
+    "PhysioNet, with added noise": tables.lead_by_subject(
+        other, "FDDL-ELM", "ELM", **noise
+    ),
+}
+on_2a, _, with_noise = leads.values()
+tried = select(own, method="FDDL-ELM", setting="codes without labels")
+plain_elm = select(
+    own, method="ELM", repeat=tried["repeat"].unique().tolist(), **main
+)
+unlabelled = tables.lead_by_subject(
+    pd.concat([tried, plain_elm]), "FDDL-ELM", "ELM"
+)
+helped = tables.by_interval(
+    on_2a, "helped", "did not help", "did not clearly help"
+)
+rescued = tables.by_interval(
+    with_noise, "It helped", "It did harm", "We saw no gain"
+)
+say(
+    f"**The dictionary {helped}.** On the paper's data it changes the ELM's accuracy by "
+    f"{tables.points(on_2a)}, where the paper has +0.6.\n\n"
+    f"**{rescued} when we added noise:** {tables.points(with_noise)}.\n\n"
+    "**It matters which codes the ELM is trained on.** The paper trains it on trials that were rebuilt with "
+    "the help of their labels, and so are tidier than any that it will meet. If we code the training trials "
+    f"like new ones, the change on 2a is {tables.points(unlabelled)}."
+)
+tables.show_differences(
+    leads,
+    "What the dictionary adds to the ELM's accuracy (points)",
+    "**A gain would put the dots to the right of the line.** Data: real EEG. "
+    + caveat("fddl-elm", own["dataset"].iloc[0]),
+    paper={"2a, first day to second": 0.6},
+    pair="subject",
+)
 
 # %% [markdown]
-# **The geometry says why to expect little.** An overcomplete dictionary with a small penalty rebuilds a
-# new sample almost exactly, noise included. To remove much, a dictionary needs a large penalty, or fewer
-# atoms than features, as with images.
-
-# %% [markdown]
+# The geometry told us to expect little. A dictionary cleans by being *unable* to express something. CSP has
+# already boiled each trial down to a few numbers, and there the noise points in the same directions as the signal.
+# [The replication](../replications/fddl-elm.py) has the paper's benchmark tables, its two other rivals, and the
+# choices that its text leaves open.
+#
 # ## Exercises
 #
-# ### 1. When is the code empty?
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
 #
-# Write `emptying_penalty(a, D)`: the smallest $\lambda_1$ at which the lasso's code for `a` is all
-# zeros.
+# ### 1. Classify without the ELM
+#
+# A dictionary can answer by itself: choose the class whose atoms, unaided, rebuild the sample best. Write
+# `best_class` for one sample `a` and its code `z`. How does it do on `A_new` and `Z_new`?
+#
+# ```pycon
+# >>> a, z = np.array([3.0, 1, 2]), np.array([3.0, 1, 2])
+# >>> print(best_class(a, z, D=np.eye(3), owner=np.array([0, 1, 1])))
+# 0
+# ```
 #
 # ```{dropdown} Hint
-# Take one step of `fista` from $z = 0$. Under what condition does the threshold undo it?
+# Look at how `terms` picks out the atoms of one class. The largest entry of the code need not belong to
+# the winner.
 # ```
 
 
 # %% tags=["exercise"]
-def emptying_penalty(a, D):
-    return ...  # your code here
+def best_class(a, z, D, owner):
+    return ...
 
 
 # %% tags=["solution"]
-def emptying_penalty(a, D):
+def best_class(a, z, D, owner):
+    misses = []
+    for i in range(owner.max() + 1):
+        misses.append(np.linalg.norm(a - z[owner == i] @ D[owner == i]))
+    return np.argmin(misses)
+
+
+answers = [
+    best_class(a, z, D, owner) for a, z in zip(A_new, Z_new, strict=True)
+]
+print(f"It gets {np.mean(answers == y[test]):.0%} of the new trials right")
+
+# %% [markdown] tags=["solution"]
+# This is how FDDL recognises faces, with one more term for the distance to the class's mean code. It needs
+# each class's atoms to be bad at rebuilding the other classes, which is hard to arrange with so few features.
+
+
+# %% tags=["check"]
+@verify
+def _():
+    owner, a = np.array([0, 1, 1, 2]), np.array([3, 2.5, 2.5, 0])
+    advice = "Return the class with the smallest miss, after adding up all of its atoms."
+    expect(best_class(a, a, np.eye(4), owner), 1, advice)
+    a = np.array([3.0, 2, 2, 0])
+    expect(
+        best_class(a, a, np.eye(4), owner),
+        0,
+        "Compare the rebuilt samples, not the sizes of the codes.",
+    )
+    a = np.array([0.0, 1, 0, 4])
+    expect(
+        best_class(a, a, np.eye(4), owner),
+        2,
+        "There can be more than two classes.",
+    )
+
+
+# %% [markdown]
+# ### 2. The price of silence
+#
+# At a high enough price, the best code is all zeros. Write `silencing_price`, the lowest price at which that
+# happens for the sample `a`. It needs no loop. Where do the paper's prices, 0.001 to 0.1, lie in comparison?
+#
+# ```pycon
+# >>> print(silencing_price(np.array([0.5, 0.2]), D=np.eye(2)))
+# 1.0
+# ```
+#
+# ```{dropdown} Hint
+# Follow the first pass through the loop of `sparse_code` by hand. When does the second move undo the first?
+# ```
+
+
+# %% tags=["exercise"]
+def silencing_price(a, D):
+    return ...
+
+
+# %% tags=["solution"]
+def silencing_price(a, D):
     return 2 * np.abs(D @ a).max()
 
 
+prices = [silencing_price(a, D) for a in A_new]
+print(f"The median new trial falls silent at {np.median(prices):.2f}")
+
 # %% [markdown] tags=["solution"]
-# For samples and atoms of length 1 this is near 2, so the paper's grid, 0.001 to 0.1, stays at the
-# gentle end of the range.
+# From zero, the first move gives each atom `step * 2 * (D @ a)`, and the second takes `step * lambda1` away. For
+# samples and atoms of length 1 the price is near 2, so the paper's prices are all at the gentle end.
+
 
 # %% tags=["check"]
-check(
-    lambda: (
-        [
-            lasso(-toy_sample, toy_atoms, k * emptying_penalty(-toy_sample, toy_atoms)).any()
-            for k in (0.99, 1.01)
-        ]
-        == [True, False]
-    ),
-    "Just below your value the code should have an entry, and just above it none.",
-)
-
-# %% [markdown]
-# ### 2. The Fisher ratio
-#
-# Write `fisher_ratio(Z, labels)`, $\operatorname{tr} S_B / \operatorname{tr} S_W$. Compare the features,
-# the training codes and the held-out codes. Do the codes separate the classes better than the features?
-#
-# ```{dropdown} Hint
-# Both traces are in `objective`. Their sum is the total scatter about the overall mean.
-# ```
-
-
-# %% tags=["exercise"]
-def fisher_ratio(Z, labels):
-    return ...  # your code here
-
-
-# %% tags=["solution"]
-def fisher_ratio(Z, labels):
-    within = sum(
-        np.sum((Z[labels == i] - Z[labels == i].mean(axis=0)) ** 2) for i in np.unique(labels)
+@verify
+def _():
+    expect(
+        silencing_price(np.array([3.0, 0]), np.eye(2)),
+        6,
+        "The gradient of the miss has a factor 2.",
     )
-    return np.sum((Z - Z.mean(axis=0)) ** 2) / within - 1
-
-
-say(
-    f"Training: features {fisher_ratio(A, labels):.2f}, codes {fisher_ratio(Z, labels):.2f}. Held out: "
-    f"features {fisher_ratio(A_new, labels_new):.2f}, codes {fisher_ratio(Z_new, labels_new):.2f}. Only the "
-    "held-out pair says anything about new trials, and there the codes do "
-    + (
-        "better."
-        if fisher_ratio(Z_new, labels_new) > fisher_ratio(A_new, labels_new)
-        else "no better."
+    expect(
+        silencing_price(np.array([3.0, 4]), np.eye(2)),
+        8,
+        "The atom that fits best is the last to go.",
     )
-)
+    expect(
+        silencing_price(np.array([-3.0, 1]), np.eye(2)),
+        6,
+        "A code can be negative too.",
+    )
+    slanted = np.array([[1, 0], [0.6, 0.8], [0, 1]])
+    expect(
+        silencing_price(np.array([3.0, 4]), slanted),
+        10,
+        "The answer depends on the atoms.",
+    )
 
-# %% tags=["check"]
-check(
-    lambda: np.isclose(fisher_ratio(np.array([[0.0], [2], [4], [6]]), np.array([0, 0, 1, 1])), 4),
-    "For 0, 2 against 4, 6, the scatter between the classes is 16 and that within them 4.",
-)
 
 # %% [markdown]
 # ### 3. Perfect codes from nothing
 #
-# Write `training_score(A, labels)`: fit `FDDL` with this chapter's `penalties`, and return the
-# cross-validated accuracy of `KNeighborsClassifier` on its `codes_`. Try it on pure noise.
+# Write `training_score`. It fits `FDDL(lambda1=0.05, lambda2=0.05, random_state=0)` to all of `A` and `labels`, and then
+# cross-validates a classifier on its `codes_`. Use five folds and `KNeighborsClassifier()`, and return the mean
+# accuracy. The example gives it pure noise. What has gone wrong, and which of the primer's three leaks is it?
+#
+# ```pycon
+# >>> noise = np.random.default_rng(0).uniform(size=(60, 6))
+# >>> print(training_score(noise, labels=np.arange(60) % 2) > 0.9)
+# True
+# ```
 #
 # ```{dropdown} Hint
-# `cross_val_score(KNeighborsClassifier(), codes, labels).mean()`. The penalties go in as `**penalties`.
+# `transform` and `encode` treat a sample as new. You want what was left behind by `fit`.
 # ```
 
-
 # %% tags=["exercise"]
+from sklearn.model_selection import cross_val_score
+from sklearn.neighbors import KNeighborsClassifier
+
+
 def training_score(A, labels):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def training_score(A, labels):
-    codes = FDDL(N_ATOMS, **penalties, random_state=0).fit(A, labels).codes_
-    return cross_val_score(KNeighborsClassifier(), codes, labels).mean()
+    model = FDDL(lambda1=0.05, lambda2=0.05, random_state=0).fit(A, labels)
+    return cross_val_score(KNeighborsClassifier(), model.codes_, labels).mean()
 
 
 # %% [markdown] tags=["solution"]
-# The score is near 100% although there is nothing to find. The codes were computed *from* the labels,
-# and cross-validating afterwards cannot undo that. Every step that sees labels belongs inside the fold.
+# It is the first leak: fitting the features before splitting. The codes were computed *from* the labels, and
+# cross-validating afterwards cannot undo that. Every step that sees labels belongs inside the fold.
+
 
 # %% tags=["check"]
-noise = np.random.default_rng(0).uniform(size=(60, 6))
-check(lambda: training_score(noise, np.arange(60) % 2) > 0.9, "Even noise should score above 90%.")
+@verify
+def _():
+    rng, labels = np.random.default_rng(1), np.arange(60) % 3
+    noise = rng.uniform(size=(60, 6))
+    score = answered(training_score(noise, labels))
+    assert np.ndim(score) == 0, "Return one number: the mean over the folds."
+    assert score > 0.8, (
+        "Even noise should score well. Classify `codes_`, which were found with the labels."
+    )
+    faint = noise * np.where(rng.uniform(size=(60, 1)) < 0.5, 1e-3, 1)
+    codes = (
+        FDDL(lambda1=0.05, lambda2=0.05, random_state=0)
+        .fit(faint, labels)
+        .codes_
+    )
+    wanted = cross_val_score(KNeighborsClassifier(), codes, labels).mean()
+    advice = "Compute the score from the samples given, by cross-validation, with the settings above."
+    expect(training_score(faint, labels), wanted, advice, 0.02)
+
 
 # %% [markdown]
-# ### 4. Honest intervals for overlapping splits
+# ### 4. Your turn: a cleaner that cleans
 #
-# Random halves share their samples, so the differences $d$ from $J$ repeats are not independent. A
-# common correction replaces the variance of their mean, $s^2 / J$, by
-# $s^2 (1/J + n_{\text{test}} / n_{\text{train}})$. Write the corrected two-sided p-value. Which of the
-# dictionary's effects on the tables, in `stored_results("fddl-elm")`, survive?
+# Can you make rebuilding remove something? You might use fewer atoms than features, or give CSP more
+# pairs so that there is something to leave out, or drop FDDL for a method of your own. Write `clean`, which
+# learns from `A` and `labels`, and returns cleaned copies of both `A` and `A_new`. Does an ELM do better on
+# them? Settle on your design with one subject, and judge it on others. The check asks only that the new trials
+# change, and that they do not affect each other.
+#
+# ```pycon
+# >>> cleaned, cleaned_new = clean(A, y[train], A_new)
+# >>> cleaned_new.shape == A_new.shape
+# True
+# ```
 #
 # ```{dropdown} Hint
-# For halves the ratio is 1. The p-value is `2 * stats.t.sf(abs(t), J - 1)`; use `ddof=1`.
+# How many directions do you need in order to tell two classes apart? And should the training trials be treated
+# any differently from the new ones?
 # ```
 
 
 # %% tags=["exercise"]
-def corrected_p(d, ratio=1):
-    return ...  # your code here
+def clean(A, labels, A_new):
+    return ...  # the cleaned A, and the cleaned A_new
 
 
 # %% tags=["solution"]
-def corrected_p(d, ratio=1):
-    t = np.mean(d) / np.sqrt(np.var(d, ddof=1) * (1 / len(d) + ratio))
-    return 2 * stats.t.sf(abs(t), len(d) - 1)
+def clean(A, labels, A_new):
+    """One atom for each class, and no labels in anyone's code."""
+    D = FDDL(n_atoms=1, lambda1=0.05).fit(A, labels).dictionary_
+    return sparse_code(A, D, 0.05) @ D, sparse_code(A_new, D, 0.05) @ D
 
 
-stored = select(stored_results("fddl-elm"), experiment="main", protocol="paper")
-effects = {}
-for name in replication.TABLE_2:
-    scores = scores_by(select(stored, dataset=name), "repeat")
-    effects[titled(name)] = scores["FDDL-ELM"] - scores["ELM"]
-p_values = pd.DataFrame(
-    [[corrected_p(d, 0), corrected_p(d)] for d in effects.values()],
-    index=list(effects),
-    columns=["Plain p", "Corrected p"],
-)
-survivors = ", ".join(p_values.index[p_values["Corrected p"] < 0.05]) or "none"
-show_table(
-    p_values.map(format_p),
-    f"FDDL-ELM against ELM. Still below 0.05: {survivors}. Data: the paper's own tables, `paper` protocol.",
-)
-
-# %% tags=["check"]
-check(
-    lambda: np.allclose(
-        [corrected_p([1, 2, 3], ratio) for ratio in (0, 1)], [0.0742, 0.2254], atol=1e-4
-    ),
-    "With a ratio of 0 you should get the ordinary t-test: 0.074 for the differences 1, 2, 3.",
-)
-
-# %% [markdown]
-# ### 5. Investigate: a dictionary that must leave something out
-#
-# Write `distortion(n_atoms, lambda1)`: the distance that reconstruction moves the held-out samples, as
-# a share of their length. Find settings that move them by a tenth or more. Does FDDL-ELM then beat the
-# ELM, on this subject and on others? Choose the settings without looking at test accuracy.
-#
-# ```{dropdown} Hint
-# `clone(fddl).set_params(...)`, fit it to `A` and `labels`, and compare `transform(A_new)` with `A_new`.
-# ```
-
-
-# %% tags=["exercise"]
-def distortion(n_atoms, lambda1):
-    return ...  # your code here
-
-
-# %% tags=["solution"]
-def distortion(n_atoms, lambda1):
-    model = clone(fddl).set_params(n_atoms=n_atoms, lambda1=lambda1).fit(A, labels)
-    return np.linalg.norm(model.transform(A_new) - A_new) / np.linalg.norm(A_new)
-
-
-moved = {
-    f"λ₁ = {value}": {n: 100 * distortion(n, value) for n in (1, 3, 10)}
-    for value in (0.001, 0.1, 0.5)
-}
-show_table(
-    pd.DataFrame(moved).rename_axis("Atoms a class"), f"Distance moved (%). Data: {study.source}."
-)
-
-# %% tags=["solution"]
-strong = FDDLELM(1, lambda1=0.5, random_state=seed).fit(F, labels).score(F_new, labels_new)
-weak = ELMClassifier(100, c=C_GRID, random_state=seed).fit(F, labels).score(F_new, labels_new)
-say(
-    f"With one atom a class and λ₁ = 0.5, FDDL-ELM scores {strong:.0%} and the ELM {weak:.0%}, on "
-    f"{len(labels_new)} samples. It takes more subjects to tell them apart. Data: {study.source}."
-)
+versions = {"As they came": (A, A_new), "Cleaned": clean(A, y[train], A_new)}
+for version, (old, new) in versions.items():
+    model = ELMClassifier(random_state=seed).fit(old, y[train])
+    print(f"{version}: {model.score(new, y[test]):.0%}")
 
 # %% [markdown] tags=["solution"]
-# With one atom a class, reconstruction is close to projecting onto the class means, which is what a
-# nearest-mean classifier does anyway. Moving a sample is not the same as cleaning it.
+# With one atom a class, rebuilding is close to projecting onto the class means. That does move the trials, but
+# mostly in directions that a classifier would have ignored anyway. Moving a sample is not the same as cleaning it.
+
 
 # %% tags=["check"]
-check(
-    lambda: 0 <= distortion(10, 0.001) < distortion(10, 1) and np.isclose(distortion(2, 1000), 1),
-    "A larger penalty should move the samples further, and a huge one all the way to zero.",
-)
+@verify
+def _():
+    rng, labels = np.random.default_rng(0), np.arange(40) % 2
+    old, new = rng.uniform(size=(2, 40, 8)) / 3 + np.eye(8)[labels]
+    both = answered(clean(old.copy(), labels, new.copy()))
+    assert np.shape(both) == (2, 40, 8), (
+        "Return two arrays, with the shapes of `A` and `A_new`."
+    )
+    assert not np.allclose(both[1], new, atol=1e-3), (
+        "The new trials come back unchanged."
+    )
+    assert np.ptp(both[1], axis=0).max() > 1e-3, (
+        "Every new trial comes back the same, so no classifier can work."
+    )
+    alone = clean(
+        old.copy(), labels, np.vstack([new[:20], 3 * new[20:, ::-1]])
+    )[1]
+    assert np.allclose(alone[:20], both[1][:20], atol=0.01), (
+        "Changing some new trials changed the others. Learn from `A` alone, and fix any random seed."
+    )
+
 
 # %% [markdown]
 # ## Test yourself
 #
 # ```{dropdown} Why must the atoms have length 1?
-# Otherwise longer atoms and smaller codes would rebuild the same samples while the penalty on the
-# codes went to zero.
+# Otherwise longer atoms and smaller codes would rebuild the same samples, and the bill could be made as small
+# as we liked.
 # ```
 #
-# ```{dropdown} Why can a test sample not be coded like a training sample?
-# The Fisher term and two of the three fidelity terms depend on the sample's class, which is what we
-# are trying to find.
+# ```{dropdown} A code is sparse. Does that mean that noise has been removed?
+# No. If the atoms can reach every point, a sparse code can rebuild the noisy sample exactly.
 # ```
 #
-# ```{dropdown} The objective never rises. Does that mean we reach its minimum?
-# No. It is not convex in the atoms and the codes together, so where we end depends on where we start.
+# ```{dropdown} The training codes fall into perfect blocks. Does the dictionary separate the classes?
+# You cannot tell. The objective was given the labels, and would make blocks of pure noise. Look at the codes of
+# new trials.
 # ```
 #
-# ```{dropdown} Ten repeats on one fixed split give p < 0.001. What has been shown?
-# That the difference on those test trials is not due to the random weights. It says nothing about
-# other trials or other people.
+# ```{dropdown} One method wins in all ten repeats on a fixed split. What has been shown?
+# That its lead on those test trials is not due to the random draws. It says nothing about other trials or
+# other people.
 # ```

@@ -84,10 +84,10 @@ def show_leads(
 
 
 def points(differences: pd.Series) -> str:
-    """Write a mean difference with its interval: ``+0.3 points (95% interval -1.2 to +1.8)``."""
+    """Write a mean difference with its interval: ``+0.3 points (95% interval −1.2 to +1.8)``."""
     mean, low, high = mean_interval(differences.dropna())
     interval = "" if np.isnan(low) else f" (95% interval {low:+z.1f} to {high:+z.1f})"
-    return f"{mean:+z.1f} points{interval}"
+    return f"{mean:+z.1f} points{interval}".replace("-", "−")
 
 
 def lead_by_subject(rows: pd.DataFrame, method: str, baseline: str, **where: Any) -> pd.Series:
@@ -107,10 +107,12 @@ def show_differences(
     xlabel: str,
     caption: str,
     paper: Mapping[str, float] | None = None,
+    *,
+    pair: str = "pair",
 ) -> None:
     """Show :func:`~mibci_helpers.plots.paired_differences`, with its numbers as the alt text."""
     rows = "; ".join(f"{label}: {points(values)}" for label, values in differences.items())
-    figure = paired_differences(differences, xlabel, paper)
+    figure = paired_differences(differences, xlabel, paper, pair=pair)
     show(figure, caption, f"{xlabel}, as points with intervals. {rows}.")
 
 

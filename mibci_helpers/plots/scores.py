@@ -38,19 +38,25 @@ def subject_scores(ax: Axes, scores: pd.DataFrame, chance: float | None = None) 
 
 
 def paired_differences(
-    differences: Mapping[str, pd.Series], xlabel: str, paper: Mapping[str, float] | None = None
+    differences: Mapping[str, pd.Series],
+    xlabel: str,
+    paper: Mapping[str, float] | None = None,
+    *,
+    pair: str = "pair",
 ) -> Figure:
     """Draw a row for each comparison: every pair's difference, and their mean with its interval.
 
-    ``paper`` gives, by the same labels, published differences to mark.
+    ``paper`` gives, by the same labels, published differences to mark. ``pair`` is the legend's
+    word for what each dot is.
     """
-    figure, ax = plt.subplots(figsize=(WIDTH, 1.15 + 0.3 * len(differences)))
+    figure, ax = plt.subplots(figsize=(WIDTH, 1.15 + 0.36 * len(differences)))
     numbers = []
     handles: dict[str, Any] = {}
     for row, (label, series) in enumerate(differences.items()):
         values = series.dropna()
         mean, low, high = mean_interval(values)
-        (handles["One pair"],) = ax.plot(values, [row] * len(values), ".", color="#B0B0B0", ms=6)
+        heights = np.full(len(values), row + 0.22)  # clear of the interval
+        (handles[f"One {pair}"],) = ax.plot(values, heights, ".", color="#A0A0A0", ms=6)
         handles["Mean and 95% interval"] = ax.errorbar(
             mean, row, xerr=high - mean, fmt="o", color=COLORS[0], ms=6, lw=2.2
         )
