@@ -1,46 +1,26 @@
 # %% [markdown]
 # # From covariance to a first decoder
 #
-# Motor imagery changes the power of a rhythm at one place in the brain, but every electrode hears a
-# mixture of places. Adding electrodes together with well-chosen weights can undo the mixing. The
-# method of *common spatial patterns* (CSP) learns the weights whose output is strong in one class and
-# weak in the other {cite:p}`ramoser2000,blankertz2008`. It takes two eigendecompositions and a few
-# milliseconds, and each of this book's four papers either builds on it or sets out to replace it.
+# **Every electrode hears a mixture of the whole brain. Can we unmix the part that reacts to imagery?**
 #
-# ```{admonition} You will learn
-# - Why a trial's covariance matrix holds the power of every mixture of its channels.
-# - To derive CSP as a stretch and a turn, and to write it in ten lines.
-# - Which scalp maps may be read as brain activity, and which may not.
-# - To build a decoder from CSP and linear discriminant analysis, and test it on unseen trials.
-#
-# **Before you start:** [EEG and motor imagery](eeg.py), and eigenvectors. **Time:** seconds to run;
-# we estimate 40 minutes to read and 90 for the exercises.
-# ```
-#
-# ## The data
-#
-# We keep 8–30 Hz, from 0.5 to 2.5 s after each cue. On PhysioNet the default is subject 7, the best
-# of the nine that this book uses.
-
-# %% tags=["parameters"]
-dataset = "auto"  # a name, or the path of a recording
-subject = None  # None takes the data set's default
-classes = None  # two names, or two names mapped to your recording's event codes
-budget = "quick"  # sets how many random draws the last exercise averages
-seed = 0
+# Often we can, by adding the electrodes together with well-chosen weights. The method of *common spatial
+# patterns* (CSP) learns the weights whose sum is strong in one class and weak in the other
+# {cite:p}`ramoser2000,blankertz2008`.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.model_selection import cross_val_predict
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
 
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    explore,
+    hand_off,
+    say,
+    show,
+    verify,
+)
 from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
-from mibci_helpers.evaluation.splits import clean_folds
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.plots import (
     COLORS,
@@ -48,42 +28,98 @@ from mibci_helpers.plots import (
     GREY,
     MARKERS,
     WIDTH,
-    pipeline_diagram,
     scalp_maps,
+    stacked_traces,
+    trial_by_trial,
+    use_style,
 )
 from mibci_helpers.plots.style import literal
 
-LEFT_RIGHT = dict.fromkeys(
-    ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
-)
+use_style()
 DASHES = ["-", "--", ":"]
+clock = np.arange(800) / 200
+in_a = clock % 2 < 1
+loud = 6 * np.sin(2 * np.pi * np.outer(clock, [8.3, 11.1, 14.7])).sum(axis=1)
+left = np.where(in_a, 2, 0.5) * np.sin(2 * np.pi * 10 * clock)
+right = np.where(in_a, 0.5, 2) * np.sin(2 * np.pi * 12 * clock)
+heard = np.array([[1, 0.4, 1], [0.7, 0.7, 1.2], [0.4, 1, 1]]) @ [
+    left,
+    right,
+    loud,
+]
+seconds = heard.reshape(3, 4, 200).swapaxes(0, 1)
+sums = CSP(1).fit(seconds, list("abab")).filters_ @ heard
+panels = [
+    (heard, "What three electrodes hear", ["1", "2", "3"]),
+    (sums, "Two weighted sums of them", ["First", "Last"]),
+]
+figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.9))
+for ax, (rows, title, labels) in zip(axes, panels, strict=True):
+    stacked_traces(ax, rows, 200, labels, ["#333333"] * 3)
+    for k in range(4):
+        ax.axvspan(k, k + 1, color=COLORS[k % 2], alpha=0.13, lw=0)
+    ax.set_xticks(np.arange(4) + 0.5, ["Class a", "Class b"] * 2)
+    ax.set_title(title)
+show(
+    figure,
+    "**The class is hidden at every electrode, and plain in the right mixture of them.** A loud source "
+    "drowns two quiet ones that react to the class. CSP found the weights that cancel it. Data: made up.",
+    "Left, three nearly equal traces that look alike in both classes. Right, one trace that is wide in "
+    "class a and narrow in class b, and one that does the reverse.",
+)
+
+# %% [markdown]
+# **It is good for** two classes that differ in the power of a known band. It trains in milliseconds, and
+# each of this book's four papers either builds on it or sets out to replace it. **It is poor with** few
+# trials or dirty ones, since it takes anything that differs between the classes, even by chance.
+#
+# ```{admonition} You will learn
+# - Why a trial's covariance matrix holds the power of every mixture of its channels.
+# - To derive CSP as a stretch and a turn, and to write it in ten lines.
+# - Which scalp maps may be read as brain activity, and which may not.
+# - To build a decoder from CSP and linear discriminant analysis, and test it on unseen trials.
+#
+# **Before you start:** [EEG and motor imagery](eeg.py), and eigenvectors. **Time:** about 40 minutes,
+# and the exercises.
+# ```
+#
+# ## The data
+
+# %% tags=["parameters"]
+dataset = "auto"  # a name, or the path of a recording
+subject = None  # None takes the data set's default
+classes = None  # two names, or two names mapped to your event codes
+seed = 0
+n_draws = 10  # how many random draws the last exercise averages
+
+# %% tags=["hide-input"]
+hand_off("csp", globals(), n_draws=(1, 10, 50))
+
+# %% [markdown]
+# We keep 8–30 Hz, from 0.5 to 2.5 s after each cue. Before looking at anything, we put some trials aside to
+# test on. `clean_folds` divides the trials into *blocks*, such as runs, and we hold out the last.
 
 # %%
-study = Study("csp", dataset, subject, budget, seed, classes=classes, default_classes=LEFT_RIGHT)
-epochs = study.epochs(band=(8, 30), window=(0.5, 2.5))
-names = sorted(list(epochs.event_id)[:2])  # we call them a and b
-epochs = epochs[epochs.metadata["label"].isin(names).to_numpy()]
-X, y = 1e6 * epochs.get_data(), epochs.metadata["label"].to_numpy(str)  # µV
+import numpy as np
 
-folds = clean_folds(epochs.metadata)  # each holds out one run, session or stretch of time
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.evaluation.splits import clean_folds
+
+lesson = Lesson("csp", dataset, subject, classes, seed)
+epochs = lesson.epochs(band=(8, 30), window=(0.5, 2.5))
+names = sorted(list(epochs.event_id)[:2])  # we call them a and b
+epochs = epochs[np.isin(epochs.metadata["label"], names)]
+X = 1e6 * epochs.get_data()  # (trials, channels, samples), in microvolts
+y = epochs.metadata["label"].to_numpy(str)
+
+folds = clean_folds(epochs.metadata)
 train, test = folds[-1]
 
 # %% tags=["hide-input"]
-say(
-    f"Class *a* is `{names[0]}` and class *b* is `{names[1]}`. There are {len(y)} trials of "
-    f"{X.shape[1]} channels and {X.shape[2]} samples. We learn from {len(train)} of them, and put "
-    f"{len(test)} aside now, before looking at anything, to test on."
-)
-steps = [
-    ("Trial", "band-passed, channels × samples"),
-    ("CSP filters", "a few weighted sums of the channels"),
-    ("Log-variance", "one number for each sum"),
-    ("LDA", "a line between the classes"),
-]
-show(
-    pipeline_diagram(steps, highlight=[1, 3]),
-    "The decoder that we will build. The blue steps learn from labelled trials.",
-    "Four boxes in a row: trial, CSP filters, log-variance, LDA.",
+lesson.describe(
+    y,
+    f"of {X.shape[1]} channels and {X.shape[2]} samples. Class *a* is `{names[0]}`. We learn from "
+    f"{len(train)} trials, and test on {len(test)}.",
 )
 
 # %% [markdown]
@@ -106,12 +142,17 @@ show(
 
 # %%
 C = X @ X.swapaxes(1, 2) / X.shape[2]  # (trials, channels, channels)
-Ca, Cb = (C[train][y[train] == name].mean(axis=0) for name in names)
+Ca = C[train][y[train] == names[0]].mean(axis=0)
+Cb = C[train][y[train] == names[1]].mean(axis=0)
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.7), sharey=True)
 limit, edges = max(Ca.max(), Cb.max()), (0.5, len(Ca) + 0.5, len(Ca) + 0.5, 0.5)
-panels = [(Ca, names[0], limit), (Cb, names[1], limit), (Ca - Cb, "Difference", abs(Ca - Cb).max())]
+panels = [
+    (Ca, names[0], limit),
+    (Cb, names[1], limit),
+    (Ca - Cb, "Difference", abs(Ca - Cb).max()),
+]
 for k, (ax, (matrix, title, top)) in enumerate(zip(axes, panels, strict=True)):
     image = ax.imshow(matrix, cmap=DIVERGING, vmin=-top, vmax=top, extent=edges)
     ax.set(title=literal(title), xlabel="Channel number")
@@ -119,15 +160,12 @@ for k, (ax, (matrix, title, top)) in enumerate(zip(axes, panels, strict=True)):
     if k:
         figure.colorbar(image, ax=ax, shrink=0.75, label="µV²")
 axes[0].set_ylabel("Channel number")
-study.show(
+lesson.show(
     figure,
-    "The two classes' mean covariances, and their difference on its own colour scale.",
+    f"**The two classes' covariances differ by {np.linalg.norm(Ca - Cb) / np.linalg.norm((Ca + Cb) / 2):.0%} "
+    "of their size.** The difference has its own colour scale. Whatever the two have in common says "
+    "nothing about the class, and our job is to cancel it.",
     "Three square heat maps: a covariance matrix for each class, and their difference.",
-)
-say(
-    f"The difference is {np.linalg.norm(Ca - Cb) / np.linalg.norm((Ca + Cb) / 2):.0%} of the size of "
-    "their mean. Whatever the two have in common says nothing about the class, and our job is to "
-    "cancel it."
 )
 
 # %% [markdown]
@@ -138,10 +176,13 @@ say(
 
 # %%
 rng = np.random.default_rng(seed)
-mixing = np.array([[3.0, 2.0], [2.0, 3.0]])  # column j: how source j reaches the two electrodes
-strengths = [(2.0, 0.7), (0.7, 2.0)]  # the two sources' amplitudes, in class a and in class b
-toy = [mixing @ (np.c_[[*pair]] * rng.standard_normal((2, 400))) for pair in strengths]
-toy_a, toy_b = (x @ x.T / x.shape[1] for x in toy)
+mixing = np.array([[3.0, 2.0], [2.0, 3.0]])  # a column for each source
+
+toy = []  # the two electrodes' signals, in class a and in class b
+for strengths in ([[2.0], [0.7]], [[0.7], [2.0]]):
+    sources = strengths * rng.standard_normal((2, 400))
+    toy.append(mixing @ sources)
+toy_a, toy_b = np.cov(toy[0]), np.cov(toy[1])
 
 # %% [markdown]
 # Plot one electrode against the other, and each class is a cloud whose shape is its covariance. A
@@ -151,7 +192,8 @@ toy_a, toy_b = (x @ x.T / x.shape[1] for x in toy)
 #
 # $$\lambda(w) = \frac{w^\top C_a w}{w^\top (C_a + C_b)\, w},$$
 #
-# to be as near 1 as possible, or as near 0. A share of one half is useless. Try to find it by hand.
+# to be as near 1 as possible, or as near 0. A share of one half is useless. Guess first: is the best
+# direction along the clouds, or across them?
 
 
 # %% tags=["hide-input"]
@@ -159,34 +201,61 @@ def draw_clouds(ax, transform):
     """Both classes after a linear map, each with its ellipse of two standard deviations."""
     turn = np.linspace(0, 2 * np.pi, 100)
     for k, (x, covariance) in enumerate(zip(toy, (toy_a, toy_b), strict=True)):
-        ax.plot(*(transform @ x), MARKERS[k], color=COLORS[k], ms=2, alpha=0.35, mew=0)
-        outline = 2 * transform @ np.linalg.cholesky(covariance) @ [np.cos(turn), np.sin(turn)]
+        ax.plot(
+            *(transform @ x),
+            MARKERS[k],
+            color=COLORS[k],
+            ms=2,
+            alpha=0.35,
+            mew=0,
+        )
+        outline = (
+            2
+            * transform
+            @ np.linalg.cholesky(covariance)
+            @ [np.cos(turn), np.sin(turn)]
+        )
         ax.plot(*outline, DASHES[k], color=COLORS[k], label=f"Class {'ab'[k]}")
-    reach = 3 * np.sqrt(max(np.diag(transform @ c @ transform.T).max() for c in (toy_a, toy_b)))
+    reach = 3 * np.sqrt(
+        max(np.diag(transform @ c @ transform.T).max() for c in (toy_a, toy_b))
+    )
     ax.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
 
 
 def draw_direction(degrees=45):
     angles = np.arange(181)
     directions = np.c_[np.cos(np.radians(angles)), np.sin(np.radians(angles))]
-    shares = np.array([w @ toy_a @ w / (w @ (toy_a + toy_b) @ w) for w in directions])
-    figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.3), width_ratios=[1, 1.4])
+    shares = np.array(
+        [w @ toy_a @ w / (w @ (toy_a + toy_b) @ w) for w in directions]
+    )
+    figure, (left, right) = plt.subplots(
+        1, 2, figsize=(WIDTH, 3.3), width_ratios=[1, 1.4]
+    )
     draw_clouds(left, np.eye(2))
-    left.axline((0, 0), directions[degrees], color="black", lw=1.2, label="Filter")
+    left.axline(
+        (0, 0), directions[degrees], color="black", lw=1.2, label="Filter"
+    )
     left.set(xlabel="Electrode 1 (µV)", ylabel="Electrode 2 (µV)")
     left.legend(loc="upper left")
     right.axhline(0.5, color=GREY, ls=":", lw=1)
     right.plot(angles, shares, color=COLORS[2])
     right.plot(degrees, shares[degrees], "o", color="black")
-    right.set(ylim=(0, 1), xticks=range(0, 181, 45), xlabel="Direction of the filter (degrees)")
-    right.set(ylabel="Share of the power in class a", title=f"λ = {shares[degrees]:.2f}")
+    right.set(
+        ylim=(0, 1),
+        xticks=range(0, 181, 45),
+        xlabel="Direction of the filter (degrees)",
+    )
+    right.set(
+        ylabel="Share of the power in class a",
+        title=f"λ = {shares[degrees]:.2f}",
+    )
     return figure
 
 
 explore(
     draw_direction,
-    "A filter's direction, and the share that it earns. At 0° and 90° it is a single electrode. The "
-    "direction of most variance, 45°, is among the worst. Data: made up, not EEG.",
+    "**The direction of most variance, 45°, is among the worst.** On the right is the share that each "
+    "direction earns. At 0° and 90° the filter is a single electrode. Data: made up.",
     "Left, two long, overlapping clouds with a line through them. Right, the share against the "
     "line's angle: one half at 45 degrees, lowest near 125 and highest near 145.",
     degrees=range(0, 181, 5),
@@ -216,19 +285,20 @@ explore(
 # %%
 def whitener(total):
     d, U = np.linalg.eigh(total)
-    real = d > 1e-10 * d.max()  # a flat channel or an average reference leaves an empty direction
+    real = d > 1e-10 * d.max()  # a dead channel leaves an empty direction
     return (U[:, real] / np.sqrt(d[real])).T
 
 
 def csp(Ca, Cb):
-    """Return the filters, one in each row, and their shares, from the largest to the smallest."""
+    """Return the filters, as rows, and their shares, largest first."""
     P = whitener(Ca + Cb)
     shares, V = np.linalg.eigh(P @ Ca @ P.T)
     return (V.T @ P)[::-1], shares[::-1]
 
 
-# %% tags=["hide-input"]
 toy_filters, toy_shares = csp(toy_a, toy_b)
+
+# %% tags=["hide-input"]
 stages = [
     ("As recorded", np.eye(2), "Electrode {} (µV)"),
     ("Whitened", whitener(toy_a + toy_b), "Axis {} (no unit)"),
@@ -238,11 +308,13 @@ figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.1))
 for ax, (title, transform, label) in zip(axes, stages, strict=True):
     draw_clouds(ax, transform)
     ax.set(title=title, xlabel=label.format(1), ylabel=label.format(2))
-figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+figure.legend(
+    *ax.get_legend_handles_labels(), loc="outside lower center", ncols=2
+)
 show(
     figure,
-    "CSP in two steps. Whitening sets the clouds at right angles, and the rotation lays them along "
-    f"the axes, with shares of {toy_shares[0]:.2f} and {toy_shares[1]:.2f}. Data: made up, not EEG.",
+    "**Whitening sets the clouds at right angles, and the rotation lays them along the axes.** The two "
+    f"filters have the shares {toy_shares[0]:.2f} and {toy_shares[1]:.2f}. Data: made up.",
     "Three panels: two nearly parallel ellipses; the same crossed at right angles on the diagonals; "
     "and the same with one horizontal and one vertical.",
 )
@@ -254,42 +326,44 @@ show(
 # ## CSP on the EEG
 #
 # The same function works on any number of channels. The useful filters are at the two ends, so we keep
-# up to three pairs. The package's `CSP` solves the generalised problem directly; we check that it
-# finds the same filters, whose signs are arbitrary.
+# up to three pairs: the first and the last, then the second and the last but one, and so on.
 
 # %%
 all_filters, shares = csp(Ca, Cb)
 n_pairs = min(3, len(shares) // 2)
-ends = [index for k in range(n_pairs) for index in (k, -1 - k)]  # first, last, second, ...
+ends = [0, -1, 1, -2, 2, -3][: 2 * n_pairs]
 W = all_filters[ends]
 
+# %% tags=["hide-input"]
 fitted = CSP(n_pairs).fit(X[train], y[train])
 assert np.allclose(abs(W), abs(fitted.filters_), atol=1e-4 * abs(W).max())
 
-# %% tags=["hide-input"]
 held_a, held_b = (
-    np.diag(all_filters @ C[test][y[test] == name].mean(axis=0) @ all_filters.T) for name in names
+    np.diag(all_filters @ C[test][y[test] == name].mean(axis=0) @ all_filters.T)
+    for name in names
 )
 held_shares, number = held_a / (held_a + held_b), np.arange(1, len(shares) + 1)
 figure, ax = plt.subplots(figsize=(WIDTH, 3))
 ax.axhline(0.5, color=GREY, ls=":", lw=1)
 ax.plot(number, shares, "o-", color=COLORS[2], ms=4, label="Training trials")
 ax.plot(number, held_shares, "D", color=COLORS[3], ms=4, label="Test trials")
-ax.set(xlabel="Filter number", ylabel=f"Share of the power in {literal(names[0])}", ylim=(0, 1))
+ax.set(
+    xlabel="Filter number",
+    ylabel=f"Share of the power in {literal(names[0])}",
+    ylim=(0, 1),
+)
 ax.locator_params(axis="x", integer=True)
 ax.legend(ncols=2)
-study.show(
+promised = abs(shares[ends] - 0.5).mean()
+delivered = np.mean((held_shares - 0.5)[ends] * np.sign(shares - 0.5)[ends])
+lesson.show(
     figure,
-    "Each filter's share on the trials that it was fitted to, and on the trials that we put aside. "
-    "A filter whose test share falls back to one half had found only chance.",
+    f"**The filters that we keep lie {promised:.2f} from one half on the training trials, and "
+    f"{delivered:.2f} on the test trials.** A filter whose test share falls back to one half had found "
+    f"only chance. Each fits {X.shape[1]} weights to {len(train)} trials, and the more weights there "
+    "are, the more of what CSP finds is chance.",
     "A falling curve of shares on the training trials. Most of the test trials' shares lie nearer "
     "to one half.",
-)
-say(
-    f"The filters that we keep lie on average {abs(shares[ends] - 0.5).mean():.2f} from one half on "
-    f"the training trials, and {np.mean((held_shares - 0.5)[ends] * np.sign(shares - 0.5)[ends]):.2f} "
-    f"in the same direction on the test trials. Each has {X.shape[1]} weights to fit to "
-    f"{len(train)} trials, and the more weights there are, the more of what CSP finds is chance."
 )
 
 # %% [markdown]
@@ -302,16 +376,18 @@ figure, axes = plt.subplots(2, figsize=(WIDTH, 3.2), sharex=True)
 for ax, w, title in zip(axes, W, ["First", "Last"], strict=False):
     for k, trial in enumerate(some):
         clock = (k + np.arange(X.shape[2]) / X.shape[2]) * length
-        ax.plot(clock, w @ X[trial], color=COLORS[names.index(y[trial])], lw=0.6)
+        ax.plot(
+            clock, w @ X[trial], color=COLORS[names.index(y[trial])], lw=0.6
+        )
         ax.axvline(k * length, color=GREY, lw=0.5)
     ax.set(ylabel=f"{title} filter\n(no unit)", xlim=(0, len(some) * length))
 top = axes[0].secondary_xaxis("top")
 top.set_xticks((np.arange(len(some)) + 0.5) * length, map(literal, y[some]))
 ax.set_xlabel("Time, with the trials laid end to end (s)")
-study.show(
+lesson.show(
     figure,
-    "The first test trials of each class. If CSP has found something real, the upper trace is wider "
-    f"in `{names[0]}` and the lower one in `{names[1]}`.",
+    f"**If CSP has found something real, the upper trace is wider in `{names[0]}` and the lower one in "
+    f"`{names[1]}`.** These are the first test trials of each class.",
     "Two oscillating traces, each running through a few trials of one class and then of the other.",
 )
 
@@ -331,18 +407,24 @@ study.show(
 # %% tags=["hide-input"]
 shown = range(min(4, len(W)))
 labels = [f"{number[ends[k]]} (λ = {shares[ends[k]]:.2f})" for k in shown]
-study.show(
+peaks = [
+    epochs.ch_names[row] for row in abs(fitted.patterns_[shown]).argmax(axis=1)
+]
+lesson.show(
     scalp_maps(
         [*fitted.filters_[shown], *fitted.patterns_[shown]],
         epochs.info,
-        [f"{kind} {label}" for kind in ("Filter", "Pattern") for label in labels],
+        [
+            f"{kind} {label}"
+            for kind in ("Filter", "Pattern")
+            for label in labels
+        ],
         n_columns=len(shown),
     ),
-    "The outermost filters (top) and their patterns (bottom). A map's overall sign means nothing.",
+    "**Read the patterns (bottom), and not the filters (top).** From left to right, the patterns peak at "
+    f"{', '.join(peaks)}. A map's overall sign means nothing.",
     "Two rows of plots with a weight for each electrode: filters above, and patterns below.",
 )
-peaks = [epochs.ch_names[row] for row in abs(fitted.patterns_[shown]).argmax(axis=1)]
-say(f"From left to right, the patterns peak at {', '.join(peaks)}.")
 
 # %% [markdown]
 # Patterns are your check that the decoder is listening to the motor cortex. For hands, hope for one
@@ -370,24 +452,39 @@ say(f"From left to right, the patterns peak at {', '.join(peaks)}.")
 
 # %%
 def lda(features, labels):
-    """Return the weights and the offset of a score that is positive for class a."""
-    a, b = (features[labels == name] for name in names)
-    centred = np.vstack([a - a.mean(axis=0), b - b.mean(axis=0)])
-    v = np.linalg.solve(centred.T @ centred / len(centred), a.mean(axis=0) - b.mean(axis=0))
-    return v, -v @ (a.mean(axis=0) + b.mean(axis=0)) / 2
+    """Return the weights and offset of a score that is positive for a."""
+    a, b = features[labels == names[0]], features[labels == names[1]]
+    mean_a, mean_b = a.mean(axis=0), b.mean(axis=0)
+    centred = np.vstack([a - mean_a, b - mean_b])
+    S = centred.T @ centred / len(centred)
+    v = np.linalg.solve(S, mean_a - mean_b)
+    return v, -v @ (mean_a + mean_b) / 2
 
 
 features = np.log((W @ X).var(axis=-1))  # (trials, filters)
 v, offset = lda(features[train], y[train])
-predicted = np.where(features @ v + offset > 0, *names)
+predicted = np.where(features @ v + offset > 0, names[0], names[1])
 
 # %% tags=["hide-input"]
-figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.5), width_ratios=[1, 1.1])
+figure, (left, right) = plt.subplots(
+    1, 2, figsize=(WIDTH, 3.5), width_ratios=[1, 1.1]
+)
 for k, name in enumerate(names):
-    for row, (part, rows) in enumerate({"training": train, "test": test}.items()):
+    for row, (part, rows) in enumerate(
+        {"training": train, "test": test}.items()
+    ):
         rows = rows[y[rows] == name]
-        style = {"color": COLORS[k], "mfc": COLORS[k] if row else "none", "ms": 5}
-        left.plot(*features[rows, :2].T, MARKERS[k], label=f"{literal(name)}, {part}", **style)
+        style = {
+            "color": COLORS[k],
+            "mfc": COLORS[k] if row else "none",
+            "ms": 5,
+        }
+        left.plot(
+            *features[rows, :2].T,
+            MARKERS[k],
+            label=f"{literal(name)}, {part}",
+            **style,
+        )
         height = row + rng.uniform(-0.25, 0.25, len(rows))
         right.plot(features[rows] @ v + offset, height, MARKERS[k], **style)
 left.set(xlabel="First filter (log power)", ylabel="Last filter (log power)")
@@ -395,18 +492,15 @@ right.axvline(0, color="black", lw=1.2)
 right.set_yticks([0, 1], ["Training", "Test"])
 right.set(xlabel="LDA score (no unit)", ylim=(1.5, -0.5))
 figure.legend(loc="outside upper center", ncols=4, columnspacing=1)
-study.show(
+right_answer = predicted == y
+lesson.show(
     figure,
-    f"Left, two of the {len(W)} features. Right, the score that LDA makes of all of them, and its "
-    "boundary. Hollow markers are training trials.",
+    f"**The decoder gets {right_answer[train].sum()} of its {len(train)} training trials right, and "
+    f"{right_answer[test].sum()} of the {len(test)} test trials.** Only the second number says anything "
+    f"about the future. On the left are two of the {len(W)} features. On the right is the score that LDA "
+    "makes of them all, and its boundary.",
     "A scatter plot of two features by class, and two strips of scores on either side of zero, one "
     "for the training trials and one for the test trials.",
-)
-right_answer = predicted == y
-say(
-    f"The decoder gets {right_answer[train].sum()} of its {len(train)} training trials right, and "
-    f"{right_answer[test].sum()} of the {len(test)} test trials. Only the second number says anything "
-    "about the future."
 )
 class_b = features[train][y[train] == names[1], 1]
 say(
@@ -424,37 +518,37 @@ say(
 # %% [markdown]
 # ## The whole decoder in one line
 #
-# A scikit-learn *pipeline* chains the steps, so that fitting it fits all of them on the same trials.
-# `cross_val_predict` then holds out each block (here, a run) in turn, with a fresh fit every time. For comparison we
-# also skip CSP, and give the classifier the log power of each channel.
+# The package's `CSP` finds the same filters as ours, and scikit-learn has the same LDA. A *pipeline* chains
+# them, so that fitting it fits both on the same trials. `cross_val_predict` then holds out each block in turn,
+# with a fresh fit every time. Was the unmixing worth it? To see, we also skip CSP, and give the classifier
+# the log power of each channel.
 
 # %%
-decoder = make_pipeline(CSP(n_pairs), LinearDiscriminantAnalysis(priors=[0.5, 0.5]))
-scores = decoder.fit(X[train], y[train]).decision_function(X)
-assert np.corrcoef(-scores, features @ v + offset)[0, 1] > 0.999  # the score that we made by hand
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
 
-without_csp = make_pipeline(
-    FunctionTransformer(lambda trials: np.log(trials.var(axis=-1) + 1e-12)),
-    LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),  # steadier with many features
-)
-n_correct = {
-    method: np.sum(cross_val_predict(model, X, y, cv=folds) == y)
-    for method, model in {"CSP+LDA": decoder, "Channel power+LDA": without_csp}.items()
-}
+from mibci_helpers.features.csp import CSP
+
+decoder = make_pipeline(CSP(n_pairs), LDA(priors=[0.5, 0.5]))
+with_csp = cross_val_predict(decoder, X, y, cv=folds)
+
+channel_power = np.log(X.var(axis=-1) + 1e-12)
+steady_lda = LDA(solver="lsqr", shrinkage="auto")  # copes with many features
+without_csp = cross_val_predict(steady_lda, channel_power, y, cv=folds)
 
 # %% tags=["hide-input"]
-table = pd.DataFrame(
-    [binomial_interval(n, len(y)) for n in n_correct.values()],
-    pd.Index(n_correct, name="Method"),
-)
-show_table(
-    100 * table.set_axis(["Accuracy", "95% interval, from", "to"], axis=1),
-    f"Accuracy (%) on {len(y)} trials, in {len(folds)} held-out blocks. Data: {study.source}.",
-    digits=0,
-)
-say(
-    f"Guessing can reach {chance_threshold(len(y)):.0%} on this many trials. The next chapter explains "
-    "that figure, and the width of those intervals."
+scores = decoder.fit(X[train], y[train]).decision_function(X)
+assert np.corrcoef(-scores, features @ v + offset)[0, 1] > 0.999  # as by hand
+
+correct = {"CSP+LDA": with_csp == y, "Channel power+LDA": without_csp == y}
+ours, plain = (binomial_interval(row.sum(), len(y)) for row in correct.values())
+lesson.show(
+    trial_by_trial(correct),
+    f"**With CSP the decoder is right {ours.mean:.0%} of the time, and without it {plain.mean:.0%}.** On "
+    f"{len(y)} trials the first could really be anywhere from {ours.low:.0%} to {ours.high:.0%}, and "
+    f"guessing can reach {chance_threshold(len(y)):.0%}. The next chapter explains those figures.",
+    "Two rows with a mark for each trial, showing which each decoder got wrong.",
 )
 
 # %% [markdown]
@@ -478,50 +572,79 @@ say(
 #
 # ## Exercises
 #
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
+#
 # ### 1. Power without the samples
 #
 # Write `powers`, which takes filters of shape (filters, channels) and covariances of shape (trials,
-# channels, channels), and returns every $w^\top C w$, with the shape (trials, filters).
+# channels, channels), and returns every $w^\top C w$, with the shape (trials, filters). In the example, why
+# is the sum of the two channels so much stronger than their difference?
+#
+# ```pycon
+# >>> sum_and_difference = np.array([[1.0, 1], [1, -1]])
+# >>> powers(sum_and_difference, np.array([[[5.0, 4], [4, 5]]]))
+# array([[18.,  2.]])
+# ```
 #
 # ```{dropdown} Hint
-# `W @ C` has the shape (trials, filters, channels). Multiply by `W` and sum.
+# Get one filter and one trial right first. Two plain loops will do for the rest.
 # ```
 
 
 # %% tags=["exercise"]
 def powers(W, C):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def powers(W, C):
-    return np.sum((W @ C) * W, axis=-1)
+    return np.array([[w @ covariance @ w for w in W] for covariance in C])
 
 
 # %% [markdown] tags=["solution"]
+# The two channels move together, so most of what they hear cancels in their difference.
+#
 # The covariances need computing only once, however many times CSP is fitted. That is what
-# `CSP(precomputed=True)` is for.
+# `CSP(precomputed=True)` is for: it takes `C` in place of `X`.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.allclose(powers(W, C), np.mean((W @ X) ** 2, axis=-1)),
-    "The result should equal the mean square of each filtered trial.",
-)
+@verify
+def _():
+    rng = np.random.default_rng(0)
+    filters, trials = rng.normal(size=(2, 3)), rng.normal(size=(5, 3, 40))
+    found = answered(powers(filters, trials @ trials.swapaxes(1, 2) / 40))
+    assert np.shape(found) == (5, 2), (
+        "Return a row for each trial, and a column for each filter."
+    )
+    expect(
+        found,
+        np.mean((filters @ trials) ** 2, axis=-1),
+        "Each number should be the mean square of a filtered trial. The entries off the diagonal count too.",
+    )
+
 
 # %% [markdown]
 # ### 2. Recover the mixing matrix
 #
-# Write `patterns`, which returns one pattern in each row, scaled to length 1. In the made-up head we
-# know the truth. Which resemble the columns of `mixing`: the rows of `toy_filters`, or their patterns?
+# Write `patterns`, which returns the pattern of each filter in a row, scaled to length 1. In the made-up
+# head we know the truth. Which resemble the columns of `mixing`: the rows of `toy_filters`, or their patterns?
+#
+# ```pycon
+# >>> half = np.array([[1.5, 2], [2, 5]])
+# >>> patterns(np.array([[1.0, 0]]), half, half)
+# array([[0.6, 0.8]])
+# ```
 #
 # ```{dropdown} Hint
-# The covariances are symmetric, so `W @ (Ca + Cb)` has the patterns in its rows.
+# The formula for $a$ is written for a filter that stands in a column, and ours lie in rows.
 # ```
 
 
 # %% tags=["exercise"]
 def patterns(W, Ca, Cb):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
@@ -530,29 +653,32 @@ def patterns(W, Ca, Cb):
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
-vectors = {
-    "Source 1, in truth": mixing[:, 0],
-    "Pattern 1": patterns(toy_filters, toy_a, toy_b)[0],
-    "Filter 1": toy_filters[0],
-}
-show_table(
-    pd.DataFrame(
-        {name: np.sign(x[0]) * x / np.linalg.norm(x) for name, x in vectors.items()},
-        ["Electrode 1", "Electrode 2"],
-    ),
-    "The pattern finds the source. The filter is at right angles to the *other* source, which it "
-    "cancels. Data: made up, not EEG.",
-    digits=2,
-)
+print("Source 1: ", (mixing[:, 0] / np.linalg.norm(mixing[:, 0])).round(2))
+print("Pattern 1:", patterns(toy_filters, toy_a, toy_b)[0].round(2))
+print("Filter 1: ", (toy_filters[0] / np.linalg.norm(toy_filters[0])).round(2))
+
+# %% [markdown] tags=["solution"]
+# The pattern finds the source, up to its sign. The filter stands at right angles to the *other* source, which
+# it cancels.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.allclose(
-        abs(patterns(np.array([[1.0, 0], [1, -1]]), np.array([[2, 4], [4, 9]]), np.diag([1, 7]))),
+@verify
+def _():
+    filters = np.array([[1.0, 0], [1, -1]])
+    found = answered(
+        patterns(filters, np.array([[2, 4], [4, 9]]), np.diag([1, 7]))
+    )
+    assert np.shape(found) == (2, 2), "Return a row for each filter."
+    assert np.allclose(np.linalg.norm(found, axis=1), 1), (
+        "Each row should have the length 1."
+    )
+    expect(
+        np.abs(found),
         [[3 / 5, 4 / 5], np.array([1, 12]) / np.hypot(1, 12)],
-    ),
-    "Multiply each filter by the sum of the covariances, then give each row the length 1.",
-)
+        "Multiply each filter by the sum of both covariances.",
+    )
+
 
 # %% [markdown]
 # ### 3. Shrinkage
@@ -562,91 +688,135 @@ check(
 #
 # $$C(s) = (1 - s)\, C + s\, \frac{\operatorname{tr} C}{n}\, I.$$
 #
-# Write `shrink`. How does $s$ change the ratio of the largest eigenvalue of `Ca` to the smallest?
+# Write `shrink`. How does $s$ change the ratio of the largest eigenvalue of `Ca` to the smallest, which
+# `np.linalg.cond` gives?
+#
+# ```pycon
+# >>> shrink(np.array([[6.0, 2], [2, 2]]), s=0.5)
+# array([[5., 1.],
+#        [1., 3.]])
+# ```
 #
 # ```{dropdown} Hint
-# `np.trace` and `np.eye` do it in one line. `np.linalg.cond` gives the ratio.
+# The trace, $\operatorname{tr} C$, is the sum of the diagonal. Test yourself on $s = 0$ and $s = 1$.
 # ```
 
 
 # %% tags=["exercise"]
 def shrink(C, s):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def shrink(C, s):
-    return (1 - s) * C + s * np.trace(C) / len(C) * np.eye(len(C))
+    sphere = np.trace(C) / len(C) * np.eye(len(C))
+    return (1 - s) * C + s * sphere
 
 
-ratios = [f"{np.linalg.cond(shrink(Ca, s)):,.0f} at *s* = {s}" for s in (0, 0.01, 0.1, 1)]
-say(
-    f"The ratio is {'; '.join(ratios)}. Shrinkage lifts the weak directions most, so a filter can no "
-    "longer exploit them. That holds back noise, and also any real source that is weak."
-)
-
-# %% tags=["check"]
-check(
-    lambda: np.allclose(shrink(np.array([[6.0, 2], [2, 2]]), 0.25), [[5.5, 1.5], [1.5, 2.5]]),
-    "The trace should not change, and s = 1 should give a multiple of the identity.",
-)
-
-# %% [markdown]
-# ### 4. Investigate: how short can calibration be?
-#
-# Nobody enjoys recording training trials. Write `accuracy_with`, which draws `n_each` trials of each
-# class from `train`, fits `model` itself to their covariances, and returns its accuracy on `test`.
-# Average several draws, and plot accuracy against the number of trials, with and without shrinkage.
-# When does shrinkage help? Does the answer hold for another subject, or with one pair of filters?
-#
-# ```{dropdown} Hint
-# `rng.choice(train[y[train] == name], n_each, replace=False)` draws one class. The model is
-# `make_pipeline(CSP(n_pairs, precomputed=True, shrinkage=s), LinearDiscriminantAnalysis())`.
-# ```
-
-
-# %% tags=["exercise"]
-def accuracy_with(model, n_each):
-    return ...  # your code here
-
-
-# %% tags=["solution"]
-def accuracy_with(model, n_each):
-    drawn = np.ravel([rng.choice(train[y[train] == name], n_each, replace=False) for name in names])
-    return model.fit(C[drawn], y[drawn]).score(C[test], y[test])
-
-
-most = min(np.sum(y[train] == name) for name in names)
-sizes = np.unique(np.geomspace(min(3, most), most, 5).round().astype(int))
-n_draws = study.by_budget(smoke=1, quick=10, full=50)
-figure, ax = plt.subplots(figsize=(WIDTH, 3))
-for s, marker, dash in zip([None, 0.01, 0.1], MARKERS, DASHES, strict=False):
-    model = make_pipeline(CSP(n_pairs, precomputed=True, shrinkage=s), LinearDiscriminantAnalysis())
-    curve = [100 * np.mean([accuracy_with(model, n) for _ in range(n_draws)]) for n in sizes]
-    ax.plot(2 * sizes, curve, marker + dash, label=f"s = {s or 0}")
-ax.set(xlabel="Training trials", ylabel="Accuracy (%)", xticks=2 * sizes)
-figure.legend(loc="outside right center", title="Shrinkage")
-study.show(
-    figure,
-    f"Learning curves (draws for each point: {n_draws}). All points share the same {len(test)} test "
-    "trials, so small gaps mean little.",
-    "Three curves of accuracy against the number of training trials, one for each shrinkage.",
-)
+for s in (0, 0.01, 0.1, 1):
+    print(f"s = {s}: the ratio is {np.linalg.cond(shrink(Ca, s)):,.0f}")
 
 # %% [markdown] tags=["solution"]
-# The best amount of shrinkage differs between people. And if you pick one from this figure, its score here is
-# no longer a fair test, because the test trials made the choice.
+# Shrinkage lifts the weak directions most, so a filter can no longer exploit them. That holds back noise, and
+# also any real source that is weak.
+
 
 # %% tags=["check"]
-spy = make_pipeline(CSP(1, precomputed=True), LinearDiscriminantAnalysis(solver="lsqr"))
-check(
-    lambda: (
-        accuracy_with(spy, 2) == spy.score(C[test], y[test])
-        and np.allclose(spy[-1].priors_, 0.5)
-        and not np.allclose(spy[0].eigenvalues_, fitted.eigenvalues_[:2])
-    ),
-    "Fit the given model to `n_each` training covariances of each class, and score it on `C[test]`.",
-)
+@verify
+def _():
+    matrix = np.array([[7.0, 2, 0], [2, 4, 1], [0, 1, 1]])
+    expect(
+        shrink(matrix.copy(), 0), matrix, "With s = 0, nothing should change."
+    )
+    found = shrink(matrix.copy(), 0.25)
+    assert np.isclose(np.trace(found), 12), (
+        "The total power, which is the trace, should not change."
+    )
+    expect(
+        found,
+        0.75 * matrix + np.eye(3),
+        "The sphere has equal numbers on its diagonal, and zeros elsewhere.",
+    )
+
+
+# %% [markdown]
+# ### 4. How short can calibration be?
+#
+# Nobody enjoys recording training trials. This function tells how a decoder fares with only a few of them.
+
+
+# %%
+def accuracy_with(model, n_each):
+    """Train on `n_each` random trials of each class; average over draws."""
+    draw, scores = np.random.default_rng(seed), []
+    for _ in range(n_draws):
+        rows = []
+        for name in names:
+            rows += list(draw.permutation(train[y[train] == name])[:n_each])
+        scores.append(model.fit(C[rows], y[rows]).score(C[test], y[test]))
+    return np.mean(scores)
+
+
+# %% [markdown]
+# **Your turn:** write `my_decoder`, which returns a new, unfitted pipeline for covariances, and make it as good
+# as you can with five trials of each class. You might change the number of filters, CSP's `shrinkage`, or the
+# classifier. Settle on it with one subject, and judge it on others. There is no single right answer: the check
+# only asks that it learns an easy made-up task.
+#
+# ```pycon
+# >>> print(0 <= accuracy_with(my_decoder(), n_each=5) <= 1)
+# True
+# ```
+#
+# ```{dropdown} Hint
+# Count the numbers that the chapter's decoder must learn from those ten trials. Which could it do without?
+# ```
+
+
+# %% tags=["exercise"]
+def my_decoder():
+    return ...
+
+
+# %% tags=["solution"]
+def my_decoder():
+    few_filters = CSP(n_pairs=1, precomputed=True, shrinkage=0.1)
+    return make_pipeline(few_filters, LDA(solver="lsqr", shrinkage=0.5))
+
+
+usual = make_pipeline(CSP(n_pairs, precomputed=True), LDA())
+for n_each in (3, 5, 10):
+    before = accuracy_with(usual, n_each)
+    after = accuracy_with(my_decoder(), n_each)
+    print(f"{n_each} of each class: usual {before:.0%}, mine {after:.0%}")
+
+# %% [markdown] tags=["solution"]
+# This is one answer of many, and the best differs between people. All these scores share the same few test
+# trials, so small gaps mean little. And if you chose your decoder by them, they are no longer a fair test of it.
+
+
+# %% tags=["check"]
+@verify
+def _():
+    model = answered(my_decoder())
+    assert hasattr(model, "fit"), "Return a model, such as a pipeline."
+    rng, labels = np.random.default_rng(0), np.tile(names, 40)
+    trials = rng.normal(size=(80, X.shape[1], 300))
+    trials[0::2, 0] *= 4
+    trials[1::2, -1] *= 4
+    easy = trials @ trials.swapaxes(1, 2) / 300
+    score = model.fit(easy[:40], labels[:40]).score(easy[40:], labels[40:])
+    assert score >= 0.9, (
+        f"It gets only {score:.0%} on an easy task. Does it learn from the trials?"
+    )
+    assert all(
+        step.precomputed
+        for step in getattr(model, "named_steps", {}).values()
+        if isinstance(step, CSP)
+    ), (
+        "CSP takes the covariances for signals unless you say `precomputed=True`."
+    )
+
 
 # %% [markdown]
 # ## Test yourself

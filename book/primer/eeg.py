@@ -1,13 +1,93 @@
 # %% [markdown]
 # # EEG and motor imagery
 #
+# **What changes in the EEG when you imagine a movement, and how can we see it?**
+#
 # Imagine clenching your right fist, and keep it still. Within about a second, a rhythm over the left
 # side of your brain grows weaker. Imagine the left fist, and the change moves to the right. A
 # brain-computer interface ({term}`BCI`) that can tell the two apart gives a person who cannot move a
 # way to steer a cursor or a wheelchair {cite:p}`wolpaw2002`.
-#
-# The change is a few millionths of a volt, under noise many times larger. In this chapter we start
-# from the raw voltages and uncover it. Every decoder in the book looks for the same thing.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    explore,
+    hand_off,
+    say,
+    show,
+    verify,
+)
+from mibci_helpers.errors import MibciError
+from mibci_helpers.plots import (
+    COLORS,
+    DIVERGING,
+    GREY,
+    MARKERS,
+    WIDTH,
+    has_positions,
+    scalp_maps,
+    use_style,
+)
+from mibci_helpers.plots.style import literal
+
+use_style()
+DASHES = ["-", "--", ":"]
+
+
+def draw_head(ax):
+    """A head from above, with the nose at the top."""
+    ax.add_patch(plt.Circle((0, 0), 1, fill=False))
+    ax.plot([-0.12, 0, 0.12], [0.993, 1.13, 0.993], color="black", lw=1)
+    ax.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.05, 1.15))
+    ax.axis("off")
+
+
+clock = np.linspace(-1, 2.5, 900)
+steady = np.sin(2 * np.pi * 10 * clock) * (1 + 0.15 * np.sin(5 * clock))
+fading = steady * (1 - 0.75 / (1 + np.exp(-10 * (clock - 0.4))))
+figure, axes = plt.subplots(
+    2, 3, figsize=(WIDTH, 3.3), width_ratios=[2, 1.1, 2]
+)
+for (left, head, right), hand, colour in zip(
+    axes, ["right", "left"], COLORS[1::-1], strict=True
+):
+    draw_head(head)
+    head.set_title(f"Imagine the {hand} hand", color=colour)
+    for ax, place, reacts in [
+        (left, -0.5, hand == "right"),
+        (right, 0.5, hand == "left"),
+    ]:
+        shade = colour if reacts else "#A8A8A8"
+        head.plot(
+            [place, 2.6 * place],
+            [0, 0],
+            "o-",
+            markevery=[0],
+            ms=11,
+            color=shade,
+        )
+        ax.plot(clock, fading if reacts else steady, color=shade, lw=0.9)
+        ax.axvline(0, color="black", ls="--", lw=1)
+        ax.set(yticks=[], ylim=(-1.5, 1.5), frame_on=False)
+        ax.set_xticks([0, 1, 2], ["Cue", "1 s", "2 s"])
+show(
+    figure,
+    "**Imagining a hand weakens a rhythm on the opposite side of the head.** The head is seen from "
+    "above, nose up. Data: made up, and far cleaner than any recording.",
+    "Two heads, each with a wave on either side. For the right hand, the wave on the left shrinks "
+    "after the cue. For the left hand, the wave on the right does.",
+)
+
+# %% [markdown]
+# That is the ideal. The real change is a few millionths of a volt, under noise many times larger, and
+# in some people it cannot be found at all. In this chapter we start from the raw voltages and uncover
+# it. Every decoder in the book looks for the same thing.
 #
 # ```{admonition} You will learn
 # - What an electrode measures, how electrodes are named, and what artefacts look like.
@@ -15,8 +95,7 @@
 # - Why every electrode hears every source, and what a reference does about it.
 # - To measure event-related desynchronisation, and to map it in time, frequency and space.
 #
-# **Before you start:** NumPy; no neuroscience. **Time:** seconds to run; we estimate 35 minutes to
-# read and 90 for the exercises.
+# **Before you start:** NumPy; no neuroscience. **Time:** about 35 minutes, and the exercises.
 # ```
 #
 # ## A recording
@@ -27,54 +106,48 @@
 # the cap off make a *session*. In the PhysioNet recordings, the cue is a target at one edge of the
 # screen, which stays there throughout the imagery. So what the subject *sees* differs by class too.
 #
-# Every chapter begins with the cell below. `"auto"` takes real EEG from PhysioNet
-# {cite:p}`schalk2004,goldberger2000` if it is [on your disk](../reference/data.md), and simulated EEG
-# if not. On PhysioNet the default is subject 7, **the best of the nine** that this book uses. Most
+# Every chapter begins with the cell below, whose values you may change. `"auto"` takes real EEG from
+# PhysioNet {cite:p}`schalk2004,goldberger2000` if it is [on your disk](../reference/data.md), and simulated
+# EEG if not. On PhysioNet the default is subject 7, **the best of the nine** that this book uses. Most
 # people's EEG is less obliging, so come back and try another.
 
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
-classes = None  # two names, or two names mapped to your recording's event codes
-budget = "quick"  # this chapter does the same work on every budget
+classes = None  # two names, or two names mapped to your event codes
 seed = 0
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from scipy import signal
-from scipy.ndimage import uniform_filter1d
-
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table
-from mibci_helpers.data import cut_epochs, load_runs, match_channels
-from mibci_helpers.errors import MibciError
-from mibci_helpers.plots import COLORS, DIVERGING, GREY, MARKERS, WIDTH, has_positions, scalp_maps
-from mibci_helpers.plots.style import literal
-
-LEFT_RIGHT = dict.fromkeys(
-    ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
-)
-DASHES = ["-", "--", ":"]
+hand_off("eeg", globals())
 if dataset == "finger":
-    raise MibciError("This chapter needs EEG from before each cue, which finger lacks. Try auto.")
+    raise MibciError(
+        "This chapter needs EEG from before each cue, which finger lacks. Try auto."
+    )
+
+# %% [markdown]
+# We load the runs, and cut out six seconds around each cue. MNE, the library that holds the data,
+# calls the cut-out trials *epochs*.
 
 # %%
-study = Study("eeg", dataset, subject, budget, seed, classes=classes, default_classes=LEFT_RIGHT)
-runs = load_runs(study.dataset, study.subject, classes=study.classes)  # continuous EEG, with cues
-epochs = cut_epochs(runs, classes=study.classes, window=(-2, 4))  # seconds from each cue
+import numpy as np
 
-X = 1e6 * epochs.get_data()  # (trials, channels, times), from volts to microvolts
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.data import cut_epochs
+
+lesson = Lesson("eeg", dataset, subject, classes, seed)
+runs = lesson.runs()  # continuous EEG, with the cues marked
+epochs = cut_epochs(runs, classes=lesson.classes, window=(-2, 4))
+
+X = 1e6 * epochs.get_data()  # (trials, channels, times), in microvolts
 y = epochs.metadata["label"].to_numpy(str)
 times, sfreq, channels = epochs.times, epochs.info["sfreq"], epochs.ch_names
 names = list(epochs.event_id)[:2]  # the two classes that we compare
 
 # %% tags=["hide-input"]
-counts = " and ".join(f"{np.sum(y == name)} of `{name}`" for name in epochs.event_id)
-say(
-    f"There are {len(y)} trials, {counts}, from {len(runs)} run{'s' * (len(runs) > 1)}. Each of the "
-    f"{len(channels)} channels was sampled {sfreq:g} times a second, so `X` has the shape {X.shape}. "
-    "MNE, the library that holds the data, calls cut-out trials *epochs*."
+lesson.describe(
+    y,
+    f"from {len(runs)} run{'s' * (len(runs) > 1)}. Each of the {len(channels)} channels was sampled "
+    f"{sfreq:g} times a second, so `X` has the shape {X.shape}.",
 )
 
 # %% [markdown]
@@ -98,39 +171,68 @@ say(
 # Each site's distance from the top of the head, and its angle from the nose in degrees.
 ring = ["Fp2", "F8", "T8", "P8", "O2", "O1", "P7", "T7", "F7", "Fp1"]
 SITES = {site: (0.8, 18 + 36 * k) for k, site in enumerate(ring)}
-SITES |= {"Cz": (0, 0), "Fz": (0.4, 0), "C4": (0.4, 90), "Pz": (0.4, 180), "C3": (0.4, 270)}
-SITES |= {"F4": (0.53, 39), "P4": (0.53, 141), "P3": (0.53, 219), "F3": (0.53, 321)}
+SITES |= {
+    "Cz": (0, 0),
+    "Fz": (0.4, 0),
+    "C4": (0.4, 90),
+    "Pz": (0.4, 180),
+    "C3": (0.4, 270),
+}
+SITES |= {
+    "F4": (0.53, 39),
+    "P4": (0.53, 141),
+    "P3": (0.53, 219),
+    "F3": (0.53, 321),
+}
 AREAS = {"C3": "right hand", "Cz": "feet", "C4": "left hand"}
 figure, ax = plt.subplots(figsize=(4.4, 4.2))
-ax.add_patch(plt.Circle((0, 0), 1, fill=False))
-ax.plot([-0.12, 0, 0.12], [0.993, 1.13, 0.993], color="black", lw=1)
+draw_head(ax)
 for site, (radius, angle) in SITES.items():
-    across, up = radius * np.sin(np.radians(angle)), radius * np.cos(np.radians(angle))
+    across, up = (
+        radius * np.sin(np.radians(angle)),
+        radius * np.cos(np.radians(angle)),
+    )
     face, edge = ("#DCECF7", COLORS[0]) if site in AREAS else ("#F5F5F5", GREY)
     ax.add_patch(plt.Circle((across, up), 0.1, fc=face, ec=edge))
     ax.text(across, up, site, ha="center", va="center_baseline", size=9)
-    ax.text(across, up - 0.2, AREAS.get(site, ""), ha="center", color=COLORS[0], size=8.5)
+    ax.text(
+        across,
+        up - 0.2,
+        AREAS.get(site, ""),
+        ha="center",
+        color=COLORS[0],
+        size=8.5,
+    )
 ax.text(-1.05, 0, "Left", ha="right", va="center")
 ax.text(1.05, 0, "Right", ha="left", va="center")
-ax.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.05, 1.15))
-ax.axis("off")
 show(
     figure,
-    "The sites of the 10–20 system, from above, with the nose at the top. Denser caps add electrodes "
-    "between these. Data: none, this is a diagram.",
+    "**C3, Cz and C4 lie over the areas that move the hands and feet.** These are the sites of the "
+    "10–20 system; denser caps add electrodes between them. Data: none, this is a diagram.",
     "A head from above with 19 labelled electrodes. C3 on the left is marked right hand, Cz in the "
     "middle feet, and C4 on the right left hand.",
 )
 
+# %% [markdown]
+# We shall follow those three. Amplifiers spell the names in different ways, such as `C3..` or `EEG C3`,
+# and `match_channels` knows them.
+
+# %%
+from mibci_helpers.data import match_channels
+
 
 def rows_of(sites):
-    """The rows of `X` that hold those of the sites that this recording has."""
-    return [channels.index(name) for name in match_channels(sites, channels, missing="ignore")]
+    """The channel numbers of those of the sites that were recorded."""
+    found = match_channels(sites, channels, missing="ignore")
+    return [channels.index(name) for name in found]
 
 
-motor = rows_of(["C3", "Cz", "C4"])  # the three channels that we follow
-if len(motor) < 3:
+motor = rows_of(["C3", "Cz", "C4"])
+if len(motor) < 3:  # without them, follow the first three channels
     motor = list(range(len(channels)))[:3]
+
+# %% tags=["hide-input"]
+if motor != rows_of(["C3", "Cz", "C4"]):
     say(
         "This recording does not name C3, Cz and C4, so we follow its first channels instead: "
         f"{', '.join(channels[row] for row in motor)}. They may lie anywhere on the head."
@@ -162,23 +264,25 @@ traces = X[list(examples.values())][:, shown]
 traces = traces - np.median(traces, axis=-1, keepdims=True)
 gap = float(f"{np.median(np.ptp(traces[1], axis=-1)):.1g}")
 figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 4), sharey=True)
-for ax, (title, trial), trace in zip(axes, examples.items(), traces, strict=True):
-    ax.plot(times, trace.T - gap * np.arange(len(shown)), color=COLORS[0], lw=0.5)
+for ax, (title, trial), trace in zip(
+    axes, examples.items(), traces, strict=True
+):
+    ax.plot(
+        times, trace.T - gap * np.arange(len(shown)), color=COLORS[0], lw=0.5
+    )
     ax.axvline(0, color=GREY, ls="--", lw=1)
     ax.set(title=f"{title}: trial {trial + 1}", xlabel="Time from the cue (s)")
-axes[0].set_yticks(-gap * np.arange(len(shown)), [literal(channels[row]) for row in shown])
+axes[0].set_yticks(
+    -gap * np.arange(len(shown)), [literal(channels[row]) for row in shown]
+)
 axes[0].set_ylabel(f"Voltage (rows are {gap:g} µV apart)")
-study.show(
+lesson.show(
     figure,
-    f"Two trials as recorded: those with the smallest and the largest swing at {channels[shown[0]]}. "
-    "Which of the artefacts in the table can you find?",
+    f"**At {channels[shown[0]]}, one trial spans {swing.min():.0f} µV and another {swing.max():.0f} µV.** "
+    "These are the calmest and the wildest, as recorded. Which of the artefacts in the table can you "
+    "find? The imagery starts at the dashed line, and even a trained eye can rarely tell its class.",
     "Two panels of stacked EEG traces, six seconds long. The top trace swings more widely in the "
     "right panel than in the left.",
-)
-say(
-    f"At {channels[shown[0]]} the voltage spans {swing.min():.0f} µV in the first and "
-    f"{swing.max():.0f} µV in the second. The imagery starts at the dashed line, and even a trained "
-    "eye can rarely tell its class from traces like these."
 )
 
 # %% [markdown]
@@ -191,7 +295,9 @@ say(
 # rate, the {term}`Nyquist frequency`, can be seen at all.
 
 # %%
-freqs, density = signal.welch(X, sfreq, nperseg=round(2 * sfreq))  # pieces of two seconds
+from scipy import signal
+
+freqs, density = signal.welch(X, sfreq, nperseg=round(2 * sfreq))  # L = 2 s
 density = density.mean(axis=0)  # over trials: (channels, frequencies)
 
 # %% tags=["hide-input"]
@@ -200,24 +306,35 @@ compared = compared if len(compared) > 1 else motor
 visible = (freqs >= 1) & (freqs <= min(70, 0.45 * sfreq))
 figure, ax = plt.subplots()
 for row, dash in zip(compared, DASHES, strict=False):
-    ax.semilogy(freqs[visible], density[row, visible], dash, label=literal(channels[row]))
-for label, (low, high), shade in [("mu, alpha", (8, 13), "#E2E2E2"), ("beta", (13, 30), "#F2F2F2")]:
+    ax.semilogy(
+        freqs[visible],
+        density[row, visible],
+        dash,
+        label=literal(channels[row]),
+    )
+for label, (low, high), shade in [
+    ("mu, alpha", (8, 13), "#E2E2E2"),
+    ("beta", (13, 30), "#F2F2F2"),
+]:
     ax.axvspan(low, high, color=shade, lw=0, zorder=0)
-    ax.text((low + high) / 2, 1.02, label, ha="center", transform=ax.get_xaxis_transform())
+    ax.text(
+        (low + high) / 2,
+        1.02,
+        label,
+        ha="center",
+        transform=ax.get_xaxis_transform(),
+    )
 ax.set(xlabel="Frequency (Hz)", ylabel="Power density (µV²/Hz)")
 figure.legend(loc="outside right center")
-study.show(
+in_band = (freqs >= 8) & (freqs <= 30)
+share = density[motor[0], in_band].sum() / density[motor[0]].sum()
+lesson.show(
     figure,
-    "Mean spectra. Each step of the vertical axis is a factor of ten. A rhythm is a bump above the "
-    "falling background, and a needle at 50 or 60 Hz is the mains. In 8–13 Hz, a bump at C3 is mu, "
-    "and one at O1 is visual alpha.",
+    f"**At {channels[motor[0]]}, the two shaded bands hold {share:.0%} of the power.** The vertical axis "
+    "is logarithmic. A rhythm is a bump above the falling background, and a needle at 50 or 60 Hz is "
+    "the mains. In 8–13 Hz, a bump at C3 is mu, and one at O1 is visual alpha.",
     "Power against frequency for a few electrodes, on a logarithmic axis, with the mu and beta bands "
     "shaded.",
-)
-in_band = (freqs >= 8) & (freqs <= 30)
-say(
-    f"At {channels[motor[0]]}, the two shaded bands hold "
-    f"{density[motor[0], in_band].sum() / density[motor[0]].sum():.0%} of the power."
 )
 
 # %% [markdown]
@@ -244,28 +361,52 @@ say(
 # %%
 def band_pass(x, band, order=5):
     sos = signal.butter(order, band, "bandpass", fs=sfreq, output="sos")
-    return signal.sosfiltfilt(sos, x)  # forwards, then backwards, along the last axis
+    return signal.sosfiltfilt(sos, x)  # forwards, then backwards
+
+
+# %% [markdown]
+# Before you look, make a guess: if the band were narrowed to 10–13 Hz, would the filtered trace swell and
+# fade more quickly, or more slowly?
 
 
 # %% tags=["hide-input"]
 def draw_filter(low_hz=8, high_hz=30, order=5):
-    sos = signal.butter(order, (low_hz, high_hz), "bandpass", fs=sfreq, output="sos")
+    sos = signal.butter(
+        order, (low_hz, high_hz), "bandpass", fs=sfreq, output="sos"
+    )
     at, response = signal.sosfreqz(sos, 1024, fs=sfreq)
-    figure, axes = plt.subplot_mosaic("ab;ac", figsize=(WIDTH, 3.2), width_ratios=[1, 2.2])
-    axes["a"].plot(at, abs(response) ** 2)  # squared, because the filter runs twice
-    axes["a"].set(xlim=(0, 65), xlabel="Frequency (Hz)", ylabel="Share of the amplitude kept")
+    figure, axes = plt.subplot_mosaic(
+        "ab;ac", figsize=(WIDTH, 3.2), width_ratios=[1, 2.2]
+    )
+    axes["a"].plot(
+        at, abs(response) ** 2
+    )  # squared, because the filter runs twice
+    axes["a"].set(
+        xlim=(0, 65),
+        xlabel="Frequency (Hz)",
+        ylabel="Share of the amplitude kept",
+    )
     trace, middle = X[swing.argmax(), motor[0]], (times >= -1) & (times <= 3)
     axes["b"].plot(times[middle], trace[middle], color=GREY, lw=0.7)
     axes["b"].set(title="As recorded", ylabel="µV", xticklabels=[])
-    axes["c"].plot(times[middle], band_pass(trace, (low_hz, high_hz), order)[middle], lw=0.9)
-    axes["c"].set(title=f"{low_hz}–{high_hz} Hz", ylabel="µV", xlabel="Time from the cue (s)")
+    axes["c"].plot(
+        times[middle],
+        band_pass(trace, (low_hz, high_hz), order)[middle],
+        lw=0.9,
+    )
+    axes["c"].set(
+        title=f"{low_hz}–{high_hz} Hz",
+        ylabel="µV",
+        xlabel="Time from the cue (s)",
+    )
     return figure
 
 
 explore(
     draw_filter,
-    f"The filter, and what it does to trial {swing.argmax() + 1} at {channels[motor[0]]}. Mind the "
-    f"two voltage scales. Data: {study.source}.",
+    "**The filter removes the slow swings, and leaves a rhythm that swells and fades.** The narrower "
+    f"the band, the more slowly it can do so. This is trial {swing.argmax() + 1} at "
+    f"{channels[motor[0]]}; mind the two voltage scales. Data: {lesson.source}.",
     "Left, a filter's gain: one inside the band and zero outside. Right, a raw trace above its "
     "filtered version, which oscillates about zero.",
     low_hz=[1, 4, 8, 10, 12],
@@ -278,9 +419,11 @@ explore(
 # the trials afterwards, as `cut_epochs` does. Away from the ends, the two orders of work agree.
 
 # %%
-filtered = 1e6 * cut_epochs(runs, classes=study.classes, band=(8, 30), window=(-2, 4)).get_data()
+passed = cut_epochs(runs, classes=lesson.classes, band=(8, 30), window=(-2, 4))
+filtered = 1e6 * passed.get_data()
+imagery = (times >= 0.5) & (times < 2.5)  # the window that our decoders use
 
-imagery = (times >= 0.5) & (times < 2.5)  # the window that decoders in this book use
+# %% tags=["hide-input"]
 error = (band_pass(X, (8, 30)) - filtered)[..., imagery]
 assert error.std() < 0.01 * filtered.std()
 
@@ -306,8 +449,8 @@ assert error.std() < 0.01 * filtered.std()
 
 # %%
 def rereference(trials):
-    if trials.shape[1] < 16:  # the mean of a few electrodes would take the signal with it
-        return trials
+    if trials.shape[1] < 16:
+        return trials  # the mean of so few would take the signal with it
     return trials - trials.mean(axis=1, keepdims=True)
 
 
@@ -343,34 +486,42 @@ say(
 # %%
 baseline = (times >= -1.5) & (times < -0.25)
 power = local**2
-resting = power[..., baseline].mean(axis=(0, 2))  # all trials, since the class is not yet known
+resting = power[..., baseline].mean(axis=(0, 2))  # one value for each channel
 
-erd = {  # for each class: (channels, times)
-    name: 100 * (power[y == name].mean(axis=0) / resting[:, None] - 1) for name in names
-}
+erd = {}
+for name in names:
+    mean_power = power[y == name].mean(axis=0)  # (channels, times)
+    erd[name] = 100 * (mean_power / resting[:, None] - 1)
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, len(motor), figsize=(WIDTH, 3), sharey=True, squeeze=False)
+figure, axes = plt.subplots(
+    1, len(motor), figsize=(WIDTH, 3), sharey=True, squeeze=False
+)
 for ax, row in zip(axes[0], motor, strict=True):
     ax.axvspan(0.5, 2.5, color="#F0F0F0", lw=0)
     ax.axhline(0, color=GREY, lw=0.8)
     for name, dash in zip(names, DASHES, strict=False):
         smooth = uniform_filter1d(erd[name][row], round(sfreq / 2))
         ax.plot(times[times >= -1.5], smooth[times >= -1.5], dash)
-    ax.set(title=literal(channels[row]), xlabel="Time from the cue (s)", xticks=range(-1, 5))
+    ax.set(
+        title=literal(channels[row]),
+        xlabel="Time from the cue (s)",
+        xticks=range(-1, 5),
+    )
 axes[0, 0].set_ylabel("Change of 8–30 Hz power (%)")
-figure.legend(ax.lines[1:], map(literal, names), loc="outside upper center", ncols=2)
-study.show(
-    figure,
-    "Band power around the cue, smoothed over half a second. The decoders' window is shaded. Before "
-    "the cue the subject has not been told the class, so a gap there shows how large the noise is.",
-    "One panel for each electrode, with a curve of power against time for each class.",
+figure.legend(
+    ax.lines[1:], map(literal, names), loc="outside upper center", ncols=2
 )
-change = pd.DataFrame({name: erd[name][:, imagery].mean(axis=1) for name in names}, channels)
-show_table(
-    change.iloc[motor].rename_axis("Electrode"),
-    f"Mean change of power (%) in the shaded window. Data: {study.source}.",
-    digits=0,
+change = pd.DataFrame(
+    {name: erd[name][:, imagery].mean(axis=1) for name in names}, channels
+)
+site, hand = change.iloc[motor].stack().idxmin()
+lesson.show(
+    figure,
+    f"**The lowest curve is that of `{hand}` at {site}, which averages {change.loc[site, hand]:+.0f}% in "
+    "the shaded window.** The curves are smoothed over half a second. Before the cue the subject has "
+    "not been told the class, so a gap there shows how large the noise is.",
+    "One panel for each electrode, with a curve of power against time for each class.",
 )
 
 # %% [markdown]
@@ -385,13 +536,17 @@ show_table(
 # of time. A shorter one does the reverse, and no window does both well.
 
 # %%
-width = round(sfreq)
+second = round(sfreq)  # in samples
 tf_freqs, tf_times, spectra = signal.spectrogram(
-    rereference(X)[:, motor], sfreq, "hann", nperseg=width, noverlap=width - width // 8
-)  # (trials, channels, frequencies, times)
-tf_times = tf_times + times[0]
-tf_resting = spectra[..., tf_times <= -0.5].mean(axis=(0, 3))[..., None]
-tf_erd = {name: 100 * (spectra[y == name].mean(axis=0) / tf_resting - 1) for name in names}
+    rereference(X)[:, motor], sfreq, "hann", second, noverlap=7 * second // 8
+)  # spectra: (trials, channels, frequencies, times)
+tf_times += times[0]
+
+tf_resting = spectra[..., tf_times <= -0.5].mean(axis=(0, 3))
+tf_erd = {}
+for name in names:
+    mean_power = spectra[y == name].mean(axis=0)
+    tf_erd[name] = 100 * (mean_power / tf_resting[..., None] - 1)
 
 # %% tags=["hide-input"]
 kept = (tf_freqs >= 4) & (tf_freqs <= 40)
@@ -401,7 +556,12 @@ figure, axes = plt.subplots(
 for row, name in zip(axes, names, strict=True):
     for ax, image, channel in zip(row, tf_erd[name], motor, strict=True):
         mesh = ax.pcolormesh(
-            tf_times, tf_freqs[kept], image[kept], cmap=DIVERGING, vmin=-100, vmax=100
+            tf_times,
+            tf_freqs[kept],
+            image[kept],
+            cmap=DIVERGING,
+            vmin=-100,
+            vmax=100,
         )
         ax.axvline(0, color="black", ls="--", lw=1)
         ax.set_title(literal(f"{name}, {channels[channel]}"))
@@ -409,10 +569,10 @@ for row, name in zip(axes, names, strict=True):
 for ax in axes[-1]:
     ax.set_xlabel("Time from the cue (s)")
 figure.colorbar(mesh, ax=axes, extend="max", label="Change of power (%)")
-study.show(
+lesson.show(
     figure,
-    "Time–frequency maps. Blue is desynchronisation. Trust a band that stays blue for a second or "
-    "more and differs between the classes. Blue in every panel, above all below 8 Hz, can mean that "
+    "**Look for a band that stays blue for a second or more, and differs between the two rows.** "
+    "Blue is desynchronisation. Blue in every panel, above all below 8 Hz, can mean that "
     "the subject blinked in the baseline. Specks of either colour are noise.",
     "A grid of heat maps of frequency against time, with a row for each class and a column for each "
     "electrode.",
@@ -426,7 +586,7 @@ study.show(
 
 # %% tags=["hide-input"]
 difference = change[names[0]] - change[names[1]]
-study.show(
+lesson.show(
     scalp_maps(
         [change[names[0]], change[names[1]], difference],
         epochs.info,
@@ -434,7 +594,8 @@ study.show(
         unit="Change of power (% of baseline)",
         shared_scale=True,
     ),
-    "The change of 8–30 Hz power, 0.5–2.5 s after the cue, for each class, and their difference. "
+    f"**The classes differ most at {difference.abs().idxmax()}, by {difference.abs().max():.0f} points.** "
+    "This is the change of 8–30 Hz power, 0.5–2.5 s after the cue. "
     + (
         "The nose is at the top, and blue is less power."
         if has_positions(epochs.info)
@@ -442,13 +603,11 @@ study.show(
     ),
     "Three plots of the change of power at every electrode: each class, and their difference.",
 )
-say(
-    f"The difference runs from {difference.min():+.0f} points at {difference.idxmin()} to "
-    f"{difference.max():+.0f} at {difference.idxmax()}. A difference far from the C row deserves "
-    "suspicion: it may be noise, muscle, or the visual cortex responding to where the cue appeared."
-)
 
 # %% [markdown]
+# A difference far from the C row deserves suspicion. It may be noise, muscle, or the visual cortex
+# responding to where the cue appeared.
+#
 # ## One trial at a time
 #
 # Those were averages, and a BCI must decide from a single trial. Here is each trial's band power at
@@ -465,10 +624,11 @@ for name, marker in zip(names, MARKERS, strict=False):
 ax.set_xlabel(f"Power at {literal(channels[motor[0]])} (dB re 1 µV²)")
 ax.set_ylabel(f"Power at {literal(channels[motor[-1]])} (dB re 1 µV²)")
 figure.legend(loc="outside right center")
-study.show(
+lesson.show(
     figure,
-    "Each point is one trial. Three decibels are a factor of two in power. Where would you draw a "
-    "line between the classes, and how many trials would fall on the wrong side?",
+    "**Two band powers turn each trial into a point.** Where would you draw a line between the "
+    "classes, and how many trials would fall on the wrong side? Three decibels are a factor of two "
+    "in power.",
     "A scatter plot of single trials' power at two electrodes, with a marker for each class.",
 )
 
@@ -486,147 +646,213 @@ study.show(
 #
 # ## Exercises
 #
-# Replace each `...`, then run the check below it.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
 #
 # ### 1. Power from a spectrum
 #
-# Write `power_between`, which adds up a spectral density from `low` to `high` Hz, both included, to
-# give a power in µV². A sine wave of amplitude $a$ has the power $a^2 / 2$.
+# Write `power_between`, which turns a spectral density into the power, in µV², from `low` to `high` Hz,
+# both included. Compare your result for C3 in 8–30 Hz with the variance of `filtered` there.
+#
+# ```pycon
+# >>> hertz = np.array([7.5, 8.0, 8.5, 9.0, 9.5])
+# >>> print(power_between(hertz, np.array([9, 2, 4, 2, 9]), low=8, high=9))
+# 4.0
+# ```
 #
 # ```{dropdown} Hint
-# A density is power *per hertz*. Multiply the sum by the spacing of `freqs`.
+# Look at the units. How do you get from µV² per hertz to µV²?
 # ```
 
 
 # %% tags=["exercise"]
 def power_between(freqs, density, low, high):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def power_between(freqs, density, low, high):
-    return density[(freqs >= low) & (freqs <= high)].sum() * (freqs[1] - freqs[0])
+    inside = (freqs >= low) & (freqs <= high)
+    return density[inside].sum() * (freqs[1] - freqs[0])
 
 
-say(
-    f"At {channels[motor[0]]} the spectrum gives {power_between(freqs, density[motor[0]], 8, 30):.1f} "
-    f"µV² in 8–30 Hz, and the variance after filtering is {filtered[:, motor[0]].var():.1f} µV². They "
-    "differ because the filter's edges are not sharp, and Welch's method weights the times unevenly."
-)
+print(f"Spectrum: {power_between(freqs, density[motor[0]], 8, 30):.1f} µV²")
+print(f"Variance: {filtered[:, motor[0]].var():.1f} µV²")
+
+# %% [markdown] tags=["solution"]
+# They differ a little, because the filter's edges are not sharp, and Welch's method weights the times
+# unevenly.
+
 
 # %% tags=["check"]
-clock = np.arange(2000) / 200
-two_tones = 4 * np.sin(2 * np.pi * 10 * clock) + 9 * np.sin(2 * np.pi * 50 * clock)
-check(
-    lambda: np.isclose(power_between(*signal.welch(two_tones, 200, nperseg=400), 8, 13), 8),
-    "A 10 Hz sine of amplitude 4 has the power 8. Did you multiply by the frequency step?",
-)
+@verify
+def _():
+    def power(step, density, low, high):
+        hertz = step * np.arange(len(density))
+        return power_between(hertz, np.array(density, float), low, high)
+
+    expect(
+        power(1, [9, 0, 2, 4, 0, 9], 1, 4),
+        6,
+        "Add up the values inside the band, and no others.",
+    )
+    expect(
+        power(1, [9, 1, 2, 4, 9], 1, 3),
+        7,
+        "Both ends of the band count in full.",
+    )
+    expect(
+        power(0.25, [9, 0, 4, 8, 0, 9], 0.25, 1),
+        3,
+        "Each value stands for one step of frequency, which need not be 1 Hz.",
+    )
+
 
 # %% [markdown]
 # ### 2. Flag the artefacts
 #
-# A common rule drops a trial if the voltage of *any* channel spans more than some limit. Write
-# `is_suspect`, which returns one Boolean for each trial. How many trials do limits of 100, 200 and
-# 400 µV flag in `X`, and how many in `filtered`?
+# A common rule drops a trial if the voltage of *any* channel spans more than some limit, from its lowest
+# point to its highest. Write `is_suspect`, which returns one Boolean for each trial. How many trials do
+# limits of 100, 200 and 400 µV flag in `X`, and how many in `filtered`?
+#
+# ```pycon
+# >>> calm, blink = [[0, 5, 0], [0, -5, 0]], [[0, 5, 0], [0, 150, 0]]
+# >>> is_suspect(np.array([calm, blink]), limit=100)
+# array([False,  True])
+# ```
 #
 # ```{dropdown} Hint
-# `np.ptp` gives the maximum minus the minimum along an axis.
+# Three axes must become one, in two steps. Which axis has to go first?
 # ```
 
 
 # %% tags=["exercise"]
 def is_suspect(trials, limit):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def is_suspect(trials, limit):
-    return (np.ptp(trials, axis=-1) > limit).any(axis=-1)
+    span = trials.max(axis=-1) - trials.min(axis=-1)
+    return (span > limit).any(axis=-1)
 
 
-flagged = [
-    [limit, is_suspect(X, limit).sum(), is_suspect(filtered, limit).sum()]
-    for limit in (100, 200, 400)
-]
-show_table(
-    pd.DataFrame(flagged, columns=["Limit (µV)", "As recorded", "Filtered"]),
-    f"Trials flagged, of {len(X)}. Data: {study.source}.",
-)
+for limit in (100, 200, 400):
+    raw, clean = is_suspect(X, limit).sum(), is_suspect(filtered, limit).sum()
+    print(f"{limit} µV flags {raw} trials as recorded, and {clean} filtered")
 
 # %% [markdown] tags=["solution"]
 # A limit that suits one recording can throw away the whole of another. Apply the rule to the signal
 # that the decoder will see, fix the limit before you look at any score, and report how many trials
 # it removed.
 
+
 # %% tags=["check"]
-three_trials = np.array([[[0, 1], [2, 3]], [[0, 1], [-6, 6]], [[50, 51], [0, 1]]])
-check(
-    lambda: np.array_equal(is_suspect(three_trials, 10), [False, True, False]),
-    "One bad channel is enough, and a constant offset is not a swing.",
-)
+@verify
+def _():
+    calm, offset = [[0, 1], [2, 3]], [[50, 51], [0, 1]]
+    one_bad, both_bad = [[0, 1], [-6, 6]], [[0, 20], [20, 0]]
+    flags = answered(
+        is_suspect(np.array([calm, offset, one_bad, both_bad]), 10)
+    )
+    assert np.shape(flags) == (4,), "Return one Boolean for each trial."
+    assert flags[3] and not flags[0], (
+        "True should mark a trial that spans more than the limit."
+    )
+    assert not flags[1], (
+        "A constant offset is not a swing. Measure each channel's own span over time."
+    )
+    assert flags[2], "One bad channel is enough."
+
 
 # %% [markdown]
 # ### 3. A spatial filter by hand
 #
 # The *Laplacian* of an electrode is its signal minus the mean of its neighbours. A distant source
 # reaches them all about equally and cancels, while a source just below does not. Write `laplacian`,
-# which returns the weights $w$, one for each channel, so that `w @ trial` is that signal.
+# which returns weights `w`, one for each channel, so that `w @ trial` is that signal. `centre` is a
+# channel number, and `neighbours` a list of them.
+#
+# ```pycon
+# >>> laplacian(n_channels=4, centre=2, neighbours=[1, 3])
+# array([ 0. , -0.5,  1. , -0.5])
+# ```
 #
 # ```{dropdown} Hint
-# Start from zeros. The weights should sum to zero.
+# If every electrode heard exactly the same thing, what should come out? What does that say about the weights?
 # ```
 
 
 # %% tags=["exercise"]
 def laplacian(n_channels, centre, neighbours):
-    return ...  # your code here; `centre` is a row number and `neighbours` a list of them
+    return ...
 
 
 # %% tags=["solution"]
 def laplacian(n_channels, centre, neighbours):
     weights = np.zeros(n_channels)
-    weights[centre], weights[neighbours] = 1, -1 / len(neighbours)
+    weights[centre] = 1
+    weights[neighbours] = -1 / len(neighbours)
     return weights
 
 
 around = rows_of(["FC3", "C1", "CP3", "C5"]) or motor[1:]
-plain = filtered[:, motor[0], imagery]
-sharp = laplacian(len(channels), motor[0], around) @ filtered[..., imagery]
-ratios = [x[y == names[0]].var() / x[y == names[1]].var() for x in (plain, sharp)]
-say(
-    f"At {channels[motor[0]]}, against the recording's own reference, `{names[0]}` has {ratios[0]:.2f} times the power of `{names[1]}`. After "
-    f"subtracting the mean of {', '.join(channels[row] for row in around)}, the ratio is "
-    f"{ratios[1]:.2f}. The next chapter finds the weights that take this ratio furthest from 1."
-)
+w = laplacian(len(channels), motor[0], around)
+for title, x in [("Plain", filtered[:, motor[0]]), ("Laplacian", w @ filtered)]:
+    first, other = (x[y == name][:, imagery].var() for name in names)
+    print(f"{title}: the classes' powers have the ratio {first / other:.2f}")
+
+# %% [markdown] tags=["solution"]
+# The further that ratio is from 1, the easier the classes are to tell apart. The next chapter finds the
+# weights that take it furthest.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.allclose(laplacian(5, 1, [0, 3]), [-0.5, 1, 0, -0.5, 0]),
-    "The centre gets 1, and the neighbours share −1 equally.",
-)
+@verify
+def _():
+    w = np.asarray(answered(laplacian(6, 1, [0, 3, 4, 5])))
+    assert w.shape == (6,), "Return one weight for each channel."
+    assert w[1] == 1 and w[2] == 0, (
+        "The centre gets 1, and a channel that is no neighbour gets 0."
+    )
+    assert np.isclose(w.sum(), 0), (
+        "What all electrodes share should cancel, however many neighbours there are."
+    )
+    expect(
+        w, [-0.25, 1, 0, -0.25, -0.25, -0.25], "The neighbours count equally."
+    )
+
 
 # %% [markdown]
 # ### 4. A filter that cannot see the future
 #
-# Write `causal_band_pass`, which runs the same Butterworth filter forwards only. Give both filters a
-# 10 Hz burst that starts at the cue, and plot the outputs. When does each first respond?
+# Write `causal_band_pass`, which runs the same Butterworth filter forwards only, as a live BCI must. Give
+# both filters the burst below, and plot the outputs. When does each first respond?
+#
+# ```pycon
+# >>> burst = np.sin(2 * np.pi * 10 * times) * (times >= 0) * (times < 1)
+# >>> print(abs(causal_band_pass(burst, (8, 13))[times < 0]).max())
+# 0.0
+# ```
 #
 # ```{dropdown} Hint
-# Copy `band_pass` and use `signal.sosfilt`. The band 8–13 Hz shows the effect well.
+# Why does `sosfiltfilt` say "filt" twice?
 # ```
 
 
 # %% tags=["exercise"]
 def causal_band_pass(x, band, order=5):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def causal_band_pass(x, band, order=5):
-    return signal.sosfilt(signal.butter(order, band, "bandpass", fs=sfreq, output="sos"), x)
+    sos = signal.butter(order, band, "bandpass", fs=sfreq, output="sos")
+    return signal.sosfilt(sos, x)
 
 
-burst = np.sin(2 * np.pi * 10 * times) * ((times >= 0) & (times < 1))
+# %% tags=["solution", "hide-input"]
+burst = np.sin(2 * np.pi * 10 * times) * (times >= 0) * (times < 1)
 outputs = {
     "Input": burst,
     "Both ways": band_pass(burst, (8, 13)),
@@ -640,74 +866,96 @@ for ax, (title, output) in zip(axes, outputs.items(), strict=True):
 ax.set_xlabel("Time from the cue (s)")
 show(
     figure,
-    "Filtering both ways responds before the burst begins; filtering forwards responds late. So never "
-    "read an onset time from a filtered signal. Data: a made-up burst, not EEG.",
+    "**Filtering both ways responds before the burst begins; filtering forwards responds late.** So "
+    "never read an onset time from a filtered signal. Data: made up.",
     "A one-second burst, a filtered copy that spreads to both sides, and a filtered copy that is late.",
 )
 
+
 # %% tags=["check"]
-late_sine = np.sin(2 * np.pi * 10 * times) * (times >= 0)
-check(
-    lambda: (
-        not (output := causal_band_pass(late_sine + 5 * (times >= 0), (8, 13)))[times < 0].any()
-        and np.isclose(output[times >= 3].var(), 0.5, atol=0.02)
-        and abs(output[times >= 3].mean()) < 0.02
-    ),
-    "The output should be exactly zero before the input starts, then keep 10 Hz and drop an offset.",
-)
+@verify
+def _():
+    def passed(hertz):
+        wave = np.sin(2 * np.pi * hertz * times) * (times >= 0)
+        return np.asarray(answered(causal_band_pass(wave, (18, 24))))
+
+    assert not passed(21)[times < 0].any(), (
+        "Your filter responds before the input starts, so it looks ahead."
+    )
+    kept, low, high = (
+        passed(hertz)[times >= 3].var() for hertz in (21, 10, 35)
+    )
+    assert abs(kept - 0.5) < 0.02, (
+        "A wave inside `band` should come through at its full size."
+    )
+    assert max(low, high) < 0.01, (
+        "Waves below and above `band` should be removed."
+    )
+
 
 # %% [markdown]
-# ### 5. Investigate: does everyone react in the same band?
+# ### 5. Your turn: one number for each trial
 #
-# Write `effect_size(a, b)`: the difference between the means of two sets of trials, divided by the
-# root of the mean of their two variances. Apply it to log band power in bands 4 Hz wide. Which band
-# and electrode separate the classes best? Run the chapter again for two other subjects. Would one
-# band serve all three?
+# Design your own feature. `my_feature` takes unfiltered trials, such as `X`, and returns one number for each,
+# which should be high in one class and low in the other. The band, the electrodes, the reference and the window
+# are all yours. Judge it by how far apart the classes' means are, in standard deviations. Then freeze it, and
+# try two other subjects. There is no single right answer: the check only asks for a measure of each trial's rhythms.
+#
+# ```pycon
+# >>> my_feature(X[:5]).shape
+# (5,)
+# ```
 #
 # ```{dropdown} Hint
-# Work along axis 0, so that all channels are done at once. The features for one band are
-# `np.log(band_pass(rereference(X), band)[..., imagery].var(axis=-1))`.
+# A drowsy minute raises the power everywhere. What could you compare one electrode with, to cancel that?
 # ```
 
 
 # %% tags=["exercise"]
-def effect_size(a, b):
-    return ...  # your code here
+def my_feature(trials):
+    return ...
 
 
 # %% tags=["solution"]
-def effect_size(a, b):
-    return (a.mean(axis=0) - b.mean(axis=0)) / np.sqrt((a.var(axis=0) + b.var(axis=0)) / 2)
+def my_feature(trials):
+    """Compare the mu power on the two sides of the head."""
+    mu = band_pass(rereference(trials)[:, motor], (8, 13))
+    power = mu[..., imagery].var(axis=-1)
+    return np.log(power[:, 0] / power[:, -1])
 
 
-sizes, signals = {}, rereference(X)[:, motor]
-for low in range(4, 32, 4):
-    features = np.log(band_pass(signals, (low, low + 4))[..., imagery].var(axis=-1))
-    sizes[f"{low}–{low + 4} Hz"] = effect_size(features[y == names[0]], features[y == names[1]])
-show_table(
-    pd.DataFrame(sizes, pd.Index([channels[row] for row in motor], name="Electrode")),
-    f"`{names[0]}` minus `{names[1]}`, in standard deviations. Data: {study.source}.",
-)
-noise = np.sqrt(sum(1 / np.sum(y == name) for name in names))
-say(
-    f"Where there is no effect, an entry still has a standard error of about {noise:.1f}, so one "
-    f"of this many can easily reach ±{2 * noise:.1f}."
-)
+a, b = (my_feature(X[y == name]) for name in names)
+apart = abs(a.mean() - b.mean()) / np.sqrt((a.var() + b.var()) / 2)
+print(f"The classes are {apart:.1f} standard deviations apart.")
+print(f"Luck alone often gives {np.sqrt(1 / len(a) + 1 / len(b)):.1f}.")
 
 # %% [markdown] tags=["solution"]
-# The best band usually differs between people, which is why [one of the four
-# papers](../papers/spatial-frequency-cnn.py) learns it. If you choose a band from this table, the
+# This is one answer of many. The best band usually differs between people, which is why [one of the four
+# papers](../papers/spatial-frequency-cnn.py) learns it. And if you tried ten features and kept the best, the
 # same trials can no longer test it: [the chapter on evaluation](evaluation.py) shows why.
 
+
 # %% tags=["check"]
-check(
-    lambda: np.allclose(
-        effect_size(np.tile([[3, 0], [5, 2]], (50, 1)), np.tile([[-8, 2], [6, 4]], (50, 1))),
-        [1, -2],
-        rtol=0.01,
-    ),
-    "Return one signed value for each column, positive where `a` is larger.",
-)
+@verify
+def _():
+    some = X[:7]
+    values = np.asarray(answered(my_feature(some.copy())))
+    assert values.shape == (7,), (
+        "Return one number for each of the trials that you are given."
+    )
+    assert np.isfinite(values).all(), (
+        "Some of your numbers are infinite or missing."
+    )
+    assert np.ptp(values) > 0, (
+        "Every trial gets the same number, so it cannot tell them apart."
+    )
+    assert np.allclose(my_feature(some[::-1].copy()), values[::-1]), (
+        "The number must come from the trial's signal, and not from `y` or from its place in the list."
+    )
+    assert np.allclose(my_feature(-some), values), (
+        "Turning the waves upside down changes your number, so it depends on their phase. Measure their size."
+    )
+
 
 # %% [markdown]
 # ## Test yourself

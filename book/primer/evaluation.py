@@ -1,11 +1,63 @@
 # %% [markdown]
 # # Honest evaluation
 #
-# A decoder's score is a prediction: *this is how often it will be right on trials that nobody has
-# recorded yet*. EEG makes that prediction easy to get wrong, since trials are few, features are many,
-# and neighbouring moments look alike. In this chapter we lift the average score above chance with
-# labels that mean nothing, in three ways that each look reasonable in code. Then we set out the rules by which the
-# rest of the book judges four papers, and itself.
+# **A decoder scores 75%. Should you believe that it works?**
+#
+# A score is a prediction: *this is how often it will be right on trials that nobody has recorded yet*. EEG makes
+# that prediction easy to get wrong, since trials are few, features are many, and neighbouring moments look alike.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    explore,
+    hand_off,
+    say,
+    show,
+    verify,
+)
+from mibci_helpers.evaluation.metrics import chance_threshold
+from mibci_helpers.evaluation.verdicts import verdict
+from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, use_style
+
+use_style()
+tosses = np.random.default_rng(0).random((30, 20)) < 0.5
+luckiest = tosses.sum(axis=1).argmax()
+figure, ax = plt.subplots(figsize=(WIDTH, 3.2))
+for student, row in enumerate(tosses):
+    colour = COLORS[1] if student == luckiest else COLORS[0]
+    ax.plot(
+        [student + 1] * row.sum(),
+        5 * np.arange(row.sum()) + 2.5,
+        "o",
+        color=colour,
+        ms=6,
+    )
+ax.axhline(50, color=GREY, ls="--", lw=1)
+ax.text(
+    luckiest + 1,
+    100 * tosses[luckiest].mean() + 4,
+    "“It works!”",
+    ha="center",
+    color=COLORS[1],
+)
+ax.set(
+    xlabel="Thirty decoders", ylabel="Accuracy (%)", xticks=[], ylim=(0, 100)
+)
+show(
+    figure,
+    f"**Every one of these decoders tosses a coin, and the luckiest scores {tosses[luckiest].mean():.0%}.** "
+    "Each was tested on twenty trials, and a dot is a right answer. Data: made up.",
+    "Thirty columns of dots, scattered around fifty per cent. The tallest is labelled: It works!",
+)
+
+# %% [markdown]
+# Luck is only the first trap. In this chapter we lift the *average* score above chance with labels that mean
+# nothing, in three ways that each look reasonable in code. Then we set out the rules by which the rest of the
+# book judges four papers, and itself.
 #
 # ```{admonition} You will learn
 # - How well guessing can do on few trials, and how to put an interval on an accuracy.
@@ -13,67 +65,58 @@
 # - To run a permutation test, and to report kappa and the information transfer rate.
 # - What this book's `paper` and `clean` protocols and its verdicts mean.
 #
-# **Before you start:** [CSP](csp.py). **Time:** under half a minute to run; we estimate 40 minutes to
-# read and 90 for the exercises.
+# **Before you start:** [CSP](csp.py). **Time:** about 40 minutes, and the exercises.
 # ```
 #
 # ## The data and the decoder
-#
-# We use the last chapter's decoder, CSP and LDA, on the trials' covariances. On PhysioNet the default
-# is subject 7, the best of the nine that this book uses. Try subject 5 afterwards, to see what the
-# same tests say about a weak result.
 
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
 subject = None  # None takes the data set's default
-classes = None  # a list of names, or names mapped to your recording's event codes
-budget = "quick"  # "full" shuffles the labels more times
+classes = None  # a list of names, or names mapped to your event codes
 seed = 0
+n_shuffles = 15  # sets of meaningless labels, to expose the leaks
+n_permutations = 99  # and for the permutation test
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import stats
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.metrics import cohen_kappa_score
-from sklearn.model_selection import cross_val_predict
-from sklearn.neighbors import KNeighborsClassifier
-from sklearn.pipeline import make_pipeline
-
-from mibci_helpers.chapter import Study, check, explore, say, show, show_table
-from mibci_helpers.data import cut_epochs, load_runs
-from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold, itr
-from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
-from mibci_helpers.evaluation.verdicts import verdict
-from mibci_helpers.features.csp import CSP, covariances
-from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH
-
-LEFT_RIGHT = dict.fromkeys(
-    ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
+hand_off(
+    "evaluation",
+    globals(),
+    n_shuffles=(2, 15, 100),
+    n_permutations=(9, 99, 999),
 )
+
+# %% [markdown]
+# We use the last chapter's decoder, CSP and LDA, on the trials' covariances. Try PhysioNet's subject 5
+# afterwards, to see what the same tests say about a weak result.
 
 # %%
-study = Study(
-    "evaluation", dataset, subject, budget, seed, classes=classes, default_classes=LEFT_RIGHT
-)
-runs = load_runs(study.dataset, study.subject, classes=study.classes)
-epochs = cut_epochs(runs, classes=study.classes, band=(8, 30), window=(0.5, 2.5))
+import numpy as np
+
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.evaluation.splits import clean_folds
+from mibci_helpers.features.csp import CSP, covariances
+
+lesson = Lesson("evaluation", dataset, subject, classes, seed)
+epochs = lesson.epochs(band=(8, 30), window=(0.5, 2.5))
 X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
 C, n_trials, n_classes = covariances(X), len(y), len(set(y))
 folds = clean_folds(epochs.metadata)
 
-decoder = make_pipeline(CSP(n_pairs=3, precomputed=True), LinearDiscriminantAnalysis())
+# %%
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
 
 
 def accuracy(model, data, labels, folds):
-    """Fit afresh for each fold, predict its test trials, and count over all of them."""
+    """Fit afresh for each fold, and count its right answers over all."""
     return np.mean(cross_val_predict(model, data, labels, cv=folds) == labels)
 
 
+decoder = make_pipeline(CSP(n_pairs=3, precomputed=True), LDA())
 observed = accuracy(decoder, C, y, folds)
-say(f"The decoder scores {observed:.1%} on {n_trials} trials of {n_classes} classes. Is that good?")
+print(f"{observed:.1%} on {n_trials} trials of {n_classes} classes")
 
 # %% [markdown]
 # ## Chance is a range
@@ -84,11 +127,18 @@ say(f"The decoder scores {observed:.1%} on {n_trials} trials of {n_classes} clas
 # reaches. In this book, "guessing can reach" means the score that it exceeds at most 5% of the time.
 
 # %%
+from scipy import stats
+
 threshold = stats.binom.ppf(0.95, n_trials, 1 / n_classes) / n_trials
+print(f"Guessing can reach {threshold:.0%}")
+
+# %% [markdown]
+# Guess before you look: how many trials does it take before 55% on two classes means anything?
+
+# %% tags=["hide-input"]
 assert threshold == chance_threshold(n_trials, n_classes)
 
 
-# %% tags=["hide-input"]
 def draw_chance(trials=45, classes=2):
     figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3))
     hits, reach = np.arange(trials + 1), chance_threshold(trials, classes)
@@ -96,10 +146,14 @@ def draw_chance(trials=45, classes=2):
     colours = np.where(hits / trials > reach, COLORS[1], COLORS[0])
     left.bar(100 * hits / trials, probability, 80 / trials, color=colours)
     left.axvline(100 * (reach + 0.5 / trials), color="black", ls=":", lw=1.2)
-    left.set(xlim=(0, 100), xlabel="Accuracy of guessing (%)", ylabel="Probability")
+    left.set(
+        xlim=(0, 100), xlabel="Accuracy of guessing (%)", ylabel="Probability"
+    )
     left.set_title(f"On {trials} trials, guessing can reach {reach:.0%}")
     counts = [10, 20, 45, 100, 288, 1000]
-    right.semilogx(counts, [100 * chance_threshold(n, classes) for n in counts], "o-", ms=4)
+    right.semilogx(
+        counts, [100 * chance_threshold(n, classes) for n in counts], "o-", ms=4
+    )
     right.plot(trials, 100 * reach, "o", color="black", ms=9, mfc="none")
     right.axhline(100 / classes, color=GREY, ls="--", lw=1)
     right.set_xticks(counts, counts)
@@ -110,8 +164,9 @@ def draw_chance(trials=45, classes=2):
 
 explore(
     draw_chance,
-    "Left, the scores of a decoder that guesses; at most 5% fall beyond the dotted line. Right, that "
-    "line approaches the average (dashed) only slowly. Data: none, this is the binomial distribution.",
+    "**It takes hundreds of trials to pin luck down.** On the left are the scores of a decoder that guesses; "
+    "at most 5% fall beyond the dotted line. On the right, that line approaches the average (dashed) only "
+    "slowly. Data: none, this is the binomial distribution.",
     "A bell-shaped bar chart of accuracies with its upper tail marked, and a curve of that limit "
     "falling as the number of trials grows.",
     trials=[10, 20, 45, 100, 288, 1000],
@@ -124,11 +179,10 @@ explore(
 # Wilson's 95% {term}`confidence interval`, which behaves well near 100% too.
 
 # %%
+from mibci_helpers.evaluation.metrics import binomial_interval
+
 interval = binomial_interval(round(observed * n_trials), n_trials)
-say(
-    f"Here guessing can reach {threshold:.0%}, and our {observed:.0%} has an interval from "
-    f"{interval.low:.0%} to {interval.high:.0%}. One trial is worth {100 / n_trials:.1f} points."
-)
+print(f"{observed:.0%}, from {interval.low:.0%} to {interval.high:.0%}")
 
 # %% [markdown]
 # Both formulas assume independent trials and one fixed decoder. Cross-validation has neither exactly,
@@ -143,29 +197,37 @@ say(
 # advantage that no decoder has in use {cite:p}`varoquaux2017`.
 
 # %%
-shuffled_folds = stratified_folds(y, len(folds), random_state=seed)  # as many folds, to be fair
+from mibci_helpers.evaluation.splits import stratified_folds
+
+shuffled_folds = stratified_folds(y, len(folds), random_state=seed)
 with_shuffling = accuracy(decoder, C, y, shuffled_folds)
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(2, figsize=(WIDTH, 1.7 + 0.4 * len(folds)), sharex=True)
+figure, axes = plt.subplots(
+    2, figsize=(WIDTH, 1.7 + 0.4 * len(folds)), sharex=True
+)
 designs = {"Shuffled folds": shuffled_folds, "Whole blocks held out": folds}
 for ax, (title, design) in zip(axes, designs.items(), strict=True):
     for fold, (train, test) in enumerate(design, 1):
-        ax.bar(train + 1, 0.3, 0.8, fold - 0.15, color="#CFCFCF", label="Training")
+        ax.bar(
+            train + 1, 0.3, 0.8, fold - 0.15, color="#CFCFCF", label="Training"
+        )
         ax.bar(test + 1, 0.8, 0.8, fold - 0.4, color=COLORS[0], label="Test")
-    ax.set(title=title, ylabel="Fold", yticks=range(1, fold + 1), ylim=(fold + 0.6, 0.4))
+    ax.set(
+        title=title,
+        ylabel="Fold",
+        yticks=range(1, fold + 1),
+        ylim=(fold + 0.6, 0.4),
+    )
 ax.set_xlabel("Trial, in the order of recording")
 figure.legend(handles=ax.containers[:2], loc="outside right center")
-study.show(
+lesson.show(
     figure,
-    "Two ways to divide the same trials.",
+    f"**Shuffled folds give {with_shuffling:.0%}, and whole blocks {observed:.0%}.** For one subject the "
+    "gap can go either way by luck. It tends to be large when the signal drifts, and largest when the "
+    "classes were recorded one after the other.",
     "Two charts with a row for each fold. In the first, test trials are scattered through time; in "
     "the second they form one block in each row.",
-)
-say(
-    f"Shuffled folds give {with_shuffling:.1%}, and whole blocks {observed:.1%}. For one subject the "
-    "gap can go either way by luck. It tends to be large when the signal drifts, and largest when the "
-    "classes were recorded one after the other."
 )
 
 # %% [markdown]
@@ -213,8 +275,8 @@ def honest(labels):
 
 # %%
 def csp_on_all_trials(labels):
-    features = CSP(n_pairs=3, precomputed=True).fit_transform(C, labels)  # the mistake
-    return accuracy(LinearDiscriminantAnalysis(), features, labels, folds)
+    csp = CSP(n_pairs=3, precomputed=True).fit(C, labels)  # the mistake
+    return accuracy(LDA(), csp.transform(C), labels, folds)
 
 
 # %% [markdown]
@@ -226,17 +288,23 @@ def csp_on_all_trials(labels):
 # purest memoriser, which copies the label of the most similar training window.
 
 # %%
-second = round(epochs.info["sfreq"])
-windows = sliding_window_view(X, second, axis=-1)[:, :, :: second // 8]  # 1 s, every 1/8 s
-n_windows = windows.shape[2]
-window_features = np.log(windows.var(axis=-1) + 1e-30).swapaxes(1, 2).reshape(-1, X.shape[1])
-trial_of = np.repeat(np.arange(n_trials), n_windows)  # the trial that each window came from
+from sklearn.neighbors import KNeighborsClassifier
+
+second = round(epochs.info["sfreq"])  # in samples
+windows, trial_of = [], []  # each window's log powers, and its trial's number
+for number, trial in enumerate(X):
+    for start in range(0, trial.shape[1] - second + 1, second // 8):
+        power = trial[:, start : start + second].var(axis=1)
+        windows.append(np.log(power + 1e-30))
+        trial_of.append(number)
+windows, trial_of = np.array(windows), np.array(trial_of)
 memoriser = KNeighborsClassifier(n_neighbors=1)
 
 
 def shuffled_windows(labels):
-    mixed = stratified_folds(labels[trial_of], 5, random_state=seed)  # the mistake
-    return accuracy(memoriser, window_features, labels[trial_of], mixed)
+    repeated = labels[trial_of]
+    mixed = stratified_folds(repeated, 5, random_state=seed)  # the mistake
+    return accuracy(memoriser, windows, repeated, mixed)
 
 
 # %% [markdown]
@@ -248,21 +316,23 @@ def shuffled_windows(labels):
 # is the same mistake.
 
 # %%
-candidates = {}  # the trials' covariances, for each band and each second of the trial
+candidates = {}  # covariances, for each band and each half of the trial
 for band in [(8, 13), (13, 20), (20, 30), (8, 30)]:
-    trials = cut_epochs(runs, classes=study.classes, band=band, window=(0.5, 2.5)).get_data()
+    trials = lesson.epochs(band=band, window=(0.5, 2.5)).get_data()
     for half, part in enumerate(np.array_split(trials, 2, axis=-1)):
         candidates[band, half] = covariances(part)
 
 
 def best_setting(labels):
-    return max(
-        accuracy(decoder, data, labels, folds) for data in candidates.values()
-    )  # the mistake
+    scores = []
+    for data in candidates.values():
+        scores.append(accuracy(decoder, data, labels, folds))
+    return max(scores)  # the mistake
 
 
 # %% [markdown]
-# Now give all four analyses the same meaningless labels, several times over.
+# Now give all four analyses the same meaningless labels, several times over. Which of the three mistakes
+# do you expect to be the worst?
 
 # %%
 analyses = {
@@ -271,37 +341,43 @@ analyses = {
     "Windows shuffled": shuffled_windows,
     f"Best of {len(candidates)} settings": best_setting,
 }
-nonsense = [shuffle(y) for _ in range(study.by_budget(smoke=2, quick=15, full=100))]
-fooled = pd.DataFrame({name: map(analysis, nonsense) for name, analysis in analyses.items()})
+nonsense = [shuffle(y) for _ in range(n_shuffles)]
+fooled = {}
+for name, analysis in analyses.items():
+    fooled[name] = np.array([analysis(labels) for labels in nonsense])
 
 # %% tags=["hide-input"]
 figure, ax = plt.subplots(figsize=(WIDTH, 3.1))
 for k, name in enumerate(fooled):
-    heights = k + np.linspace(-0.22, 0.22, len(fooled))
+    heights = k + np.linspace(-0.22, 0.22, n_shuffles)
     ax.plot(100 * fooled[name], heights, MARKERS[k], ms=4.5, alpha=0.8)
-    ax.plot([100 * fooled[name].mean()] * 2, [k - 0.35, k + 0.35], color="black")
-ax.axvline(100 / n_classes, color=GREY, ls="--", lw=1, label="Chance, on average")
-ax.axvline(100 * threshold, color=GREY, ls=":", lw=1.4, label="Guessing can reach")
-ax.set_yticks(range(len(analyses)), analyses)
-ax.set(xlabel="Accuracy on shuffled labels (%)", ylim=(len(analyses) - 0.5, -0.5))
-figure.legend(loc="outside upper right", ncols=2)
-study.show(
-    figure,
-    "Scores when there is nothing to decode. Each marker is one shuffle of the labels, and each black "
-    "bar is a mean.",
-    "Four rows of accuracies, for the honest analysis and the three leaky ones, beside a line at chance.",
+    ax.plot(
+        [100 * fooled[name].mean()] * 2, [k - 0.35, k + 0.35], color="black"
+    )
+ax.axvline(
+    100 / n_classes, color=GREY, ls="--", lw=1, label="Chance, on average"
 )
-means = fooled.mean().to_numpy()
-say(
-    f"The truth is {1 / n_classes:.0%}, and the honest analysis averages {means[0]:.0%}, with a "
-    f"standard error of {100 * fooled['Honest'].sem():.1f} points. Fitting CSP on "
-    f"all trials gives **{means[1]:.0%}**, shuffling the windows **{means[2]:.0%}**, and choosing the "
-    f"best setting **{means[3]:.0%}**. The first leak grows with the number of channels (here "
-    f"{X.shape[1]}), the second with the overlap, and the third with the number of settings. One run "
-    "of the third can pass for luck."
+ax.axvline(
+    100 * threshold, color=GREY, ls=":", lw=1.4, label="Guessing can reach"
+)
+ax.set_yticks(range(len(analyses)), analyses)
+ax.set(
+    xlabel="Accuracy on shuffled labels (%)", ylim=(len(analyses) - 0.5, -0.5)
+)
+figure.legend(loc="outside upper right", ncols=2)
+means = [scores.mean() for scores in fooled.values()]
+lesson.show(
+    figure,
+    f"**With nothing to decode, the three mistakes score {means[1]:.0%}, {means[2]:.0%} and {means[3]:.0%}.** "
+    f"The truth is {1 / n_classes:.0%}, and the honest analysis averages {means[0]:.0%}. Each marker is "
+    "one shuffle of the labels, and each black bar is a mean.",
+    "Four rows of accuracies, for the honest analysis and the three leaky ones, beside a line at chance.",
 )
 
 # %% [markdown]
+# The first leak grows with the number of channels, the second with the overlap, and the third with the
+# number of settings. The third is the hardest to notice, since one run of it can pass for luck.
+#
 # One rule cures all three: **split first, by whole trials or larger blocks, and make every choice from
 # the training side alone.** To choose a setting, cross-validate again *inside* the training trials.
 # That is {term}`nested cross-validation`, and you will write it in exercise 4.
@@ -320,41 +396,72 @@ say(
 # The ones count the true labelling as a shuffle too, so $p$ is never zero.
 
 # %%
-null = np.array([honest(shuffle(y)) for _ in range(study.by_budget(smoke=9, quick=99, full=999))])
+null = np.array([honest(shuffle(y)) for _ in range(n_permutations)])
 p_value = (np.sum(null >= observed) + 1) / (len(null) + 1)
 
 # %% tags=["hide-input"]
 figure, ax = plt.subplots(figsize=(WIDTH, 2.7))
 scores, counts = np.unique(null, return_counts=True)
-ax.bar(100 * scores, counts, 85 / n_trials, color="#A8A8A8", label="Shuffled labels")
+ax.bar(
+    100 * scores,
+    counts,
+    85 / n_trials,
+    color="#A8A8A8",
+    label="Shuffled labels",
+)
 ax.axvline(100 * observed, color=COLORS[0], lw=2.5, label="True labels")
 ax.set(xlim=(0, 101), xlabel="Accuracy (%)", ylabel="Shuffles")
 ax.locator_params(axis="y", integer=True)
 figure.legend(loc="outside right center")
-study.show(
-    figure,
-    "The decoder's score among those of shuffled labels.",
-    "A histogram of accuracies on shuffled labels, with a vertical line at the true labels' accuracy.",
+meaning = (
+    "Luck is a poor explanation of the score"
+    if p_value <= 0.05
+    else "We cannot rule out luck"
 )
-say(
-    f"Of {len(null)} shuffles, {np.sum(null >= observed)} did as well as the true labels, so *p* = "
-    f"{p_value:.3g}. With this many, *p* cannot go below {1 / (len(null) + 1):.3g}. "
-    + (
-        "Luck is a poor explanation of the score."
-        if p_value <= 0.05
-        else "This does not rule out luck, nor does it show that there is nothing to find."
-    )
+lesson.show(
+    figure,
+    f"**{meaning}.** Of {len(null)} shuffles, {np.sum(null >= observed)} did as well as the true labels, "
+    f"so *p* = {p_value:.3g}. With this many, *p* cannot go below {1 / (len(null) + 1):.3g}.",
+    "A histogram of accuracies on shuffled labels, with a vertical line at the true labels' accuracy.",
 )
 
 # %% [markdown]
-# ### Comparing two methods
+# A large $p$ does not show that there is nothing to find. There may just be too few trials.
 #
-# Subjects differ far more than methods do. So run both methods on the same folds, take the
-# *difference* for each subject, and ask whether the differences centre on zero: a {term}`paired test`.
-# Count subjects, not folds or repeats, which reuse the same trials and are not independent. If you make
-# several comparisons, correct for their number {cite:p}`holm1979`. The package has `paired_test` and
-# `holm`, and [the comparison of the four methods](../papers/comparison.py) is the place to see such
-# tests at work.
+# ## Comparing two methods
+#
+# Subjects differ far more than methods do. So run both methods on the same folds, and take the *difference*
+# for each subject. What makes a person easy or hard to decode then cancels. Differences of accuracy are
+# counted in percentage *points*: from 70% to 73% is 3 points.
+
+# %% tags=["hide-input"]
+made_up = np.random.default_rng(0)
+old = made_up.uniform(55, 90, 9)
+new = old + made_up.normal(3, 2, 9)
+figure, (left, right) = plt.subplots(
+    1, 2, figsize=(6.4, 3), width_ratios=[1.5, 1]
+)
+left.plot([0, 1], [old, new], "o-", color=COLORS[0], ms=4, lw=0.8)
+left.set_xticks([0, 1], ["Old method", "New method"])
+left.set(xlim=(-0.4, 1.4), ylabel="Accuracy (%)", title="Nine subjects")
+right.axhline(0, color=GREY, ls=":")
+right.plot(np.linspace(-0.1, 0.1, 9), new - old, "o", color=COLORS[0], ms=4)
+low, high = stats.ttest_rel(new, old).confidence_interval()
+right.errorbar(0.4, (low + high) / 2, (high - low) / 2, fmt="D", color="black")
+right.set_xticks([0, 0.4], ["Each", "Mean"])
+right.set(xlim=(-0.3, 0.7), ylabel="Points", title="New minus old")
+show(
+    figure,
+    "**A gain that is lost among the subjects stands out in their differences.** The bar is the 95% interval "
+    "of the mean difference. Every lesson ends with a figure like the one on the right. Data: made up.",
+    "Left, nine lines spread from 55 to 90 per cent, most rising slightly. Right, their nine differences, "
+    "and an interval that lies above zero.",
+)
+
+# %% [markdown]
+# If the interval leaves out zero, luck is a poor explanation of the gain: that is a {term}`paired test`. Count
+# subjects, not folds or repeats, which reuse the same trials and are not independent. If you make several
+# comparisons, correct for their number {cite:p}`holm1979`. The package has `paired_test` and `holm` for that.
 #
 # ## Beyond accuracy
 #
@@ -375,30 +482,37 @@ say(
 # errors. The time for a decision must include the pause between trials.
 
 # %%
+from sklearn.metrics import cohen_kappa_score, confusion_matrix
+
+from mibci_helpers.evaluation.metrics import itr
+
 predicted = cross_val_predict(decoder, C, y, cv=folds)
-kappa = cohen_kappa_score(y, predicted)
-seconds = np.diff(epochs.events[:, 0]).min() / epochs.info["sfreq"]  # the fastest pace of cues
-rate = itr(observed, n_classes, seconds)
+print(confusion_matrix(y, predicted))  # rows: true class; columns: predicted
+print(f"Kappa is {cohen_kappa_score(y, predicted):.2f}")
+
+pace = np.diff(epochs.events[:, 0]).min() / epochs.info["sfreq"]  # cue to cue
+rate = itr(observed, n_classes, pace)
 
 # %% tags=["hide-input"]
-show_table(
-    pd.crosstab(pd.Series(y, name="True class"), "Predicted " + pd.Series(predicted)),
-    f"The confusion matrix, in trials. Data: {study.source}.",
-)
 say(
-    f"Kappa is {kappa:.2f}. At one decision every {seconds:.1f} s, the rate is {rate:.1f} bits a minute. "
-    f"Counting only the 2 s that the decoder looks at would make it {itr(observed, n_classes, 2):.1f}, "
-    "so always ask which time a reported rate uses."
+    f"At one decision every {pace:.1f} s, the rate is {rate:.1f} bits a minute. Counting only the 2 s "
+    f"that the decoder looks at would make it {itr(observed, n_classes, 2):.1f}, so always ask which time "
+    "a reported rate uses."
 )
 figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
 for count, dash in [(2, "-"), (3, "--"), (4, ":")]:
     levels = np.linspace(1 / count, 1, 100)
-    ax.plot(100 * levels, [itr(p, count, 60) for p in levels], dash, label=f"{count} classes")
+    ax.plot(
+        100 * levels,
+        [itr(p, count, 60) for p in levels],
+        dash,
+        label=f"{count} classes",
+    )
 ax.set(xlabel="Accuracy (%)", ylabel="Bits in one decision")
 ax.legend()
 show(
     figure,
-    f"Information grows faster than accuracy. With two classes, 70% carries {itr(0.7, 2, 60):.2f} bits "
+    f"**Information grows faster than accuracy.** With two classes, 70% carries {itr(0.7, 2, 60):.2f} bits "
     f"and 90% carries {itr(0.9, 2, 60):.2f}. Data: none, this is the formula.",
     "Three curves of bits against accuracy, flat at chance and steepest near 100%.",
 )
@@ -419,34 +533,40 @@ show(
 # Where a paper is already clean, the two coincide. A gap between them measures a protocol *as we read
 # it*. Papers are short, and their authors may have taken care that the text does not record.
 #
-# Each published figure then gets a {term}`verdict`:
-#
-# | Verdict | Meaning |
-# |---|---|
-# | replicated | Ours is within 2 points of it, and our whole 95% interval within 5 |
-# | higher, lower | Ours is further away, and our interval leaves it out |
-# | inconclusive | Anything else: the interval is too wide to tell |
-# | not run | We have no such result. The replication page gives the command that would make one |
-#
-# Only **the paper's own data, under the `paper` protocol, at the `full` budget** earns a verdict. Other
-# real EEG shows whether an idea travels. Simulated EEG shows only that the code does what it should.
-# Every figure names its data, so that you can tell which you are looking at.
+# Each published figure then gets a {term}`verdict`. It is *replicated* if ours is within 2 points of it, and our
+# whole 95% interval within 5. Ours is *higher* or *lower* if it is further away, and our interval leaves the
+# paper's out. Anything else is *inconclusive*, and a figure for which we have no result is *not run*.
 
 # %% tags=["hide-input"]
 examples = [(810, 1000), (7, 10), (700, 1000), (900, 1000)]
-rows = [
-    [80.0, 100 * ours.mean, n, f"{100 * ours.low:.1f} to {100 * ours.high:.1f}", verdict(0.8, ours)]
-    for hits, n in examples
-    for ours in [binomial_interval(hits, n)]
-]
-show_table(
-    pd.DataFrame(rows, columns=["Paper", "Ours", "Test trials", "95% interval", "Verdict"]),
-    "The rule at work, in percent. Data: made-up scores, from no paper.",
+figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
+ax.axvspan(75, 85, color="#F0F0F0", lw=0)
+ax.axvline(80, color=GREY, ls="--", lw=1)
+for row, (hits, n) in enumerate(examples):
+    ours = binomial_interval(hits, n)
+    ax.plot([100 * ours.low, 100 * ours.high], [row, row], color=COLORS[0])
+    ax.plot(100 * ours.mean, row, "o", color=COLORS[0])
+    ax.text(
+        1.01,
+        row,
+        verdict(0.8, ours),
+        va="center",
+        transform=ax.get_yaxis_transform(),
+    )
+ax.set_yticks(range(4), [f"{hits} of {n} right" for hits, n in examples])
+ax.set(xlabel="Our accuracy, with its 95% interval (%)", ylim=(3.5, -0.5))
+show(
+    figure,
+    "**The same 70% is inconclusive on ten trials, and lower on a thousand.** A wide interval neither "
+    "confirms nor contradicts much. The paper's figure is the dashed line, shaded 5 points either way. "
+    "Data: made up.",
+    "Four intervals beside a line at 80 per cent, labelled replicated, inconclusive, lower and higher.",
 )
 
 # %% [markdown]
-# Compare the second and third rows. The same score is "inconclusive" on ten trials and "lower" on a
-# thousand, because a wide interval neither confirms nor contradicts much.
+# Only **the paper's own data, under the `paper` protocol, in a full-length run** earns a verdict. Other
+# real EEG shows whether an idea travels. Simulated EEG shows only that the code does what it should.
+# Every figure names its data, so that you can tell which you are looking at.
 #
 # A single figure is detail, though. What a paper says is mostly "our method beats that one", and each
 # such *claim* is answered from a paired difference with its interval.
@@ -463,56 +583,78 @@ show_table(
 #
 # ## Exercises
 #
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
+#
 # ### 1. The luckiest student
 #
 # Each student in a room tests a decoder that only guesses, on two classes. Write `chance_that_one_wins`,
-# the probability that at least one of them gets `n_correct` or more of `n_trials` right. What is it for
-# 30 students and 15 of 20 trials?
+# the probability that at least one of them gets `n_correct` or more of `n_trials` right. The function
+# `stats.binom.cdf(k, n, 0.5)` gives the chance of `k` or fewer. What is your answer for 30 students and 15 of 20 trials?
+#
+# ```pycon
+# >>> print(round(chance_that_one_wins(1, n_correct=3, n_trials=3), 3))
+# 0.125
+# ```
 #
 # ```{dropdown} Hint
-# `stats.binom.cdf(n_correct - 1, n_trials, 0.5)` is the chance that one student falls short. They must
-# all fall short for nobody to win.
+# It is easier to work out the chance that nobody wins.
 # ```
 
 
 # %% tags=["exercise"]
 def chance_that_one_wins(n_students, n_correct, n_trials):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def chance_that_one_wins(n_students, n_correct, n_trials):
-    return 1 - stats.binom.cdf(n_correct - 1, n_trials, 0.5) ** n_students
+    one_falls_short = stats.binom.cdf(n_correct - 1, n_trials, 0.5)
+    return 1 - one_falls_short**n_students
 
 
-say(
-    f"One student gets there with probability {chance_that_one_wins(1, 15, 20):.0%}, and one of thirty "
-    f"with probability {chance_that_one_wins(30, 15, 20):.0%}. Trying thirty settings is much the same."
-)
+print(f"One student: {chance_that_one_wins(1, 15, 20):.0%}")
+print(f"One of thirty: {chance_that_one_wins(30, 15, 20):.0%}")
+
+# %% [markdown] tags=["solution"]
+# Trying thirty settings on one recording is much the same.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.allclose(
-        [chance_that_one_wins(1, 3, 3), chance_that_one_wins(2, 2, 3)], [1 / 8, 3 / 4]
-    ),
-    "One student gets 3 of 3 right with probability 1/8. Mind the difference between > and ≥.",
-)
+@verify
+def _():
+    expect(
+        chance_that_one_wins(1, 3, 4),
+        5 / 16,
+        "Exactly `n_correct` is a win, and so is anything more.",
+    )
+    expect(
+        chance_that_one_wins(3, 2, 3),
+        7 / 8,
+        "Chances do not add up. For nobody to win, all must fall short.",
+    )
+
 
 # %% [markdown]
 # ### 2. Kappa by hand
 #
-# Write `kappa_of`, for a confusion matrix with the true classes in its rows. Then try a decoder that
-# always answers "rest", on 90 trials of rest and 10 of imagery.
+# Write `kappa_of`, for a confusion matrix: a table that counts the trials, with a row for each true class and
+# a column for each answer. Then try a decoder that always answers "rest", on 90 trials of rest and 10 of imagery.
+#
+# ```pycon
+# >>> print(round(kappa_of(np.array([[40, 10], [10, 40]])), 2))
+# 0.6
+# ```
 #
 # ```{dropdown} Hint
-# Divide the matrix by its sum. Then $p$ is the trace, and $p_e$ is the dot product of the row sums and
-# the column sums.
+# Turn the counts into shares first. Where in the table are the right answers, and where can you read how often
+# each class was predicted?
 # ```
 
 
 # %% tags=["exercise"]
 def kappa_of(confusion):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
@@ -522,116 +664,218 @@ def kappa_of(confusion):
     return (np.trace(shares) - expected) / (1 - expected)
 
 
-say(f"Its accuracy is 90%, and its kappa is {kappa_of(np.array([[90, 0], [10, 0]])):.2f}.")
+print(
+    f"90% right, with a kappa of {kappa_of(np.array([[90, 0], [10, 0]])):.2f}"
+)
+
 
 # %% tags=["check"]
-check(
-    lambda: np.isclose(kappa_of(np.array([[45, 15], [25, 15]])), 3 / 23),
-    "Chance agreement depends on both the row sums and the column sums; it is not always 1/K.",
-)
+@verify
+def _():
+    expect(
+        kappa_of(np.array([[8, 2], [2, 8]])),
+        0.6,
+        "Rescale the accuracy, so that chance is 0 and perfection is 1.",
+    )
+    expect(
+        kappa_of(np.array([[45, 15], [25, 15]])),
+        3 / 23,
+        "Chance agreement depends on both the row sums and the column sums; it is not always 1/K.",
+    )
+    expect(
+        kappa_of(np.diag([3, 4, 5])),
+        1,
+        "It should work for any number of classes.",
+    )
+
 
 # %% [markdown]
 # ### 3. Mend the windows
 #
 # Write `window_folds`, which turns folds of trials into folds of windows, so that every window goes
-# where its trial goes. What does the memoriser now score on shuffled labels, and on the true ones?
+# where its trial goes. A fold is a pair of arrays of numbers: those to train on, and those to test on. What does
+# the memoriser now score on shuffled labels, and on the true ones?
+#
+# ```pycon
+# >>> window_folds([([0, 2], [1])], trial_of=np.array([0, 0, 1, 1, 2, 2]))
+# [(array([0, 1, 4, 5]), array([2, 3]))]
+# ```
 #
 # ```{dropdown} Hint
-# `np.isin(trial_of, train)` marks the training windows, and `np.flatnonzero` turns marks into indices.
-# Return a list of (train, test) pairs.
+# Ask of each window: is my trial among this fold's training trials?
 # ```
 
 
 # %% tags=["exercise"]
 def window_folds(folds, trial_of):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def window_folds(folds, trial_of):
-    return [tuple(np.flatnonzero(np.isin(trial_of, side)) for side in fold) for fold in folds]
+    def windows_of(trials):
+        return np.flatnonzero(np.isin(trial_of, trials))
+
+    return [(windows_of(train), windows_of(test)) for train, test in folds]
 
 
 def whole_trials(labels):
-    return accuracy(memoriser, window_features, labels[trial_of], window_folds(folds, trial_of))
+    mended = window_folds(folds, trial_of)
+    return accuracy(memoriser, windows, labels[trial_of], mended)
 
 
-say(
-    f"On shuffled labels it now averages {np.mean([whole_trials(labels) for labels in nonsense]):.0%}. "
-    f"On the true labels it scores {whole_trials(y):.0%}, where shuffled windows gave "
-    f"{shuffled_windows(y):.0%}. An interval for it should count {n_trials} trials, and not "
-    f"{len(trial_of)} windows."
-)
+print(f"Shuffled labels: {np.mean([whole_trials(x) for x in nonsense]):.0%}")
+print(f"True labels: {whole_trials(y):.0%}, against {shuffled_windows(y):.0%}")
+
+# %% [markdown] tags=["solution"]
+# An interval for that score should count the trials, and not the windows, which are far from independent.
+
 
 # %% tags=["check"]
-check(
-    lambda: (
-        [[list(side) for side in fold] for fold in window_folds([([0, 2], [1])], np.arange(6) // 2)]
-        == [[[0, 1, 4, 5], [2, 3]]]
-    ),
-    "With two windows a trial, testing on trial 1 means testing on windows 2 and 3.",
-)
+@verify
+def _():
+    two_folds = [
+        (np.array([0, 2]), np.array([1])),
+        (np.array([1]), np.array([0])),
+    ]
+    found = list(
+        answered(window_folds(two_folds, np.array([0, 1, 1, 1, 2, 2])))
+    )
+    assert len(found) == 2, "Return one (train, test) pair for each fold."
+    (train, test), (second_train, _) = found
+    assert np.asarray(test).dtype != bool, (
+        "Return the windows' numbers, and not True or False for each."
+    )
+    assert sorted(test) == [1, 2, 3], (
+        "A test trial brings all its windows, and trials need not have equally many."
+    )
+    assert sorted(train) == [0, 4, 5] and sorted(second_train) == [1, 2, 3], (
+        "Train on the windows of the fold's training trials, and on no others."
+    )
+
 
 # %% [markdown]
-# ### 4. Investigate: is tuning worth it?
+# ### 4. Is tuning worth it?
 #
 # Write `choose`, which returns the key of the best of the `candidates`, judged by three-fold
-# cross-validation within the trials `train` alone. Use it in each outer fold: choose, fit, and then
-# predict the test trials. Compare this nested score with the best setting's score and with the untuned
-# decoder's. Try several subjects. With so few trials, does tuning gain anything?
+# cross-validation within the trials `train` alone. Then use it in each of the `folds`: choose, fit, and
+# predict the test trials. Compare this nested score with the best setting's, and with the untuned decoder's.
+#
+# ```pycon
+# >>> choose(candidates, y, train=folds[0][0]) in candidates
+# True
+# ```
 #
 # ```{dropdown} Hint
-# The inner folds are `stratified_folds(labels[train], 3)`, and they index `data[train]`. `max` takes a
-# `key`.
+# `best_setting` does most of it. Imagine that the trials outside `train` have not been recorded yet: what
+# else must change?
 # ```
 
 
 # %% tags=["exercise"]
 def choose(candidates, labels, train):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def choose(candidates, labels, train):
     inner = stratified_folds(labels[train], 3, random_state=seed)
-    return max(
-        candidates, key=lambda key: accuracy(decoder, candidates[key][train], labels[train], inner)
-    )
+    scores = {}
+    for key, data in candidates.items():
+        scores[key] = accuracy(decoder, data[train], labels[train], inner)
+    return max(scores, key=scores.get)
 
 
-def nested(labels):
-    n_correct = 0
-    for train, test in folds:
-        data = candidates[choose(candidates, labels, train)]
-        n_correct += np.sum(
-            decoder.fit(data[train], labels[train]).predict(data[test]) == labels[test]
-        )
-    return n_correct / len(labels)
-
-
-say(
-    f"The best setting claims {best_setting(y):.1%}. Choosing honestly gives {nested(y):.1%}, and the "
-    f"untuned decoder, on the whole band and window, gives {observed:.1%}."
-)
+n_correct = 0
+for train, test in folds:
+    data = candidates[choose(candidates, y, train)]
+    answers = decoder.fit(data[train], y[train]).predict(data[test])
+    n_correct += np.sum(answers == y[test])
+print(f"The best setting claims {best_setting(y):.1%}")
+print(f"Choosing honestly gives {n_correct / n_trials:.1%}")
+print(f"The untuned decoder gives {observed:.1%}")
 
 # %% [markdown] tags=["solution"]
 # The nested score belongs to the whole procedure, choosing included, and each fold may choose
 # differently. With few trials the inner scores are noisy, so a sensible default is hard to beat. The
 # inner folds may be shuffled: that can make the choice worse, but cannot flatter the outer score.
 
+
 # %% tags=["check"]
-truth = np.tile(["a", "b"], 60)
-telling = np.where((truth == "a")[:, None, None], np.diag([9.0, 1]), np.diag([1.0, 9]))
-early = (np.arange(120) < 30)[:, None, None]
-noise = covariances(np.random.default_rng(0).standard_normal((120, 2, 20)))
-trap = {"good on test": noise + ~early * telling, "good on train": noise + early * telling}
-check(
-    lambda: (
-        choose(trap, truth, np.arange(30)) == "good on train"
-        and choose(trap, truth, np.arange(30, 120)) == "good on test"
-    ),
-    "Return a key of `candidates`, and look only at the trials in `train`.",
-)
+@verify
+def _():
+    truth = np.tile(["a", "b"], 60)
+    telling = np.where(
+        (truth == "a")[:, None, None], np.diag([9.0, 1]), np.diag([1.0, 9])
+    )
+    early = (np.arange(120) < 30)[:, None, None]
+    noise = covariances(np.random.default_rng(0).standard_normal((120, 2, 20)))
+    trap = {"late": noise + ~early * telling, "early": noise + early * telling}
+    key = answered(choose(trap, truth, np.arange(30, 120)))
+    assert isinstance(key, str) and key in trap, (
+        "Return a key of `candidates`, and not a score or an array."
+    )
+    assert key == "late", "Choose the candidate with the highest accuracy."
+    assert choose(trap, truth, np.arange(30)) == "early", (
+        "Look only at the trials in `train`."
+    )
+
+
+# %% [markdown]
+# ### 5. Your turn: a fourth way to decode nothing
+#
+# The best way to learn to spot a leak is to build one. Write `my_leak`, an analysis like the three above, which
+# takes labels and returns an accuracy. Make it look as innocent as you can, and then ask a friend to find the
+# mistake. There is no single right answer: the check only asks that it beats the honest analysis on shuffled labels.
+#
+# ```pycon
+# >>> print(0 <= my_leak(shuffle(y)) <= 1)
+# True
+# ```
+#
+# ```{dropdown} Hint
+# Papers often say that some trials, channels or subjects were left out. How might those have been chosen?
+# ```
+
+
+# %% tags=["exercise"]
+def my_leak(labels):
+    return ...
+
+
+# %% tags=["solution"]
+def my_leak(labels):
+    """Leave out the fifth of the trials in which "attention lapsed"."""
+    p = cross_val_predict(decoder, C, labels, cv=folds, method="predict_proba")
+    names, truth = np.unique(labels, return_inverse=True)
+    attention = p[np.arange(len(labels)), truth]  # the mistake
+    kept = np.argsort(attention)[len(labels) // 5 :]
+    return np.mean(names[p.argmax(axis=1)][kept] == labels[kept])
+
+
+print(f"Shuffled labels: {np.mean([my_leak(x) for x in nonsense]):.0%}")
+
+# %% [markdown] tags=["solution"]
+# This is one of many. Here a trial counts as a lapse because the decoder got it wrong, so the test labels
+# choose the test set. Rejecting trials is fair only by a rule that never sees a label or a prediction.
+
+
+# %% tags=["check"]
+@verify
+def _():
+    sets = [shuffle(y) for _ in range(12)]
+    scores = np.array([answered(my_leak(labels)) for labels in sets])
+    assert np.all((scores >= 0) & (scores <= 1)), (
+        "Return an accuracy between 0 and 1."
+    )
+    assert np.ptp(scores) > 0, (
+        "Your score is the same whatever the labels are, which would fool nobody. Be subtler."
+    )
+    gain = scores.mean() - np.mean([honest(labels) for labels in sets])
+    assert gain > 0.03, (
+        f"Too honest: on shuffled labels it gains only {100 * gain:.0f} points. Let the test labels in somewhere."
+    )
+
 
 # %% [markdown]
 # ## Test yourself

@@ -1,17 +1,91 @@
 # %% [markdown]
 # # Your own recording
 #
-# You have a file of EEG with cues in it. This chapter takes it to a trained decoder, saves that, and
-# uses it on a run that it has never seen. With no file of your own it still runs, on stand-ins:
-# by default PhysioNet's subject 7, the best of the nine that this book uses, or simulated EEG.
+# **You have a file of EEG with cues in it. How do you get a decoder that still works tomorrow?**
 #
+# This chapter takes your file to a trained decoder, saves that, and uses it on a run that it has never seen.
+# With no file of your own it still runs, on PhysioNet or on simulated EEG.
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+
+from mibci_helpers.chapter import (
+    answered,
+    expect,
+    hand_off,
+    show,
+    show_table,
+    verify,
+)
+from mibci_helpers.plots import (
+    COLORS,
+    GREY,
+    MARKERS,
+    WIDTH,
+    scalp_maps,
+    use_style,
+)
+from mibci_helpers.plots.style import literal
+
+use_style()
+made_up = np.random.default_rng(0)
+figure, ax = plt.subplots(figsize=(WIDTH, 2.3))
+for start, height, known in [
+    (0, 1, True),
+    (0, 0, True),
+    (0, -1, True),
+    (11, 0, False),
+]:
+    wiggle = np.convolve(made_up.normal(size=300), np.ones(4) / 20, "same")
+    ax.plot(
+        np.linspace(start, start + 5, 300),
+        height + wiggle,
+        color="#333333",
+        lw=0.6,
+    )
+    for place, k in enumerate(made_up.permutation([0, 0, 1, 1])):
+        left, colour = start + 0.3 + 1.2 * place, COLORS[k] if known else GREY
+        ax.add_patch(
+            plt.Rectangle(
+                (left, height - 0.4), 0.8, 0.8, color=colour, alpha=0.3, lw=0
+            )
+        )
+        if not known:
+            ax.text(left + 0.4, -0.85, "?", ha="center", size=13)
+box = {"boxstyle": "round,pad=0.6", "fc": "#F5F5F5", "ec": GREY}
+ax.text(
+    8, 0, "weights\nchannels\nband\nwindow", ha="center", va="center", bbox=box
+)
+for start, word in [(5.3, "train"), (9.3, "predict")]:
+    ax.annotate(
+        "", (start + 1.4, 0), (start, 0), arrowprops={"arrowstyle": "->"}
+    )
+    ax.text(start + 0.7, 0.2, word, ha="center")
+for middle, title in [
+    (2.5, "Monday's runs"),
+    (8, "One file"),
+    (13.5, "Tuesday's run"),
+]:
+    ax.text(middle, 1.7, title, ha="center", weight="bold")
+ax.set(xlim=(-0.1, 16.1), ylim=(-1.5, 2.1))
+ax.axis("off")
+show(
+    figure,
+    "**A saved decoder must carry everything that the next day needs.** The colours are the cued classes. "
+    "Data: none, this is a diagram.",
+    "Three runs with coloured trials lead to a file of weights, channels, band and window. That leads "
+    "to a new run, whose trials bear question marks.",
+)
+
+# %% [markdown]
 # ```{admonition} You will learn
 # - To read a recording by its path, and say which events are which class.
 # - To check the channels, and estimate how well the decoder will do.
 # - To save a decoder with everything that it needs, and apply it to a new run.
 #
-# **Before you start:** [CSP](csp.py) and [honest evaluation](evaluation.py). **Time:** seconds to run;
-# we estimate 15 minutes to read and 60 for the exercises.
+# **Before you start:** [CSP](csp.py) and [honest evaluation](evaluation.py). **Time:** about 15 minutes,
+# and the exercises.
 # ```
 #
 # ## What to record
@@ -37,10 +111,9 @@
 # A saved decoder is never overwritten, so leave `save_as = None` until your settings are final.
 
 # %% tags=["parameters"]
-dataset = "auto"  # the path of your recording or folder of runs, or a data set's name
+dataset = "auto"  # the path of your recording or folder, or a data set's name
 subject = None  # None takes the data set's default
-classes = None  # names mapped to your event codes; for a named data set, a list of names
-budget = "quick"  # this chapter does the same work on every budget
+classes = None  # names mapped to your event codes; for a data set, a list
 seed = 0
 new_run = None  # the path of a later run; None holds back the end of `dataset`
 save_as = None  # where to keep the decoder; None uses a temporary folder
@@ -49,74 +122,20 @@ band = [8, 30]  # Hz
 window = [0.5, 2.5]  # seconds after the cue
 
 # %% tags=["hide-input"]
-from pathlib import Path
-from tempfile import TemporaryDirectory
+hand_off("own-recording", globals())
 
-import matplotlib.pyplot as plt
+# %% [markdown]
+# From here on, `calibration` is the path of the runs to train on, `later` is that of the new run, and `codes`
+# maps each class to its event code. `person` matters only if a folder holds several people.
+
+# %%
 import numpy as np
-import pandas as pd
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.model_selection import cross_val_predict
-from sklearn.pipeline import make_pipeline
 
-from mibci_helpers.chapter import Study, check, say, show, show_table
-from mibci_helpers.data import cut_epochs, dataset_info, load_epochs, load_runs
-from mibci_helpers.decoder import Decoder
-from mibci_helpers.errors import MibciError
-from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
-from mibci_helpers.evaluation.splits import clean_folds
-from mibci_helpers.features.csp import CSP, covariances
-from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, scalp_maps
-from mibci_helpers.plots.style import literal
+from mibci_helpers.chapter import Lesson
+from mibci_helpers.chapter.stand_ins import lab_files
 
-LEFT_RIGHT = dict.fromkeys(
-    ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
-)
-study = Study(
-    "own-recording", dataset, subject, budget, seed, classes=classes, default_classes=LEFT_RIGHT
-)
-scratch = TemporaryDirectory()  # removed when Python ends
-folder = Path(scratch.name)
-
-
-def write_stand_ins():
-    """Write the data as a lab might: a folder of runs and one later run, with numbered events."""
-    runs = load_runs(study.dataset, study.subject, classes=study.classes)
-    trials = cut_epochs(runs, classes=study.classes, window=window)
-    codes = {name: str(code) for name, code in trials.event_id.items()}
-    if isinstance(classes, dict):  # keep the user's own codes
-        codes = {name: str(np.ravel(code)[0]) for name, code in classes.items()}
-    unused = set(dataset_info(study.dataset).classes) - set(codes)
-    if len(runs) == 1:  # part it between two trials, two thirds of the way through
-        cues = trials.events[:, 0] / trials.info["sfreq"]
-        cut = (cues[2 * len(cues) // 3 - 1] + window[1] + cues[2 * len(cues) // 3]) / 2
-        runs = [runs[0].copy().crop(tmax=cut), runs[0].copy().crop(tmin=cut)]
-    (folder / "calibration").mkdir()
-    files = [folder / "calibration" / f"run{k}_raw.fif" for k in range(1, len(runs))]
-    for run, file in zip(runs, [*files, folder / "new_raw.fif"], strict=True):
-        run.annotations.delete(
-            np.flatnonzero([name in unused for name in run.annotations.description])
-        )
-        run.annotations.rename(
-            {name: codes[name] for name in set(codes) & set(run.annotations.description)}
-        )
-        run.save(file, verbose="error")
-    return folder / "calibration", folder / "new_raw.fif", codes
-
-
-if new_run is None:
-    calibration, later, codes = write_stand_ins()
-    say(
-        "No `new_run` was given, so we wrote this data to temporary files and held back its last run "
-        "(or, of a single run, the last third). Below, `calibration` is the path of the earlier part, "
-        "`later` that of the rest, and `codes` maps each class to its event code."
-    )
-else:
-    calibration, later, codes = study.dataset, Path(new_run), study.classes
-    say(
-        "Below, `calibration` is your `dataset`, `later` your `new_run`, and `codes` your `classes`."
-    )
-person = None if new_run is None else study.subject  # matters only in a folder of several people
+lesson = Lesson("own-recording", dataset, subject, classes, seed)
+calibration, later, codes, person, scratch = lab_files(lesson, new_run, window)
 
 # %% [markdown]
 # ## 1. Find the cues
@@ -125,19 +144,26 @@ person = None if new_run is None else study.subject  # matters only in a folder 
 # saying, and the error lists the codes with their counts.
 
 # %%
+from mibci_helpers.chapter import say
+from mibci_helpers.data import load_epochs
+from mibci_helpers.errors import MibciError
+
 try:
     load_epochs(calibration, person, window=window)
     say("This recording already names its classes.")
 except MibciError as error:
     say(str(error))
 
+# %% [markdown]
+# Now ask again, with the codes.
+
 # %%
-epochs = load_epochs(
-    calibration, person, classes=codes, band=band, window=window, channels=channels
-)
+settings = {"band": band, "window": window, "channels": channels}
+epochs = load_epochs(calibration, person, classes=codes, **settings)
 X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
-counts = ", ".join(f"{np.sum(y == name)} `{name}`" for name in epochs.event_id)
-say(f"With `{codes}` there are {len(y)} trials ({counts}) of {X.shape[1]} channels.")
+
+# %% tags=["hide-input"]
+lesson.describe(y, f"of {X.shape[1]} channels, found with `{codes}`.")
 
 # %% [markdown]
 # Compare those counts with your lab notes. Make sure, too, that the code marks the *cue*, and not the
@@ -153,17 +179,23 @@ say(f"With `{codes}` there are {len(y)} trials ({counts}) of {X.shape[1]} channe
 spread = 1e6 * X.std(axis=-1)  # (trials, channels)
 figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
 ax.plot(spread.max(axis=0), "^", color=COLORS[1], ms=4, label="Largest trial")
-ax.plot(np.median(spread, axis=0), "o", color=COLORS[0], ms=4, label="Median trial")
+ax.plot(
+    np.median(spread, axis=0), "o", color=COLORS[0], ms=4, label="Median trial"
+)
 ticks = range(0, X.shape[1], -(-X.shape[1] // 64))
 ax.set_xticks(ticks, [literal(epochs.ch_names[k]) for k in ticks], size=7)
 ax.tick_params(axis="x", labelrotation=90 if X.shape[1] > 8 else 0)
-ax.set(xlabel="Channel", ylabel="Standard deviation (µV)", xlim=(-1, X.shape[1]))
+ax.set(
+    xlabel="Channel", ylabel="Standard deviation (µV)", xlim=(-1, X.shape[1])
+)
 ax.set_ylim(0, 1.1 * spread.max())
 figure.legend(loc="outside upper center", ncols=2)
-study.show(
+usual = np.median(spread, axis=0)
+lesson.show(
     figure,
-    f"The size of each channel's signal in {band[0]}–{band[1]} Hz. A triangle far above its dot "
-    "suggests an artefact in at least one trial.",
+    f"**In {band[0]}–{band[1]} Hz the channels run from {usual.min():.1f} µV at "
+    f"{epochs.ch_names[usual.argmin()]} to {usual.max():.1f} µV at {epochs.ch_names[usual.argmax()]}.** "
+    "A triangle far above its dot suggests an artefact in at least one trial.",
     "Two markers for each channel: its standard deviation in the median trial and in the largest.",
 )
 
@@ -176,36 +208,50 @@ study.show(
 # change settings until this score pleases you, it stops being an estimate, and only the new run counts.
 
 # %%
-model = make_pipeline(
-    CSP(n_pairs=3, shrinkage="auto"), LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-)
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
+
+from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
+from mibci_helpers.evaluation.splits import clean_folds
+from mibci_helpers.features.csp import CSP
 
 
 def report(correct):
-    score = binomial_interval(correct.sum(), len(correct))
-    return (
-        f"{score.mean:.0%} of {len(correct)} trials (95% interval {score.low:.0%} to {score.high:.0%}; "
-        f"guessing can reach {chance_threshold(len(correct), len(set(y))):.0%})"
-    )
+    n_trials = len(correct)
+    score = binomial_interval(correct.sum(), n_trials)
+    print(f"{score.mean:.0%} of {n_trials} trials are right")
+    print(f"The 95% interval is {score.low:.0%} to {score.high:.0%}")
+    print(f"Guessing can reach {chance_threshold(n_trials, len(set(y))):.0%}")
 
 
+model = make_pipeline(
+    CSP(n_pairs=3, shrinkage="auto"), LDA(solver="lsqr", shrinkage="auto")
+)
 held_out = cross_val_predict(model, X, y, cv=clean_folds(epochs.metadata))
-say(f"Cross-validation gets {report(held_out == y)}.")
+report(held_out == y)
 
 # %% [markdown]
 # The decoder that you keep is trained on *all* the calibration trials. Its weights mean nothing without
 # the band, the window, the sampling rate and the order of the channels, so `Decoder` holds those too.
 
 # %%
-settings = {"band": band, "window": window, "channels": channels, "subject": person}
-decoder = Decoder.train(model, calibration, codes, note=study.source, **settings)
+from mibci_helpers.decoder import Decoder
+
+decoder = Decoder.train(
+    model, calibration, codes, subject=person, note=lesson.source, **settings
+)
 
 # %% tags=["hide-input"]
 patterns = decoder.model[0].patterns_[:4]
-study.show(
-    scalp_maps(patterns, epochs.info, [f"Pattern {k + 1}" for k in range(len(patterns))]),
-    "The decoder's first patterns. Before you trust it, look for the motor cortex among them, and be "
-    "wary of the eyes and the rim.",
+lesson.show(
+    scalp_maps(
+        patterns,
+        epochs.info,
+        [f"Pattern {k + 1}" for k in range(len(patterns))],
+    ),
+    "**Before you trust the decoder, look for the motor cortex among its patterns.** These are the "
+    "first of them. Be wary of the eyes and the rim.",
     "A row of plots with a weight for each electrode, one for each pattern.",
 )
 
@@ -218,14 +264,16 @@ study.show(
 # the version of scikit-learn that saved it.
 
 # %%
-path = Path(save_as or folder / "decoder.skops").expanduser()
+from pathlib import Path
+
+path = Path(save_as or scratch / "decoder.skops").expanduser()
 decoder.save(path, overwrite=save_as is None)
-say(f"Saved `{path.name}`, {path.stat().st_size / 1000:.0f} kB.")
+print(f"Saved {path.name}, {path.stat().st_size / 1000:.0f} kB")
 
 # %% [markdown]
 # ## 5. Use it on a new run
 #
-# Another script needs only `from mibci_helpers.decoder import Decoder` and the next two lines.
+# Another script needs only `from mibci_helpers.decoder import Decoder` and the first two lines below.
 # The decoder finds its channels by name, resamples
 # if the rate differs, and filters and cuts as it did in training. It uses the events only to find the
 # trials. If the run has one code for every cue, say so: `predict(later, {"unknown": "783"})`.
@@ -234,29 +282,51 @@ say(f"Saved `{path.name}`, {path.stat().st_size / 1000:.0f} kB.")
 loaded = Decoder.load(path)
 decisions = loaded.predict(later)
 
-# %% tags=["hide-input"]
-new_source = study.source if new_run is None else f"{later.name} (your recording)"
-show_table(decisions.head(), f"The first rows of `decisions`. Data: {new_source}.", digits=2)
 correct = (decisions["predicted"] == decisions["label"]).to_numpy()
+report(correct)
+
+# %% tags=["hide-input"]
+new_source = (
+    lesson.source if new_run is None else f"{later.name} (your recording)"
+)
+show_table(
+    decisions.head(),
+    f"The first rows of `decisions`. Data: {new_source}.",
+    digits=2,
+)
 names = list(loaded.model.classes_)
 figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
 for k, name in enumerate(names):
     rows = decisions[decisions["label"] == name]
-    ax.plot(rows["seconds"], rows[f"p_{names[0]}"], MARKERS[k % 8], label=literal(name))
+    ax.plot(
+        rows["seconds"],
+        rows[f"p_{names[0]}"],
+        MARKERS[k % 8],
+        label=literal(name),
+    )
 wrong = decisions[~correct]
 if len(wrong):
     ax.plot(
-        wrong["seconds"], wrong[f"p_{names[0]}"], "ko", ms=13, mfc="none", label="Decoded wrongly"
+        wrong["seconds"],
+        wrong[f"p_{names[0]}"],
+        "ko",
+        ms=13,
+        mfc="none",
+        label="Decoded wrongly",
     )
 ax.axhline(0.5, color=GREY, ls=":", lw=1)
-ax.set(xlabel="Time in the run (s)", ylabel=f"Probability of {literal(names[0])}", ylim=(-0.1, 1.1))
+ax.set(
+    xlabel="Time in the run (s)",
+    ylabel=f"Probability of {literal(names[0])}",
+    ylim=(-0.1, 1.1),
+)
 figure.legend(loc="outside upper center", ncols=5)
 show(
     figure,
-    f"The decoder's output at each cue of the new run, marked by the true class. Data: {new_source}.",
+    f"**The decoder gets {correct.sum()} of the new run's {len(correct)} trials right.** Each marker is "
+    f"its output at one cue, in the colour of the true class. Data: {new_source}.",
     "A probability for each trial against time, with a marker for each class and rings round errors.",
 )
-say(f"On the new run it gets **{report(correct)}**.")
 
 # %% [markdown]
 # | If you see | Suspect |
@@ -270,87 +340,135 @@ say(f"On the new run it gets **{report(correct)}**.")
 #
 # ## Exercises
 #
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
+# download at the top of the page.
+#
 # ### 1. Allow "I don't know"
 #
 # A wrong command can cost more than none. Write `decide`, which takes probabilities of shape (trials,
 # classes) and returns the number of each trial's likeliest class, or −1 if its probability is below
-# `least`.
+# `least`. Try it on `decisions.filter(regex="^p_").to_numpy()`. How many mistakes does it spare you, and at what price?
+#
+# ```pycon
+# >>> decide(np.array([[0.9, 0.1], [0.4, 0.6], [0.2, 0.8]]), least=0.7)
+# array([ 0, -1,  1])
+# ```
 #
 # ```{dropdown} Hint
-# Use `argmax` and `max` along axis 1, and `np.where`.
+# You need two things from each row: which number is the largest, and how large it is.
 # ```
 
 
 # %% tags=["exercise"]
 def decide(probabilities, least):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def decide(probabilities, least):
-    return np.where(probabilities.max(axis=1) >= least, probabilities.argmax(axis=1), -1)
+    sure = probabilities.max(axis=1) >= least
+    return np.where(sure, probabilities.argmax(axis=1), -1)
 
 
-choice = decide(decisions[[f"p_{name}" for name in names]].to_numpy(), 0.9)
-say(
-    f"At 0.9 it answers {np.sum(choice >= 0)} of {len(choice)} trials, and gets "
-    f"{np.sum(~correct & (choice >= 0))} wrong; without the threshold it gets {np.sum(~correct)} wrong. Expect the "
-    "probabilities to be too confident, because LDA learnt from features that CSP had fitted."
-)
+for least in (0, 0.9):
+    spoke = decide(decisions.filter(regex="^p_").to_numpy(), least) >= 0
+    wrong = np.sum(spoke & ~correct)
+    print(f"At {least}, it answers {spoke.sum()} trials and gets {wrong} wrong")
+
+# %% [markdown] tags=["solution"]
+# Expect the probabilities to be too confident, because LDA learnt from features that CSP had fitted to the
+# same trials.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.array_equal(decide(np.array([[0.9, 0.1], [0.4, 0.6], [0.2, 0.8]]), 0.7), [0, -1, 1]),
-    "Return one whole number for each trial, and −1 where the decoder is unsure.",
-)
+@verify
+def _():
+    p = np.array(
+        [[0.1, 0.1, 0.8], [0.1, 0.8, 0.1], [0.4, 0.3, 0.3], [0.5, 0.25, 0.25]]
+    )
+    found = answered(decide(p, 0.5))
+    assert np.shape(found) == (4,), "Return one whole number for each trial."
+    expect(
+        found[:2],
+        [2, 1],
+        "Where the decoder is sure, give the number of the likeliest class.",
+    )
+    assert found[2] == -1, (
+        "Give −1 where the best probability is below `least`."
+    )
+    assert found[3] == 0, "A probability equal to `least` is enough."
+
 
 # %% [markdown]
 # ### 2. Find the bad channels
 #
-# Write `odd_channels`, which returns the numbers of the channels whose standard deviation is more than
-# `factor` times the median channel's, or less than that divided by `factor`.
+# Write `odd_channels`, which returns the numbers of the channels whose standard deviation, over all trials and
+# times, is more than `factor` times the median channel's, or less than that divided by `factor`. Does it flag any in `X`?
+#
+# ```pycon
+# >>> odd_channels(np.array([[[1, -1], [0, 0], [1, -1], [9, -9], [2, -2]]]))
+# array([1, 3])
+# ```
 #
 # ```{dropdown} Hint
-# `trials.std(axis=(0, 2))` has one value for each channel.
+# First get one number for each channel. NumPy can work over two axes at once.
 # ```
 
 
 # %% tags=["exercise"]
 def odd_channels(trials, factor=3):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def odd_channels(trials, factor=3):
     sizes = trials.std(axis=(0, 2))
-    return np.flatnonzero((sizes > factor * np.median(sizes)) | (sizes < np.median(sizes) / factor))
+    ratios = sizes / np.median(sizes)
+    return np.flatnonzero((ratios > factor) | (ratios < 1 / factor))
 
 
-odd = ", ".join(epochs.ch_names[k] for k in odd_channels(X))
-say(f"In the calibration trials it flags {odd or 'no channel'}.")
+print([epochs.ch_names[number] for number in odd_channels(X)])
+
 
 # %% tags=["check"]
-sizes_by_channel = np.array([1, 0, 1.2, 500, 0.9, 4])[None, :, None]
-check(
-    lambda: list(odd_channels(sizes_by_channel * np.array([1, -1]))) == [1, 3, 5],
-    "Flag dead channels as well as loud ones, and compare with the median, not the mean.",
-)
+@verify
+def _():
+    sizes = np.array([1, 0, 1.2, 500, 0.9, 4])
+    trials = sizes[:, None] * np.array([[[1, -1]], [[-1, 1]]])
+    found = np.asarray(answered(odd_channels(trials)))
+    assert found.dtype != bool, (
+        "Return the channels' numbers, and not True or False for each."
+    )
+    assert 1 in found, "Flag dead channels as well as loud ones."
+    assert sorted(found) == [1, 3, 5], (
+        "Compare each channel with the median one. One wild channel drags a mean along."
+    )
+    assert sorted(odd_channels(trials, 10)) == [1, 3], (
+        "Use the `factor` that you are given."
+    )
+
 
 # %% [markdown]
 # ### 3. Why the names are saved
 #
 # Another amplifier may list the same electrodes in another order. Write `reorder`, which takes trials
-# whose channels are named `have` and returns them in the order `want`. What does the bare model score on
-# the new run if its channels arrive reversed?
+# whose channels are named `have`, and returns them in the order `want`. The new run's trials are
+# `loaded.epochs(later).get_data()`. What does the bare `loaded.model` score if their channels arrive reversed?
+#
+# ```pycon
+# >>> trial = np.array([[[3], [0], [4]]])
+# >>> reorder(trial, have=["C3", "Cz", "C4"], want=["C4", "C3", "Cz"]).ravel()
+# array([4, 3, 0])
+# ```
 #
 # ```{dropdown} Hint
-# `have.index(name)` finds a row. `loaded.epochs(later).get_data()` gives the new trials.
+# Go through the names that you want, and ask where each is now.
 # ```
 
 
 # %% tags=["exercise"]
 def reorder(trials, have, want):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
@@ -360,47 +478,62 @@ def reorder(trials, have, want):
 
 backwards = loaded.epochs(later).get_data()[:, ::-1]
 mended = reorder(backwards, loaded.channels[::-1], loaded.channels)
-scores = [loaded.model.score(trials, decisions["label"]) for trials in (backwards, mended)]
-say(
-    f"Reversed, it scores {scores[0]:.0%}, and put right, {scores[1]:.0%}. The shapes matched, so the "
-    "mistake raised no error."
-)
+print(f"Reversed: {loaded.model.score(backwards, decisions['label']):.0%}")
+print(f"Put right: {loaded.model.score(mended, decisions['label']):.0%}")
+
+# %% [markdown] tags=["solution"]
+# The shapes matched, so the mistake raised no error. That is what makes it dangerous.
+
 
 # %% tags=["check"]
-check(
-    lambda: np.array_equal(
-        reorder(np.array([[[3], [0], [4]]]), ["C3", "Cz", "C4"], ["C4", "C3", "Cz"]),
-        [[[4], [3], [0]]],
-    ),
-    "Row k of the result should be the channel named `want[k]`.",
-)
+@verify
+def _():
+    trials = np.arange(27).reshape(3, 3, 3)
+    found = answered(reorder(trials, ["C3", "Cz", "C4"], ["C4", "C3", "Cz"]))
+    assert np.shape(found) == (3, 3, 3) and all(
+        sorted(np.ravel(ours)) == list(np.ravel(theirs))
+        for ours, theirs in zip(found, trials, strict=True)
+    ), "Move the channels, and leave the trials where they are."
+    expect(
+        found,
+        trials[:, [2, 0, 1]],
+        "Channel k of the result should be the one named `want[k]`.",
+    )
+
 
 # %% [markdown]
-# ### 4. Investigate: another day
+# ### 4. Another day
 #
-# On another day the electrodes make different contact. Imitate that by giving each channel of the new run
-# a random gain. One remedy needs no labels {cite:p}`he2020`: whiten the new trials by their own mean
-# covariance. To keep the saved decoder, then give them the calibration's mean covariance:
+# On another day the electrodes make different contact. One remedy needs no labels {cite:p}`he2020`: whiten the
+# new trials by their own mean covariance. To keep the saved decoder, then give them the calibration's:
 #
 # $$X \mapsto \bar C_\text{old}^{1/2}\, \bar C_\text{new}^{-1/2}\, X.$$
 #
-# Write `align`. How large a change does the decoder survive, with and without it? If you can, try a
-# real second day.
+# Write `align`, for two sets of trials. To imitate another day, give each channel of the new run a random gain.
+# How large a change does the decoder survive, with and without your function?
+#
+# ```pycon
+# >>> old = np.array([[[1.0, -1, 1, -1], [1, 1, -1, -1]]])
+# >>> gains = np.array([[5], [0.1]])
+# >>> np.allclose(align(gains * old, old), old)
+# True
+# ```
 #
 # ```{dropdown} Hint
-# If `d, U = np.linalg.eigh(covariances(trials).mean(axis=0))`, then $\bar C^p = U D^p U^\top$. Leave out
-# any eigenvalues that are nearly zero.
+# The power of a matrix is not the power of each entry. Look at what `whitener`, in the chapter on CSP, does with
+# the eigenvalues, and turn the result back to the channels' own axes.
 # ```
 
 
 # %% tags=["exercise"]
 def align(new, old):
-    return ...  # your code here
+    return ...
 
 
 # %% tags=["solution"]
 def mean_covariance_to(exponent, trials):
-    d, U = np.linalg.eigh(covariances(trials).mean(axis=0))
+    C = trials @ trials.swapaxes(1, 2) / trials.shape[2]
+    d, U = np.linalg.eigh(C.mean(axis=0))
     real = d > 1e-10 * d.max()
     return (U[:, real] * d[real] ** exponent) @ U[:, real].T
 
@@ -410,31 +543,97 @@ def align(new, old):
 
 
 rng = np.random.default_rng(seed)
-new, truth, rows = loaded.epochs(later).get_data(), decisions["label"], []
-for percent in (0, 10, 30, 50):
-    changed = [new * np.exp(rng.normal(0, percent / 100, (X.shape[1], 1))) for _ in range(5)]
-    plain = np.mean([loaded.model.score(trials, truth) for trials in changed])
-    aligned = np.mean([loaded.model.score(align(trials, X), truth) for trials in changed])
-    rows.append([percent, 100 * plain, 100 * aligned])
-show_table(
-    pd.DataFrame(rows, columns=["Spread of the gains (%)", "As they come", "Aligned"]),
-    f"Accuracy (%) on the {len(new)} new trials, the mean of five draws of made-up gains. Data: "
-    f"{new_source}.",
-    digits=0,
-)
+new, truth = loaded.epochs(later).get_data(), decisions["label"]
+for spread in (0, 0.1, 0.3, 0.5):
+    plain, aligned = [], []
+    for _ in range(5):
+        changed = new * np.exp(rng.normal(0, spread, (X.shape[1], 1)))
+        plain.append(loaded.model.score(changed, truth))
+        aligned.append(loaded.model.score(align(changed, X), truth))
+    scores = f"{np.mean(plain):.0%}, and {np.mean(aligned):.0%} aligned"
+    print(f"Gains off by about {spread:.0%}: {scores}")
 
 # %% [markdown] tags=["solution"]
 # Aligning looks at the whole new run before deciding its first trial, and assumes that the classes come
 # in the same proportions as before. A live decoder would have to estimate $\bar C_\text{new}$ from the
 # trials so far.
 
+
 # %% tags=["check"]
-today, before = np.array([[2.0, 1], [1, 3]]), np.array([[4.0, -1], [-1, 1]])
-white = np.sqrt(2) * np.array([[[1.0, 1], [0, 0]], [[0, 0], [1, -1]]])  # mean covariance: identity
-check(
-    lambda: np.allclose(align(today @ white, before @ white[::-1]), before @ white),
-    "Use one matrix for all the new trials. Afterwards their mean covariance is that of the old ones.",
-)
+@verify
+def _():
+    today, before = np.array([[2.0, 1], [1, 3]]), np.array([[4.0, -1], [-1, 1]])
+    white = (
+        np.array([[[1.5, 1.5], [0.5, -0.5]], [[0.5, 0.5], [1.5, -1.5]]])
+        / 1.25**0.5
+    )
+    found = np.asarray(answered(align(today @ white, before @ white[::-1])))
+    assert found.shape == white.shape, (
+        "Return the new trials, in the shape that they came in."
+    )
+    expect(
+        np.mean(found @ found.swapaxes(1, 2), axis=0) / 2,
+        before @ before,
+        "Afterwards, the new trials' mean covariance should be that of the old ones.",
+    )
+    expect(
+        found,
+        before @ white,
+        "Use one matrix for all the new trials, made from symmetric square roots.",
+    )
+
+
+# %% [markdown]
+# ### 5. Your turn: a cheap headset
+#
+# A full cap takes half an hour to put on. Suppose that you can afford eight electrodes. Write `my_channels`, which
+# picks between two and eight from a list of names. Train a decoder on those, and test it on the new run. Choose
+# before you look at that score. There is no single right answer: the check only asks for a valid choice from any cap.
+#
+# ```pycon
+# >>> 2 <= len(my_channels(epochs.ch_names)) <= 8
+# True
+# ```
+#
+# ```{dropdown} Hint
+# A spatial filter needs electrodes that hear its source, and others with which to cancel the rest.
+# ```
+
+
+# %% tags=["exercise"]
+def my_channels(available):
+    return ...  # a list of names
+
+
+# %% tags=["solution"]
+def my_channels(available):
+    """Take the two hand areas and their neighbours; then whatever is left."""
+    wanted = ["C3", "C4", "FC3", "FC4", "CP3", "CP4", "Cz", "Pz"]
+    found = [name for name in wanted if name in available]
+    return (found + [name for name in available if name not in found])[:8]
+
+
+fewer = settings | {"channels": my_channels(epochs.ch_names)}
+cheap = Decoder.train(model, calibration, codes, subject=person, **fewer)
+report(cheap.predict(later)["predicted"] == decisions["label"])
+
+# %% [markdown] tags=["solution"]
+# This is one choice of many. With few calibration trials, fewer channels can even do better, since CSP has fewer
+# weights to fit.
+
+
+# %% tags=["check"]
+@verify
+def _():
+    for cap in (epochs.ch_names, ["C3", "Cz", "C4"]):
+        chosen = list(answered(my_channels(list(cap))))
+        assert 2 <= len(set(chosen)) == len(chosen) <= 8, (
+            "Return between two and eight different names."
+        )
+        assert set(chosen) <= set(cap), (
+            f"Choose only from the names given. One cap has just {', '.join(cap[:3])}."
+        )
+
 
 # %% [markdown]
 # ## Test yourself

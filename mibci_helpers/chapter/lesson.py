@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from mibci_helpers.chapter.display import say
 from mibci_helpers.chapter.study import Study, needs_signals
+from mibci_helpers.data import load_runs
 
 _LEFT_RIGHT = dict.fromkeys(
     ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
@@ -27,8 +28,8 @@ DEFAULT_CLASSES = {
 class Lesson(Study):
     """A lesson's parameters, resolved. Creating it says which data the page will use.
 
-    Load trials with ``epochs`` or ``covariances``, and show a figure of them with ``show``. The
-    attributes are those of :class:`Study`.
+    Load it with ``runs``, ``epochs`` or ``covariances``, and show a figure of it with ``show``.
+    The attributes are those of :class:`Study`.
     """
 
     def __init__(
@@ -49,10 +50,14 @@ class Lesson(Study):
             covariances=True,
         )
 
+    def runs(self) -> list[mne.io.BaseRaw]:
+        """Call ``load_runs`` for this data set, subject and classes."""
+        self._need_signals()
+        return load_runs(self.dataset, self.subject, classes=self.classes)
+
     def epochs(self, **options: Any) -> mne.Epochs:
         """Call ``load_epochs`` for this data set, subject and classes."""
-        if not self.has_signals:
-            raise needs_signals(self.chapter, self.dataset)
+        self._need_signals()
         return super().epochs(**options)
 
     def describe(self, labels: ArrayLike, what: str) -> None:
@@ -60,6 +65,10 @@ class Lesson(Study):
         names, counts = np.unique(labels, return_counts=True)
         each = ", ".join(f"{count} `{name}`" for name, count in zip(names, counts, strict=True))
         say(f"There are {counts.sum()} trials ({each}), {what}")
+
+    def _need_signals(self) -> None:
+        if not self.has_signals:
+            raise needs_signals(self.chapter, self.dataset)
 
     def _settings(self) -> str:
         return ""

@@ -76,8 +76,8 @@ def test_a_page_shows_what_an_exercise_should_give_but_not_its_check(name, site)
     assert "@verify" not in page and "✓ Correct" not in page
 
 
-@pytest.mark.parametrize("name", [*planned_chapters(), "template"])
-def test_a_lesson_opens_with_a_picture_and_has_two_tables_at_most(name, site):
+@pytest.mark.parametrize("name", paths.chapters())
+def test_a_chapter_opens_with_a_picture_and_has_two_tables_at_most(name, site):
     address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
     page = (site / "html" / address).read_text().partition("<article")[2]
     assert "<figure" in page.partition("<h2")[0]
