@@ -4,8 +4,8 @@
 # **If every label had a price, could a decoder learn from fewer by choosing which trials to ask
 # about?**
 #
-# A good student does not ask the teacher random questions. She asks about what confuses her, and she
-# does not ask the same thing twice. {cite:t}`she2020` give a classifier those two habits, and call the
+# Good students do not ask random questions. They ask about what confuses them, and they
+# do not ask the same thing twice. {cite:t}`she2020` give a classifier those two habits, and call the
 # result D-AL-ELM: *double-criteria active learning* with an *extreme learning machine*. They report
 # that it learns motor imagery faster than it would from labels picked at random.
 
@@ -43,12 +43,13 @@ from mibci_helpers.plots.style import literal
 
 use_style()
 centres = [(-1, -0.6), (1, -0.6), (0, 1.1)]
-dots, blob = make_blobs(300, centers=centres, cluster_std=0.55, random_state=0)
+dots, _ = make_blobs(300, centers=centres, cluster_std=0.55, random_state=0)
+blob = np.linalg.norm(dots[:, None] - centres, axis=2).argmin(axis=1)
 given = {row: blob[row] for row in first_labels(blob, 6, 0, per_class=2)}
 mesh = np.stack(np.meshgrid(*[np.linspace(-2.3, 2.3, 150)] * 2), axis=-1)
 
 
-def draw_toy(ax, learner, title, asked=()):
+def draw_toy(ax, learner, title, asked=(), dots=dots):
     """Draw the made-up pool, a learner's labels and regions, and its questions."""
     regions = learner.predict(mesh.reshape(-1, 2)).reshape(mesh.shape[:2])
     ax.contourf(
@@ -90,7 +91,7 @@ show(
 )
 
 # %% [markdown]
-# **It is no use for an ordinary calibration,** because cued imagery labels itself. The computer
+# **Active learning is no use for an ordinary calibration,** because cued imagery labels itself. The computer
 # showed the cue, so it knows the class. What costs time there is recording the trial, and a learner
 # can only choose among trials that have been recorded already.
 #
@@ -137,6 +138,10 @@ pool, test = clean_folds(trials)[-1]
 csp = CSP(n_pairs=3, precomputed=True).fit(C[pool], y[pool])
 features = csp.transform(C)
 
+# %% [markdown]
+# One line of that cell is unfair to anyone who is counting labels. See whether you can find it; we
+# come back to it before the experiment.
+
 # %% tags=["hide-input"]
 lesson.describe(
     y,
@@ -149,29 +154,25 @@ titles = [
 ]
 lesson.show(
     scalp_maps(
-        [*patterns[:, 1], *patterns[:, 0]],
+        [*patterns[:, 1], *patterns[:, 0]][: max(len(targets), 2)],
         info,
-        titles,
-        n_columns=max(len(targets), 2),
+        titles[: max(len(targets), 2)],
     ),
-    "**Each feature listens to one pattern on the scalp.** For each class, these are the patterns whose "
-    "power is lowest and highest compared with the other classes. Imagery weakens a rhythm, so look for "
-    "the motor cortex among the weakest. A peak at the rim is more likely muscle, eye or visual alpha.",
-    "Maps of CSP patterns over the electrodes, two for each class.",
+    "**Each feature listens to one pattern on the scalp.** Imagery weakens a rhythm, so hope for "
+    "a patch over the motor cortex. One at the rim is more likely muscle, eye or visual alpha. It takes "
+    "many labels to learn such patterns.",
+    "A row of maps of CSP patterns over the electrodes.",
 )
 
 # %% [markdown]
-# One line of that cell is unfair to anyone who is counting labels. See whether you can find it; we
-# come back to it before the experiment.
-#
 # ## A network that trains at once
 #
 # An active learner retrains after every few labels, so training must be quick. Most neural networks
 # take thousands of small steps to train. The *extreme learning machine* (ELM) {cite:p}`huang2006` takes
 # none, thanks to an idea that sounds as if it could not work: **leave the first layer random.**
 #
-# Take two classes that no straight line can separate. A *hidden unit* picks a random direction, and
-# answers near 0 on one side of a line and near 1 on the other. One unit is a poor classifier. But add
+# Take two classes that no straight line can separate. A *hidden unit* draws a random line, and
+# its answer rises smoothly from 0 on one side of it to 1 on the other. One unit is a poor classifier. But add
 # several, each with the right weight, and their sum can bend.
 
 # %% tags=["hide-input"]
@@ -191,6 +192,9 @@ for unit, (top, bottom, count) in enumerate(
     top.contourf(
         *plane.T, on_plane[..., unit].T, 30, cmap="Greys", vmin=0, vmax=1.9
     )
+    top.contour(
+        *plane.T, on_plane[..., unit].T, [0.5], colors="black", linewidths=1
+    )
     top.set_title(f"Random unit {unit + 1}")
     weights = solve_readout(on_moons[:, :count], 2.0 * moon - 1, c=100)
     total = on_plane[..., :count] @ weights
@@ -205,7 +209,7 @@ for ax in axes.flat:
     ax.set(xticks=[], yticks=[], aspect="equal", frame_on=False)
 show(
     figure,
-    "**Random ramps add up to a curved boundary.** Top: three hidden units, from 0 (white) to 1 (grey). "
+    "**Random ramps add up to a curved boundary.** Top: three hidden units, from 0 (white) to 1 (grey), with a line at one half. "
     "None knows the classes. Bottom: the best weighted sum of 2, 5 and 30 such units. Data: made up.",
     "Two interlocking crescents of points. In the top row a grey ramp crosses them in three directions. "
     "In the bottom row the boundary between them fits better with more units.",
@@ -213,7 +217,7 @@ show(
 
 # %% [markdown]
 # In symbols, let $Z$ hold the features, a row for each trial. The random weights $A$ and biases $b$ give
-# the *hidden layer* $H$, with a column for each unit:
+# the *hidden layer* $H$, with a column for each unit. The ramp $\sigma$ is called the *sigmoid*:
 #
 # $$H = \sigma(ZA + b), \qquad \sigma(x) = \frac{1}{1 + e^{-x}}.$$
 #
@@ -330,8 +334,8 @@ errors = np.sum(~right & unsure), np.sum(~right & ~unsure)
 lesson.show(
     figure,
     f"**The less sure half of the test trials holds {errors[0]} of the {sum(errors)} mistakes.** The "
-    "dotted line divides the halves. A margin needs no label, so the more the mistakes gather on the "
-    "left, the better the learner can find its own weak spots.",
+    "dotted line divides the halves, and a useless margin would put half of the mistakes on each side. The "
+    "more they gather on the left, the better the learner can find its own weak spots, with no label.",
     "Two strips of margins, one for the trials answered rightly and one for those answered wrongly.",
 )
 
@@ -339,8 +343,8 @@ lesson.show(
 # ## Second habit: do not ask twice
 #
 # Labels usually come in *batches*, since nobody wants to be interrupted for one at a time. That makes
-# a new problem. The least sure trials often sit side by side, and once you have the label of one, its
-# neighbour teaches little. Compare four ways of picking eight. (*Entropy* is another measure of doubt,
+# a new problem. A long recording is full of near copies. If one of them is unsure then all are, yet once you have
+# the label of one, the others teach nothing. So give the toy its trials in clumps of five, and compare four ways of picking eight. (*Entropy* is another measure of doubt,
 # which you will write in exercise 1.)
 
 # %% tags=["hide-input"]
@@ -350,27 +354,44 @@ RULES = {
     "ELM-Entropy": "Most entropy",
     "D-AL-ELM": "Unsure and unlike",
 }
-twelve = {row: blob[row] for row in first_labels(blob, 12, 0, per_class=4)}
-figure, axes = plt.subplots(2, 2, figsize=(6.4, 6.2))
+clump_of = np.arange(300) // 5
+clumped = dots[clump_of] + np.random.default_rng(0).normal(0, 0.04, (300, 2))
+twelve = {
+    5 * row: blob[row] for row in first_labels(blob[:60], 12, 0, per_class=4)
+}
+figure, axes = plt.subplots(2, 2, figsize=(6.4, 6.4))
+n_clumps = {}
 for ax, (strategy, title) in zip(axes.flat, RULES.items(), strict=True):
     pupil = ActiveLearner(
         strategy, batch_size=8, n_candidates=80, random_state=0
     )
-    asked = pupil.query(dots, twelve).indices
-    draw_toy(ax, pupil, f"{title} ({strategy})", asked)
+    asked = pupil.query(clumped, twelve).indices
+    draw_toy(ax, pupil, f"{title} ({strategy})", asked, clumped)
+    clumps, repeats = np.unique(clump_of[asked], return_counts=True)
+    n_clumps[strategy] = len(clumps)
+    for clump, times in zip(
+        clumps[repeats > 1], repeats[repeats > 1], strict=True
+    ):
+        ax.annotate(
+            f"×{times}",
+            dots[clump],
+            (9, 3),
+            textcoords="offset points",
+            weight="bold",
+        )
 show(
     with_legend(figure),
-    "**Doubt alone can bunch the questions; the second criterion spreads them.** All four start from the "
-    "same twelve labels. In brackets are the paper's names, where PL stands for passive learning. "
-    "Data: made up.",
-    "Four copies of a three-class scatter plot, each with eight points circled: scattered, along the "
-    "boundaries, bunched in the centre, and spread around the boundaries.",
+    f"**The least margin spends its eight questions on {n_clumps['AL-ELM']} clumps. Asking for unlike trials "
+    f"too spreads them over {n_clumps['D-AL-ELM']}.** All four start from the same twelve labels. In brackets "
+    "are the paper's names, where PL stands for passive learning. Data: made up.",
+    "Four copies of a three-class scatter plot, each with eight points circled: scattered, bunched on the "
+    "boundaries, bunched in the centre, and spread along the boundaries.",
 )
 
 # %% [markdown]
-# The paper measures how alike two trials are by the angle between their feature vectors. The *likeness*
-# of a trial $z$ to a set $S$ is its likeness to the nearest member, from 0 (at right angles to all of
-# them) to 1 (in line with one):
+# The paper measures how alike two trials are by the angle between their feature vectors. Near copies point the same
+# way, and have a cosine of 1. Trials at right angles have 0. The sign is dropped, since a trial and its opposite tilt a
+# straight boundary about the same axis. The *likeness* of a trial $z$ to a set $S$ is that to its most similar member:
 #
 # $$\text{likeness}(z, S) = \max_{s \in S} \frac{|z \cdot s|}{\|z\|\,\|s\|}.$$
 #
@@ -435,6 +456,7 @@ for ax, batch, title in zip(
     np.fill_diagonal(pairs, np.nan)
     nearest.append(np.nanmax(pairs, axis=1).mean())
     edge = len(batch) + 0.5
+    ax.set_facecolor("#BBBBBB")
     image = ax.imshow(
         pairs, cmap="Purples", vmin=0, vmax=1, extent=(0.5, edge, edge, 0.5)
     )
@@ -447,7 +469,7 @@ lesson.show(
     figure,
     f"**A pick's likeness to its nearest fellow averages {nearest[0]:.2f} by margin alone, and "
     f"{nearest[1]:.2f} by both criteria.** A dark square is a pair of trials that ask nearly the same "
-    "question.",
+    "question. The grey diagonal, each pick with itself, is left out.",
     "Two small matrices of the likeness between the picks of one batch.",
 )
 
@@ -466,12 +488,20 @@ def learn_actively(rule, n_rounds=5, size=4):
         beta = read_out(H_pool[labelled], T_pool[labelled])
         answers = names[(H[test] @ beta).argmax(axis=1)]
         scores.append(np.mean(answers == y[test]))
-        labelled += rule(probabilities(H_pool @ beta), Z_pool, labelled, size)
+        p = probabilities(H_pool @ beta)
+        labelled.extend(rule(p, Z_pool, labelled, size))
     return np.array(scores)
 
 
-print(learn_actively(next_batch).round(2))
+by_round = learn_actively(next_batch)
 
+# %% tags=["hide-input"]
+say(
+    f"With its first {len(first)} labels, the learner gets {by_round[0]:.0%} of the test trials right. After each "
+    f"batch of four it gets {', '.join(f'{score:.0%}' for score in by_round[1:])}. One test trial is worth "
+    f"{100 / len(test):.1f} points, so expect wobbles. But compare the first score with the {right.mean():.0%} that all "
+    f"{len(pool)} labels gave. If the two are close, be suspicious: can so few labels teach so much?"
+)
 
 # %% [markdown]
 # That is all of D-AL-ELM. Before you look at the toy below, make a guess: after thirty questions, which
@@ -479,25 +509,44 @@ print(learn_actively(next_batch).round(2))
 
 
 # %% tags=["hide-input"]
+def learn_toy(strategy, n_questions, start=0):
+    known = {
+        row: blob[row] for row in first_labels(blob, 6, start, per_class=2)
+    }
+    pupil = ActiveLearner(strategy, batch_size=3, random_state=start).fit(
+        dots, known
+    )
+    for _ in range(n_questions // 3):
+        pupil.teach({row: blob[row] for row in pupil.next_batch().indices})
+    return pupil
+
+
 def draw_rounds(labels_asked_for=30):
     figure, axes = plt.subplots(1, 2, figsize=(6.4, 3.7))
-    for ax, strategy in zip(axes, ["PL-ELM", "D-AL-ELM"], strict=True):
-        pupil = ActiveLearner(strategy, batch_size=3, random_state=0).fit(
-            dots, given
-        )
-        for _ in range(labels_asked_for // 3):
-            pupil.teach({row: blob[row] for row in pupil.next_batch().indices})
-        how = "At random" if strategy == "PL-ELM" else "By both criteria"
-        draw_toy(ax, pupil, f"{how}: {pupil.score(dots, blob):.0%} right")
-    handles, words = ax.get_legend_handles_labels()
+    draw_toy(axes[0], learn_toy("PL-ELM", labels_asked_for), "At random")
+    draw_toy(
+        axes[1], learn_toy("D-AL-ELM", labels_asked_for), "By both criteria"
+    )
+    handles, words = axes[0].get_legend_handles_labels()
     figure.legend(handles[:4], words[:4], loc="outside lower center", ncols=4)
     return figure
 
 
+at_random, by_choice = (
+    np.mean(
+        [
+            1 - learn_toy(strategy, 30, start).score(dots, blob)
+            for start in range(20)
+        ]
+    )
+    for strategy in ("PL-ELM", "D-AL-ELM")
+)
 explore(
     draw_rounds,
     "**The active learner leaves the far side of each class alone.** Labels there would only confirm "
-    "what it knows. Data: made up.",
+    "what it knows, while labels on a boundary pin it down. "
+    f"Averaged over twenty starts, thirty questions leave {at_random:.1%} of the dots on the wrong side if they are "
+    f"random, and {by_choice:.1%} if they are chosen. Data: made up.",
     "Two scatter plots with the same number of labels: spread everywhere on the left, and gathered "
     "along the class boundaries on the right.",
     labels_asked_for=[0, 3, 6, 12, 21, 30, 45, 60],
@@ -550,9 +599,17 @@ for strategy, dash, label in [
 axes[0].set(
     xlabel="Labelled trials",
     ylabel="Test accuracy (%)",
-    title="Learning curves",
 )
-axes[0].legend()
+axes[0].plot(
+    len(first),
+    100 * by_round[0],
+    "*",
+    ms=11,
+    color=COLORS[1],
+    label="Unfair CSP",
+)
+axes[0].axhline(100 / len(names), color=GREY, ls=":", label="Chance")
+axes[0].legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
 axes[1].axhline(0, color=GREY, ls=":")
 curve_with_interval(
     axes[1], curve.n_labels, lead, color=METHOD_COLORS["D-AL-ELM"]
@@ -570,7 +627,9 @@ message = tables.by_interval(
 lesson.show(
     figure,
     f"**{message}:** over the whole curve, the lead is {tables.points(overall)}. The band is a 95% "
-    f"interval over the ten repeats. They all share {len(test)} test trials, so it speaks for those alone.",
+    f"interval over the ten repeats. They all share {len(test)} test trials, so it speaks for those alone. "
+    f"The star is our earlier learner's first score, {by_round[0]:.0%}. Counted fairly, {len(first)} labels earn "
+    f"{np.mean(curves['PL-ELM'], axis=0)[0]:.0f}%.",
     "Left, accuracy against the number of labels for both strategies. Right, their difference, with a "
     "band around it and a line at zero.",
 )
@@ -581,8 +640,8 @@ lesson.show(
 #
 # ## The answer
 #
-# One person settles nothing. So we ran the experiment on the paper's own nine subjects, from BCI
-# Competition IV 2a, and on nine from PhysioNet. Each has four classes.
+# One person settles nothing. So we ran the experiment on the paper's own nine subjects, from a data set known as
+# *2a* (of BCI Competition IV), and on nine from PhysioNet. Each has four classes.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("active-elm"), budget="full")
@@ -638,11 +697,12 @@ added = tables.by_interval(
     "added nothing that we can measure",
 )
 say(
-    f"**{helped}, when we follow the paper.** Its lead over random choice is {tables.points(as_published)}, "
+    f"**{helped}, with CSP fitted to the whole pool.** On 2a its lead over random choice is {tables.points(as_published)}, "
     f"where the paper has +0.9. With every label counted, {fairly}: {tables.points(counted)}.\n\n"
     f"**The second habit {added}.** Both criteria lead margin alone by {tables.points(variety)}.\n\n"
-    f"**The labels that nobody counted were worth {uncounted.mean():.1f} points,** on average over the "
-    "curve. Set that beside the gain from choosing: how you count can matter more than how you choose."
+    f"**The labels that nobody counted were worth {uncounted.mean():.1f} points.** That is how far the "
+    "unfair learning curve lies above the fair one on 2a, on average. Set it beside the gains in the figure: how "
+    "you count can matter more than how you choose."
 )
 tables.show_differences(
     leads,
@@ -654,15 +714,16 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# Why so little? In the toy, a trial near a boundary is a *useful* hard case.
-# In EEG, it may just be a trial in which the person's mind wandered, and its label teaches nothing. That
-# is a guess, but it fits the finding that choosing gains more on the paper's benchmark tables.
+# Why so little? In the toy, a trial's place decides its class, so a label near a boundary says just where that runs.
+# In EEG, a doubtful trial may just be a trial in which the person's mind wandered, and its label teaches nothing. That
+# is a guess, but it fits the finding that choosing gains more on the paper's other data sets, which are not EEG.
 # [The replication](../replications/active-elm.py) has those, all four strategies, and the paper's figures beside ours.
 #
 # ## Exercises
 #
 # Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# download at the top of the page. To try another person, change `subject` and run it again. This book
+# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Another measure of doubt
 #
@@ -781,7 +842,7 @@ def _():
 # ### 3. All at once
 #
 # The paper's rule can also be read without the loop. Give each trial on the short list one cost, in which its
-# likeness to the batch is replaced by its likeness to *all the other trials on the list*. Then take the
+# likeness to the batch is replaced by its largest likeness to *any other trial on the list*. Then take the
 # `size` cheapest. Write that, with $\lambda = 0.5$; you are given the short list and its margins.
 #
 # In the example, row 0 is labelled, and rows 1 and 2 are twins. Why is neither picked? What would
@@ -849,10 +910,20 @@ def _():
     assert found == [3, 4], (
         "Twins should count against each other, but no trial against itself."
     )
+    one_pair = [
+        [0, 0, 0, 0, 1],
+        [1, 0, 0, 0, 0],
+        [1, 0.5, 0, 0, 0],
+        [0, 0, 1, 0, 0],
+        [0, 0, 0, 1, 0],
+    ]
+    assert picks(one_pair, [0.6, 0.6, 0, 0]) == [3, 4], (
+        "Use the largest likeness to another trial, not the average."
+    )
     assert picks(twins, [1, 1, 0, 0]) == [1, 2], (
         "A large margin should raise the cost."
     )
-    assert picks(like_row_0, [0, 0, 0.1, 0.05]) == [1, 3], (
+    assert picks(like_row_0, [0, 0, 0.3, 0.15]) == [1, 3], (
         "Likeness to the labelled trials counts too."
     )
 
@@ -862,7 +933,7 @@ def _():
 #
 # Invent your own rule. Perhaps the best trial to ask about is unsure *and typical*, so that outliers are left
 # alone. Perhaps it is best to ask at random at first. Write `my_batch`, which is called like `next_batch`,
-# and race the two with `learn_actively`. Settle on your rule with one subject, and judge it
+# and race the two with `learn_actively`. One race on so few test trials proves little, so settle on your rule with one subject, and judge it
 # on others. There is no single right answer: the check only asks for a valid batch that depends on the trials.
 #
 # ```pycon

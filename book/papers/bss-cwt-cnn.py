@@ -24,6 +24,7 @@ from mibci_helpers.chapter import (
     tables,
     verify,
 )
+from mibci_helpers.evaluation.metrics import chance_threshold
 from mibci_helpers.evaluation.results import select, stored_results
 from mibci_helpers.features.cwt import log_frequencies, morse_cwt
 from mibci_helpers.plots import (
@@ -87,8 +88,8 @@ show(
 # - What a wavelet is, and how to read a scalogram.
 # - How a network can score well on labels that mean nothing.
 #
-# **Before you start:** the primer on [evaluation](../primer/evaluation.py). [The last lesson](spatial-frequency-cnn.py)
-# explains convolutions and training. **Time:** about 40 minutes, and the exercises. The code trains four networks, so
+# **Before you start:** the primer on [evaluation](../primer/evaluation.py). [The spatial-frequency CNN](spatial-frequency-cnn.py)
+# explains convolutions, Keras and training at leisure. **Time:** about 40 minutes, and the exercises. The code trains four networks, so
 # it can take a minute, and longer with hundreds of trials.
 # ```
 #
@@ -104,7 +105,7 @@ seed = 0
 hand_off("bss-cwt-cnn", globals())
 
 # %% [markdown]
-# We take the first 3.5 s after the cue, as the paper does, and keep 0.5–45 Hz (it goes up to 90). The paper unmixes nine electrodes over the left motor cortex,
+# We take the first 3.5 s after the cue, as the paper does, and keep 0.5–45 Hz (the paper goes up to 90 Hz). The paper unmixes nine electrodes over the left motor cortex,
 # and separately nine over the right. `sides` lists the rows of `X` in each of those two groups.
 
 # %%
@@ -135,7 +136,31 @@ lesson.describe(
 # sources $s$ nor the mixing $A$.
 #
 # It sounds hopeless, but there is a clue. **A mixture is blander than its ingredients.** A blink is nothing, nothing, and
-# then a spike. Add a few unrelated signals to it, and the values drift towards a bell curve. So *independent component
+# then a spike. Add a few unrelated signals to it, and the values drift towards a bell curve.
+
+# %% tags=["hide-input"]
+spiky = np.random.default_rng(0).laplace(size=(10, 20000))
+levels = np.linspace(-3, 3, 62)
+figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 1.9))
+spiky = np.sign(spiky) * abs(spiky) ** 1.5
+for ax, count in zip(axes, [1, 3, 10], strict=True):
+    mixture = spiky[:count].sum(axis=0)
+    ax.hist(mixture / mixture.std(), levels, density=True)
+    ax.plot(levels, np.exp(-(levels**2) / 2) / np.sqrt(2 * np.pi), "k:")
+    ax.set(
+        title="One spiky source" if count == 1 else f"A mixture of {count}",
+        xlabel="Value (standard deviations)",
+        yticks=[],
+    )
+axes[0].set_ylabel("How often")
+show(
+    figure,
+    "**The more sources are mixed, the nearer their values come to a bell curve** (dotted). Data: made up.",
+    "Three histograms, from a sharp peak to nearly a bell curve.",
+)
+
+# %% [markdown]
+# So *independent component
 # analysis* ({term}`ICA`) tries weighted sums of the electrodes, and keeps those whose values look least like a bell curve:
 #
 # $$\hat s(t) = W x(t), \qquad \text{with each row of } W \text{ making its } \hat s \text{ as un-Gaussian as it can.}$$
@@ -167,9 +192,15 @@ unmixed = [unmix(mixing @ sources) for sources in truth]
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.5))
-stacked_traces(axes[0], truth[0], sfreq, ["Rhythm", "Blink", "Hum"])
+sized = [
+    f"{name}\nsize {row.std():.2f}"
+    for name, row in zip(["Rhythm", "Blink", "Hum"], truth[0], strict=True)
+]
+stacked_traces(axes[0], truth[0], sfreq, sized)
 stacked_traces(axes[1], mixing @ truth[0], sfreq, colors=[GREY] * 3)
-stacked_traces(axes[2], unmixed[0], sfreq)
+stacked_traces(
+    axes[2], unmixed[0], sfreq, [f"size {row.std():.2f}" for row in unmixed[0]]
+)
 for ax, title in zip(
     axes,
     ["The true sources", "What the electrodes hear", "What ICA finds"],
@@ -178,14 +209,14 @@ for ax, title in zip(
     ax.set(title=title, xlabel="Time (s)")
 show(
     figure,
-    "**ICA gets the shapes back from the middle panel alone.** Now compare their order, and their sizes. "
+    "**ICA gets the shapes back from the middle panel alone.** Now compare their order, and their sizes (standard deviations). "
     "Data: made up.",
     "Three clean signals, three mixtures of them, and three recovered signals with the same shapes.",
 )
 
 # %% [markdown]
-# Two things are lost for good. The **size** of a source is one: double it, halve its column of $A$, and the electrodes hear
-# the same. So ICA gives every source the variance 1, and even its sign is arbitrary. The other is their **order**, to which
+# Two things cannot be recovered. The true **size** of a source is one: double it, halve its column of $A$, and the electrodes hear
+# the same. So ICA gives every source the variance 1, and even its sign is arbitrary. (How loud it was *on the scalp* survives in $A$, which the paper does not use.) The other is their **order**, to which
 # we will come.
 #
 # On the EEG, `separate_trials` does the same for each side of each trial.
@@ -225,13 +256,12 @@ def draw_orders(trials):
         zip(axes, trials, truth, strict=True), 1
     ):
         is_rhythm = abs(sources @ real[0]).argmax() == np.arange(3)
-        names = np.where(is_rhythm, "▶", "")
+        ax.text(0, 0.35 - is_rhythm.argmax(), "Rhythm", color=COLORS[1], size=8)
         stacked_traces(
             ax,
             sources,
             sfreq,
-            names,
-            [COLORS[1] if it else GREY for it in is_rhythm],
+            colors=[COLORS[1] if it else GREY for it in is_rhythm],
         )
         ax.set(title=f"Trial {number}", xticks=[])
     return figure
@@ -239,7 +269,7 @@ def draw_orders(trials):
 
 show(
     draw_orders(unmixed),
-    "**The rhythm (▶) lands in any row.** The head has not changed; only ICA's random start has. Data: made up.",
+    "**The rhythm lands in any row.** The head is the same each time, but ICA starts from a random guess. Data: made up.",
     "Four sets of three traces, with the rhythm in different rows.",
 )
 
@@ -306,8 +336,7 @@ lesson.show(
 # ## Wavelets
 #
 # A spectrum says which frequencies a source holds, but not when. To ask "is there 10 Hz *now*?", take a snippet of a
-# 10 Hz wave that fades in and out. That is a *wavelet*. Lay it on the signal, multiply, and add up, just as a
-# convolution does. Where the signal wiggles in step with it, the sum is large.
+# 10 Hz wave that fades in and out. That is a *wavelet*. Lay it on the signal, multiply, and add up. Where the signal wiggles in step with it, the sum is large.
 #
 # What if the signal has the right frequency but is a quarter of a cycle out of step? Then the sum is zero. So a wavelet is
 # really a pair, a cosine and a sine, kept as the two parts of a complex number. Their joint *magnitude* does not care about
@@ -363,13 +392,13 @@ explore(
 # Squeeze the wavelet and it answers to faster rhythms; stretch it, to slower ones. Doing so for many frequencies $f$ is the
 # *continuous wavelet transform* (CWT), and a picture of its magnitude is a {term}`scalogram`.
 #
-# Sliding is slow, but it is the same as multiplying the two Fourier transforms, which is fast. So wavelets are usually
-# defined by their transform $\Psi$. The paper's is the Morse wavelet {cite:p}`lilly2012`, a single hump that peaks where the
-# frequency $\nu$ equals $f$:
+# Sliding is slow. It is quicker to treat the wavelet as a band-pass filter: take the source's Fourier transform $S(\nu)$, multiply it by a
+# hump $\Psi$ around the frequency $f$, and transform back ($\mathcal{F}^{-1}$). So wavelets are usually defined by their hump. The paper's is the Morse wavelet
+# {cite:p}`lilly2012`. Write $\rho = \nu / f$ for a frequency as a multiple of $f$:
 #
-# $$W(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big], \qquad \Psi(\rho) = 2 \rho^\beta e^{\beta (1 - \rho^3) / 3} \quad (\rho > 0).$$
+# $$\text{CWT}(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big], \qquad \Psi(\rho) = 2 \rho^\beta e^{\beta (1 - \rho^3) / 3} \quad (\rho > 0).$$
 #
-# A larger $\beta$ narrows the hump, which makes the wavelet longer.
+# The power of $\rho$ rises and the exponential falls, which makes a peak at $\rho = 1$. The number $\beta$, no relation of the beta rhythm, sets its width.
 
 
 # %%
@@ -391,7 +420,26 @@ assert np.allclose(
     cwt(bursts, hertz[20:]), morse_cwt(bursts, sfreq, hertz[20:]), atol=0.01
 )
 
+figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 2.2))
+nu = np.linspace(0, 25, 300)
+for row, (width, dash) in enumerate([(5, "--"), (40, "-")]):
+    left.plot(nu, morse(nu / 10, width), dash, label=f"β = {width}")
+    wavelet = cwt(np.eye(320)[160], [10], width)[0].real
+    right.plot(clock - 1, wavelet / wavelet.max() - 2.2 * row, dash)
+left.set(title="The hump, for 10 Hz", xlabel="Frequency (Hz)", ylabel="Ψ")
+left.legend()
+right.set(title="Its wavelet", xlabel="Time (s)", xlim=(-0.5, 0.5), yticks=[])
+show(
+    figure,
+    "**A narrow hump makes a long wavelet.** You can be exact about frequency or about time, but not both. Data: none, this is the formula.",
+    "A wide and a narrow hump at 10 Hz, beside a short and a long wiggle.",
+)
 
+# %% [markdown]
+# Here are two scalograms. What do you expect a larger $\beta$ to do to the bright patches?
+
+
+# %% tags=["hide-input"]
 def draw_scalograms(beta=20):
     figure, axes = plt.subplots(
         2, 2, sharex="col", height_ratios=[1, 3], figsize=(WIDTH, 3.3)
@@ -413,8 +461,8 @@ def draw_scalograms(beta=20):
 
 explore(
     draw_scalograms,
-    "**A burst is a bright patch, at its time and its frequency.** A larger β makes the patches thinner, and "
-    f"smears them in time. Data: made up on the left; on the right, {lesson.source}.",
+    "**A burst is a bright patch, at its time and its frequency.** "
+    f"Data: made up on the left; on the right, {lesson.source}.",
     "Two traces above their scalograms. The left has one bright patch at 10 Hz and a later one at 25 Hz.",
     beta=[3, 10, 20, 40, 80],
 )
@@ -423,7 +471,8 @@ explore(
 # ## Many pictures from one trial
 #
 # A network wants thousands of examples, and we have dozens of trials. So the paper cuts each trial into *windows* of 1 s,
-# starting one every quarter of a second. For each window it stacks the scalograms of all the sorted sources into one image.
+# starting one every quarter of a second. For each window it stacks the scalograms of all the sorted sources into one image, and
+# shrinks that to a fixed size; ours is 128 by 32 pixels.
 # One trial becomes eleven images, each with the trial's label.
 
 # %%
@@ -433,8 +482,11 @@ images, trial_of = scalogram_images(ica.sorted().signals, sfreq, size=(128, 32))
 print(f"{len(y)} trials have become images of the shape {images.shape}")
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.3))
+figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 4.2))
 n_sources = ica.signals.shape[1]
+shared = images[0][:, 20:29]  # a stretch that all three windows hold
+row, column = np.unravel_index(shared.argmax(), shared.shape)
+patch = (column + 20.5) / 32, 0.5 + (row + 0.5) * n_sources / 128
 for k, ax in enumerate(axes):
     extent = (k / 4, k / 4 + 1, n_sources + 0.5, 0.5)
     ax.imshow(
@@ -444,22 +496,24 @@ for k, ax in enumerate(axes):
         vmin=0,
         vmax=np.quantile(images[:3], 0.999),
     )
-    ax.axhline(len(sides[0]) + 0.5, color="white", lw=1)
+    ax.hlines(np.arange(1, n_sources) + 0.5, *extent[:2], color="white", lw=0.6)
+    ax.plot(*patch, "o", ms=20, mfc="none", mec=COLORS[1], mew=2)
     ax.set(title=f"Window {k + 1}", xlabel="Time from the cue (s)")
 axes[0].set(ylabel="Sorted source", yticks=range(1, n_sources + 1, 2))
 lesson.show(
     figure,
-    "**Neighbouring images share three quarters of their signal.** Pick a bright patch, and find it again further "
-    "left in the next one. Remember this. A white line parts the two sides of the head.",
+    "**Neighbouring images share three quarters of their signal.** The ringed patch is in all three; remember that. "
+    "Each strip is one source's scalogram, from 40 Hz at its top to 4 Hz at its bottom. The left side of the head comes first.",
     "Three striped heat maps that show the same patches, shifted to the left from one to the next.",
 )
 
 # %% [markdown]
 # ## The network
 #
-# This is an ordinary image network. Small kernels slide over the picture in both directions, and each makes a *map* of where it
+# This is an ordinary image network. Small grids of weights, called *kernels*, slide over the picture in both directions, and each makes a *map* of where it
 # found its pattern. *Pooling* then keeps only the largest value in each patch of a map, so that the exact time of a burst
-# stops mattering. After two rounds of that, a dense layer weighs up what is left.
+# stops mattering. After two rounds of that, each unit of a *dense* layer takes a weighted sum of all that is left, and the *softmax* layer turns
+# those sums into a probability for each class.
 
 # %% tags=["hide-input"]
 stages = [
@@ -481,7 +535,8 @@ show(
 
 # %% [markdown]
 # The paper's own network, in its Table 1, has 32 million weights, and its ten folds take hours. Ours is a *narrow* copy,
-# with the same layers but fewer units and a narrower image.
+# with the same layers but fewer units and a narrower image. `UNITS` holds the sizes of the two convolutions and of the dense
+# layer. A ReLU sets negative values to zero, dropout silences random units during training, and Adam is the rule that adjusts the weights.
 
 # %%
 from mibci_helpers.models.network import NetworkClassifier, load_keras
@@ -622,11 +677,16 @@ for shift, kind, style in [
         ec=GREY,
         **style,
     )
-    left.bar_label(bars, fmt="%.0f")
+    left.bar_label(
+        bars,
+        fmt="%.0f",
+        label_type="center",
+        bbox={"fc": "white", "ec": "none"},
+    )
     right.bar(places, by_split[kind].mean(), 0.36, ec=GREY, **style)
     right.plot(places, by_split[kind].T, "k.", ms=4)
 for ax, title, chance in [
-    (left, "This run", 100 / len(set(y))),
+    (left, "This subject", 100 / len(set(y))),
     (right, "Nine PhysioNet subjects", 50),
 ]:
     ax.axhline(chance, color="black", ls=":", lw=1.2, label="Chance")
@@ -637,23 +697,31 @@ figure.legend(
     *left.get_legend_handles_labels(), loc="outside upper center", ncols=3
 )
 fooled, honest = by_split["Random"].mean()
+here = scores["Random", "Shuffled windows"]
+leaks_here = here > chance_threshold(len(by_windows[1]), len(set(y)))
+remark = (
+    "which is beyond luck"
+    if leaks_here
+    else "so this time the leak does not show"
+)
 show(
     figure,
-    f"**With shuffled windows, random labels score {scores['Random', 'Shuffled windows']:.0%} here, and {fooled:.0f}% "
-    f"over nine subjects.** With whole trials held out they average {honest:.0f}%. One run is noisy, since it tests only "
-    f"{len(set(trial_of[by_trials[1]]))} whole trials. Data: on the left, {lesson.source}; on the right, stored runs on "
+    f"**Over nine subjects, random labels score {fooled:.0f}% with shuffled windows, and {honest:.0f}% with whole trials.** "
+    f"Here shuffling gives them {here:.0%}, {remark}. One split is noisy, and its right-hand bars rest on only "
+    f"{len(set(trial_of[by_trials[1]]))} trials. Data: on the left, {lesson.source}; on the right, stored results on "
     "real EEG, with every fold, and a dot for each subject.",
     "Two bar charts of accuracy for true and random labels under each split, with a line at chance.",
 )
 
 # %% [markdown]
-# Nothing in the EEG can predict a random label. What the network can do is recognise *which trial* a window came from, and
+# Nothing in the EEG can predict a random label. When the network beats chance on them, it has learnt to recognise *which trial* a window came from, and to
 # recall that trial's label. With the true labels, the same trick hides inside a score that looks like decoding.
 #
 # ## The answer
 #
-# We could not get the paper's recordings, so these results are for the narrow network on nine PhysioNet subjects, with 30
-# training trials where the paper has about 250.
+# The paper's recordings are public, but we could not download them. So these results are for the narrow network on nine PhysioNet subjects, with 30
+# training trials where the paper has about 250. The bars above scored single windows. Now a held-out trial gets one answer, from all
+# its windows together, as it would in use.
 
 # %% tags=["hide-input"]
 main = select(stored, experiment="main")
@@ -673,16 +741,16 @@ leads = {
     ),
     "The method, over CSP + LDA": leak_free["BSS-CWT-CNN"]
     - leak_free["CSP+LDA"],
-    "Shuffled windows, over whole runs": as_read - leak_free["BSS-CWT-CNN"],
+    "A leaky test, over a clean one": as_read - leak_free["BSS-CWT-CNN"],
 }
 unmixing, sorting, over_csp, inflation = leads.values()
 words = ("helped", "did harm", "did not clearly help")
 say(
-    f"**Unmixing {tables.by_interval(unmixing, *words)}:** it adds {tables.points(unmixing)}. **Sorting "
-    f"{tables.by_interval(sorting, *words)}:** it adds {tables.points(sorting)}. With whole runs held out, the method "
+    f"**Unmixing and sorting {tables.by_interval(unmixing, *words)}:** together they add {tables.points(unmixing)}. "
+    f"Sorted sources lead unsorted ones by {tables.points(sorting)}. With whole runs held out, the method "
     f"averages {leak_free['BSS-CWT-CNN'].mean():.0f}%, and CSP + LDA {leak_free['CSP+LDA'].mean():.0f}%.\n\n"
     f"**The way of testing is worth {inflation.mean():.0f} points.** The same network scores {as_read.mean():.0f}% if we shuffle "
-    "the windows and report its best epoch. The paper says that it takes the best score of each fold. It does not say "
+    "the windows into ten folds, so that nine tenths of them are there to be remembered, and report its best epoch. The paper says that it takes the best score of each fold. It does not say "
     "whether a trial's windows stayed together, so the shuffling is our reading, and may not be what its authors did."
 )
 tables.show_differences(
@@ -702,12 +770,13 @@ tables.show_differences(
 # ## Exercises
 #
 # Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# download at the top of the page. To try another person, change `subject` and run it again. This book
+# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. How many test windows have a sibling?
 #
 # Write `leaked_share`: the share of the test windows whose trial also has a window in the training set. `train` and `test`
-# are numbers of windows. Guess what it gives for `by_windows` and `by_trials`, and then try.
+# are indices into the windows. Guess what it gives for `by_windows` and `by_trials`, and then try.
 #
 # ```pycon
 # >>> trial_of_5 = np.array([0, 0, 1, 1, 2])
@@ -757,7 +826,8 @@ def _():
 # ### 2. One answer for each trial
 #
 # A user makes one choice in a trial, not eleven. Write `vote`, which averages the probabilities of each trial's windows, and
-# returns the number of the likeliest class for each trial, in the order of the trials' numbers.
+# returns the number of the likeliest class for each trial, in the order of the trials' numbers. Then try it on the EEG: train on
+# `by_trials`, and take `p` from the network's `predict_proba`.
 #
 # ```pycon
 # >>> p = np.array([[0.9, 0.1], [0.4, 0.6], [0.2, 0.8], [0.3, 0.7]])
@@ -871,7 +941,7 @@ def _():
 # We had to sort only because each trial got its own unmixing. But the head does not change between trials. Write
 # `shared_sources`, which learns **one** unmixing matrix from the trials `train`, and applies it to all of them. How many
 # sources to keep, and by which method, is up to you. Do they decode better than the paper's, under the network or under
-# plain LDA on their log-variances? Settle on your design with one subject, and judge it on others.
+# plain LDA on their log-variances, as in the primer? `splits.clean_folds(epochs.metadata)` gives the folds. Settle on your design with one subject, and judge it on others.
 #
 # ```pycon
 # >>> sources = shared_sources(X[:, sides[0]], train=np.arange(10))
@@ -922,12 +992,17 @@ def _():
     assert S.ndim == 3 and S.shape[::2] == (10, 560), (
         "Return every trial, as (trials, sources, times)."
     )
+    assert np.allclose(
+        shared_sources(trials.copy(), train), S, atol=0.01 * S.std()
+    ), (
+        "Two calls on the same trials give different sources. Fix the random seed."
+    )
     assert S.shape[1] > 1 and S.std(axis=(0, 2)).min() > 0, (
         "Keep at least two sources, none of them empty."
     )
     likeness = abs(np.corrcoef(np.hstack(S[train])) - np.eye(S.shape[1])).max()
     assert likeness < 0.4, (
-        "Your sources are still strongly correlated, so they have not been unmixed."
+        "Your sources are still strongly correlated, so they have not been unmixed. Did you keep each electrode's samples together when you joined the trials?"
     )
     assert (
         np.corrcoef(S[0].ravel(), S[9].ravel())[0, 1] > 0.95
@@ -938,9 +1013,7 @@ def _():
     trials[8] = 20 * rng.laplace(size=(9, 560))
     assert np.allclose(
         shared_sources(trials, train)[0], S[0], atol=0.01 * S.std()
-    ), (
-        "Changing a test trial changed the others. Learn from `train` alone, and fix any random seed."
-    )
+    ), "Changing a test trial changed the others. Learn from `train` alone."
 
 
 # %% [markdown]

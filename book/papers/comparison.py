@@ -11,7 +11,6 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from mibci_helpers.chapter import (
     answered,
@@ -24,7 +23,7 @@ from mibci_helpers.chapter import (
 )
 from mibci_helpers.data import cut_epochs, simulate
 from mibci_helpers.data.channels import motor_channels
-from mibci_helpers.evaluation.metrics import mean_interval
+from mibci_helpers.evaluation.metrics import binomial_interval, mean_interval
 from mibci_helpers.evaluation.results import select, stored_results
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.features.filter_bank import FilterBank
@@ -35,6 +34,7 @@ from mibci_helpers.plots import (
     MARKERS,
     METHOD_COLORS,
     WIDTH,
+    dots_below,
     trial_by_trial,
     use_style,
 )
@@ -60,7 +60,7 @@ energy = np.log(
     FilterBank(160, ten_bands, output="variances").transform(signals)
 )
 views = {
-    "A few powers\nCSP + LDA, both ELMs": CSP(3)
+    "A few powers\nCSP + LDA,\nboth ELMs": CSP(3)
     .fit_transform(signals, few.metadata["label"])[:1]
     .T,
     "The whole covariance\nTS+LR": covariances(signals)[0],
@@ -70,30 +70,48 @@ views = {
     ).images[0],
 }
 figure, axes = plt.subplots(
-    1, 4, figsize=(WIDTH, 2.8), width_ratios=[0.75, 1.3, 1, 1]
+    1, 4, figsize=(WIDTH, 3.1), width_ratios=[0.75, 1.3, 1, 1]
 )
-for ax, (title, view) in zip(axes, views.items(), strict=True):
+sides = [
+    ("", "Filters"),
+    ("Electrodes", "Electrodes"),
+    ("Bands", "Electrodes"),
+    ("Time", "Sources"),
+]
+for ax, (title, view), (across, down) in zip(
+    axes, views.items(), sides, strict=True
+):
     ax.imshow(view, aspect="equal" if view.size == 6 else "auto")
     ax.set(
         title=title,
-        xlabel=f"{view.size:,} numbers",
+        xlabel=f"{across}\n{view.size:,} numbers",
+        ylabel=down,
         xticks=[],
         yticks=[],
         frame_on=False,
     )
 show(
     figure,
-    "**The same trial, as each method sees it.** The more a method is shown, the more it could find, and the more trials it "
-    "needs in order to find it. Data: simulated, not recorded from anyone.",
+    "**The same trial, as each method sees it.** The more a method is shown, the more it could find. The more it must "
+    "learn for itself, the more trials it needs. Data: simulated, not recorded from anyone.",
     "Four heat maps of growing detail: a column of six cells, a square matrix, a grid of electrodes by bands, and a stack of scalograms.",
 )
 
 # %% [markdown]
+# | Contestant | What it does |
+# |---|---|
+# | [CSP + LDA](../primer/csp.py) | The primer's decoder: a few spatial filters, and a straight line |
+# | [D-AL-ELM](active-elm.py) | CSP, then a small random network (an ELM), which chooses the trials that it learns from |
+# | [FDDL-ELM](fddl-elm.py) | CSP, then a learnt dictionary that rebuilds the features, then an ELM |
+# | [SF-CNN](spatial-frequency-cnn.py) | A network that reads each electrode's power in ten bands |
+# | [BSS-CWT-CNN](bss-cwt-cnn.py) | A network that reads time–frequency pictures of blindly unmixed sources |
+# | TS+LR | A linear classifier on the logarithm of the whole covariance. We build it below |
+#
 # **A contest like this is good for** choosing a first decoder when you have tens or hundreds of trials from one person.
 # **It is not good for** crowning a best method. With thousands of trials, the networks might well come out differently.
 #
 # ```{admonition} You will learn
-# - To write the tangent-space decoder, a strong baseline with nothing to tune.
+# - To write the tangent-space decoder, a strong baseline whose default settings work.
 # - To compare methods over a few subjects without fooling yourself.
 # - What to try first on your own data.
 #
@@ -136,19 +154,22 @@ lesson.describe(
 # ## The one to beat
 #
 # CSP keeps a few directions of the covariance and throws the rest away. Why not give a linear classifier the whole matrix?
-# Because power is *multiplied*, not added: a loud trial has ten times the power of a quiet one, and a few of those drown
+# Because trials differ in power by *factors*: a loud trial has ten times the power of a quiet one, and a few of those drown
 # out the rest. For one channel the cure was the logarithm. We want a logarithm for a whole matrix.
 #
-# Here is a toy with two channels. Both classes vary a lot in loudness, and class 1 is a little stronger in the first source.
+# Here is a toy with two channels. Both classes vary a lot in loudness, and each is a little stronger in a source of its own.
 
 # %%
 rng = np.random.default_rng(0)
 toy_y = np.repeat([0, 1], 40)
-loudness = rng.lognormal(sigma=0.6, size=(80, 1, 1))
-strengths = np.where(toy_y[:, None] == 0, [1.25, 1], [1, 1.25])[..., None]
-sources = loudness * strengths * rng.normal(size=(80, 2, 200))
-toy_X = np.array([[1, 0.3], [0.3, 1]]) @ sources
-toy_C = toy_X @ toy_X.swapaxes(1, 2) / 200
+mixing = np.array([[1, 0.3], [0.3, 1]])
+
+toy_C = []
+for label in toy_y:
+    sources = rng.lognormal(sigma=0.6) * rng.normal(size=(2, 200))
+    sources[label] *= 1.25
+    toy_C.append(np.cov(mixing @ sources))
+toy_C = np.array(toy_C)
 
 # %% [markdown]
 # The recipe has two steps {cite:p}`barachant2012`. First *whiten* by the mean covariance $R$ of the training trials, as CSP
@@ -243,6 +264,7 @@ for k, name in enumerate(names):
         ms=4.5,
         alpha=0.8,
     )
+ax.axvline(1 / len(names), color=GREY, ls=":")
 ax.set_yticks(range(len(names)), map(literal, names))
 ax.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5), ylabel="True class")
 ax.set_xlabel(f"Probability that TS+LR gives to {literal(names[0])}")
@@ -250,58 +272,26 @@ lesson.show(
     figure,
     f"**From {tangent_lr[-1].n_features_in_:,} features and {len(train)} training trials, TS+LR gets "
     f"{tangent_lr.score(C[test], y[test]):.0%} of the last block right.** Each marker is a test trial. If it has learnt "
-    "something, the top row lies further to the right.",
+    "something, the top row lies to the right of the dotted line.",
     "A strip of probabilities for each true class.",
 )
 
 # %% [markdown]
 # ## Compare in pairs
 #
-# Now, how do we tell whether one method beats another? Make up nine people, who differ a great deal, as people do. Let method B be
-# truly 3 points better than method A for everyone, give or take some luck.
+# How do we tell whether one method beats another? Here are two made-up methods, tried on nine people. The people
+# differ by tens of points, which would hide any gap between the two means. But read down each column.
 
 # %%
-talent = rng.uniform(50, 90, size=9)
-method_a = talent + rng.normal(0, 2, size=9)
-method_b = talent + 3 + rng.normal(0, 2, size=9)
-
-# %% tags=["hide-input"]
-figure, (left, right) = plt.subplots(
-    1, 2, figsize=(WIDTH, 2.9), width_ratios=[1.5, 1]
-)
-left.plot([0.15, 0.85], [method_a, method_b], ".-", color="#A0A0A0", lw=0.8)
-right.plot(np.full(9, 0.15), method_b - method_a, ".", color="#A0A0A0")
-for ax, place, values in [
-    (left, 0, method_a),
-    (left, 1, method_b),
-    (right, 0, method_b - method_a),
-]:
-    mean, low, _ = mean_interval(values)
-    ax.errorbar(place, mean, mean - low, fmt="o", color=COLORS[0], lw=2.2)
-right.axhline(0, color=GREY, ls=":")
-left.set_xticks([0, 1], ["Method A", "Method B"])
-left.set(
-    xlim=(-0.4, 1.4), ylabel="Accuracy (%)", title="Two means: nothing to see"
-)
-right.set(
-    xlim=(-1, 1),
-    xticks=[],
-    ylabel="B − A (points)",
-    title="Nine differences: a clear lead",
-)
-show(
-    figure,
-    "**Subtract first, and the differences between people cancel.** Both panels show the same scores, with means and "
-    "their 95% intervals in blue. Data: made up.",
-    "Left, two widely overlapping intervals, with nine rising lines between them. Right, one short interval above zero.",
-)
+method_a = np.array([55, 88, 62, 71, 51, 79, 66, 58, 84])
+method_b = np.array([59, 90, 67, 70, 55, 83, 69, 64, 86])
 
 # %% [markdown]
-# So take each person's difference $d$, and put an interval on the mean of those. With $n$ people and the standard deviation $s$, it is
+# So, as in the primer, take each person's difference $d$, and put an interval on the mean of those. With $n$ people and the standard deviation $s$, it is
 #
 # $$\bar d \pm t_{n-1}\, s / \sqrt{n},$$
 #
-# where Student's $t_{n-1}$ is about 2.3 for nine people. Every "answer" in this book was found that way.
+# where Student's $t_{n-1}$ is about 2.3 for nine people. A lead is *clear* if this interval leaves out zero.
 
 # %%
 from scipy import stats
@@ -314,7 +304,8 @@ def paired_interval(a, b):
     return d.mean(), d.mean() - half, d.mean() + half
 
 
-print(np.round(paired_interval(method_b, method_a), 1))
+lead, low, high = paired_interval(method_b, method_a)
+print(f"B leads by {lead:.1f} points, give or take {high - lead:.1f}")
 
 # %% tags=["hide-input"]
 assert np.allclose(
@@ -325,8 +316,8 @@ assert np.allclose(
 # %% [markdown]
 # ## The experiment
 #
-# Four decoders start from a covariance, and train in moments. Each is a pipeline, so all of it is fitted afresh in each fold. The
-# two with an ELM use fixed settings here, and the active learner's ELM simply gets every label.
+# The networks take minutes, so here we race only the contestants that start from a covariance. Each is a pipeline, so all of it is fitted afresh in
+# each fold. The two with an ELM use fixed settings, and in place of D-AL-ELM we take its ELM alone, which learns from every trial.
 
 # %%
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -346,21 +337,25 @@ for name, decoder in contestants.items():
     correct[name] = cross_val_predict(decoder, C, y, cv=folds) == y
 
 # %% tags=["hide-input"]
-n_right = pd.DataFrame(correct).sum(axis=1)
-n_split = np.sum((n_right > 0) & (n_right < len(correct)))
+n_right = pd.DataFrame(correct).sum()
+baseline = binomial_interval(n_right["TS+LR"], len(y))
 lesson.show(
     trial_by_trial(correct),
-    f"**The four are all right or all wrong on {len(y) - n_split} of the {len(y)} trials, so any ranking rests on "
-    f"{n_split}.** That is why one subject can seldom separate good methods.",
+    f"**The best and the worst differ by {n_right.max() - n_right.min()} of the {len(y)} trials.** "
+    f"TS+LR's true accuracy could be anywhere from {baseline.low:.0%} to {baseline.high:.0%}, and the others' are "
+    "as vague. One subject can seldom separate good methods.",
     "Four rows of blocks and crosses, one for each method, with its accuracy on the right.",
 )
 
 # %% [markdown]
 # ## The answer
 #
-# The full contest takes an hour, so here are its stored results. The four papers' methods were tuned as their papers describe,
-# within the training trials. We added two well-known decoders: FBCSP {cite:p}`ang2008`, which runs CSP in many bands, and EEGNet
-# {cite:p}`lawhern2018`, a small network for raw EEG. *Tangent bank* is our own attempt to improve on TS+LR.
+# The full contest takes about an hour, so here are its stored results, for nine people from PhysioNet and nine from the data set *2a* of BCI Competition IV.
+# The papers' methods were tuned as their papers describe, within the training trials. TS+LR shrinks each trial by an amount that it
+# estimates, so its scores differ a little from those above.
+#
+# Three more contestants join in. FBCSP {cite:p}`ang2008` runs CSP in many bands, and EEGNet {cite:p}`lawhern2018` is a small network for raw EEG.
+# *Tangent bank* is our own variant of TS+LR, which leans harder on its strongest spatial filters.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("comparison"), budget="full")
@@ -400,19 +395,13 @@ n_ahead, n_behind = (
     sum(one.high < 0 for one in intervals),
 )
 figure, axes = plt.subplots(
-    1, 3, sharex=True, sharey=True, figsize=(WIDTH, 4.2)
+    1, 3, sharex=True, sharey=True, figsize=(WIDTH, 4.8)
 )
 for ax, (title, table) in zip(axes, leads.items(), strict=True):
     for row, name in enumerate(rivals):
         if name in table:
             mean, low, _ = mean_interval(table[name])
-            ax.plot(
-                table[name],
-                np.full(len(table), row + 0.25),
-                ".",
-                color="#A0A0A0",
-                ms=4,
-            )
+            dots_below(ax, table[name], row)
             ax.errorbar(
                 mean,
                 row,
@@ -431,7 +420,8 @@ figure.supxlabel("← worse than TS+LR (points), or better →", size=10)
 say(
     f"**{'Start with TS+LR' if n_ahead == 0 else 'TS+LR is hard to beat'}.** Of the {len(intervals)} comparisons below, a rival is "
     f"clearly ahead of it in {n_ahead or 'none'}, and clearly behind in {n_behind or 'none'}. In the others the interval includes "
-    "zero, which means that nine people are too few to tell, and not that the two are equally good."
+    "zero, which means that nine people are too few to tell, and not that the two are equally good. The intervals "
+    "are not corrected for their number, so about one in twenty will mislead."
 )
 show(
     figure,
@@ -441,28 +431,27 @@ show(
     f"Three panels of each method's lead over TS+LR, with intervals. {n_ahead} lie above zero, and {n_behind} below.",
 )
 first = next(iter(scores.values()))
-by_eyes = select(
-    stored,
-    dataset="physionet",
-    task="left_hand/right_hand",
-    metric="accuracy",
-    method="Frontal slow waves",
+controls = select(
+    stored, dataset="physionet", metric="accuracy", method="Frontal slow waves"
 )
+by_eyes = tables.scores_by(controls, "subject", "task").mean()
 say(
     f"**The person matters more than the method.** On hands or feet, TS+LR scores from {first['TS+LR'].min():.0f}% to "
     f"{first['TS+LR'].max():.0f}%, depending on whose head it is. The nine methods' means span "
     f"{first.mean().min():.0f}% to {first.mean().max():.0f}%.\n\n"
     "**A high score need not be imagery.** On left or right, a decoder that sees only slow waves beside the eyes scores "
-    f"{tables.scores_by(by_eyes, 'subject').mean().iloc[0]:.0f}%. It presumably reads the eyes following the cue."
+    f"{by_eyes['left_hand/right_hand']:.0f}%, presumably from the eyes following the cue. The contestants listen to faster rhythms, "
+    "but those may carry other effects of the cue, so the middle panel ranks decoders of the task, and perhaps not of imagery. "
+    f"On hands or feet the same decoder scores {by_eyes['hands/feet']:.0f}%, which makes the first panel safer, though not safe."
 )
 
 # %% [markdown]
 # | Your situation | Try | Because |
 # |---|---|---|
-# | Tens or hundreds of trials from one person | TS+LR | It has nothing to tune, and trains in a moment |
+# | Tens or hundreds of trials from one person | TS+LR | Its default settings work, and it trains in a moment |
 # | You must show where the signal comes from | CSP + LDA | Its patterns can be drawn, and checked against anatomy |
 # | Many trials, and you do not know the band | FBCSP, then a network | They can learn the band, given enough trials. Our data is too small to show that |
-# | Many trials, and labels that cost | Active learning | Least margin alone gave most of the small gain |
+# | Many trials, and labels that cost | Active learning | Asking about the least certain trials gave a small gain |
 # | Every method is near chance | Another task, or more practice | No decoder can find what is not in the signal |
 #
 # [The replication](../replications/comparison.py) defines every contestant. It has each subject's scores, the training times, the
@@ -529,7 +518,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# `itertools.product` can list the choices. The real signs are one of them, and so is their mirror image.
+# `itertools.product` can list the choices. The real signs are one of them, and so is their mirror image. Compute the real mean in the same way as
+# the others, or rounding may make it differ from itself.
 # ```
 
 
@@ -637,8 +627,14 @@ def _():
 # ### 4. Your turn: enter the contest
 #
 # Write `train_mine`, which learns from covariances and labels, and returns a function that classifies new covariances. You might let several
-# decoders vote, or use fewer electrodes, or shrink more. Settle on your design with one subject. Then run it on several others, and use
-# `paired_interval` against TS+LR. The check asks only that it learns an easy problem.
+# decoders vote, or use fewer electrodes, or shrink more. Settle on your design with one subject. Then run it on the others, and use
+# `paired_interval` against TS+LR. The check asks only that it learns an easy problem. This loop loads the book's nine people:
+#
+# ```python
+# for person in [1, 5, 6, 7, 8, 9, 10, 11, 12]:
+#     other = Lesson("comparison", "physionet", person)
+#     C, trials, _ = other.covariances(band=(8, 30), window=(0.5, 2.5))
+# ```
 #
 # ```pycon
 # >>> predict = train_mine(C[train], y[train])

@@ -103,8 +103,8 @@ show(
 # - Why codes that were learnt with labels look better than they are.
 # - How to tell whether one stage of a pipeline earns its place.
 #
-# **Before you start:** the primer on [CSP](../primer/csp.py). The ELM is explained in
-# [the last lesson](active-elm.py), but here it can be any classifier. **Time:** about 40 minutes, and the exercises.
+# **Before you start:** the primer on [CSP](../primer/csp.py). [The previous lesson](active-elm.py) builds the ELM, but
+# you can follow without it. **Time:** about 40 minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -198,7 +198,7 @@ arrows, star = (
 )
 
 
-def draw_prices(price=1.0):
+def draw_prices(price=2.0):
     codes = {"No price": star @ np.linalg.pinv(arrows)}
     for value in (0.01, price):
         codes[f"Price {value:g}"] = sparse_codes(star[None], arrows, value)[0]
@@ -234,7 +234,7 @@ explore(
     "**A price switches atoms off, and a high price stops short of the sample.** The blue path adds the "
     "grey atoms one by one. With no price, the shortest code takes a little of each. Data: made up.",
     "Three paths from the origin towards a star, with bar charts of their codes: five bars with no price, "
-    "two with a low one, and two shorter bars with a high one.",
+    "two with a low one, and one short bar with a high one.",
     price=[0.1, 0.3, 0.6, 1.0, 1.5, 2.0, 2.5, 3.0],
 )
 
@@ -283,7 +283,7 @@ assert np.allclose(sparse_code(star[None], arrows, 0.3), lasso.coef_, atol=1e-4)
 # | 5. Fisher | A class's codes are alike, and unlike the other classes' | $\lambda_2 (\text{within} - \text{between} + \lVert Z_i \rVert^2)$ |
 #
 # *Within* is the squared distance of the codes from their class's mean code, and *between* that of the
-# class's mean from the mean of all. It is the idea behind LDA, which Fisher invented. The last piece stops the
+# class's mean from the mean of all, counted once for each sample. It is the idea behind LDA, which Fisher invented. The last piece stops the
 # codes from growing without end just to push the means apart. FDDL's *objective* is the sum of the five terms,
 # in which the two prices $\lambda_1$ and $\lambda_2$ are ours to set.
 
@@ -309,7 +309,8 @@ def terms(A, labels, D, owner, Z):
 # %% [markdown]
 # Five terms are a lot to take on trust, so let us switch them on one at a time. The toy has three classes of
 # four samples in two dimensions, with two atoms for each class. An atom is then just an angle. We start
-# from random atoms and codes, and a general-purpose optimiser lowers whichever terms are on.
+# from random atoms and codes, and a general-purpose optimiser lowers whichever terms are on. The picture
+# matters more here than the code.
 
 # %%
 from scipy.optimize import minimize
@@ -346,8 +347,9 @@ def draw_codes(ax, codes, labels, owner, limit):
     for i in np.unique(labels):
         corner = (np.sum(labels < i) - 0.5, np.sum(owner < i) - 0.5)
         size = np.sum(labels == i), np.sum(owner == i)
-        ax.add_patch(plt.Rectangle(corner, *size, fill=False, lw=1.3))
-    ax.set(xticks=[], yticks=[])
+        outline = {"fill": False, "ec": "black", "lw": 1.8, "clip_on": False}
+        ax.add_patch(plt.Rectangle(corner, *size, **outline))
+    ax.set(xticks=[], yticks=[], frame_on=False)
     return image
 
 
@@ -386,7 +388,7 @@ axes[1, 0].set_ylabel("Atoms")
 show(
     figure,
     "**Each term changes something.** Top: the samples, and the atoms as arrows. A grey line runs from a sample "
-    "to what its own class's atoms make of it. Bottom: the codes (red positive, blue negative, white zero), "
+    "to what its own class's atoms make of it. Bottom: the codes, a column for each sample (red positive, blue negative, white zero), "
     "with a box where a class meets its own atoms. Data: made up.",
     "Five stages. The codes go from a random pattern to three clean blocks on the diagonal, and the "
     "atoms swing round to point at their own classes.",
@@ -480,13 +482,23 @@ limit, inside = np.quantile(abs(Z[Z != 0]), 0.95), []
 for ax, (title, (codes, labels)) in zip(axes, panels.items(), strict=True):
     image = draw_codes(ax, codes, labels, owner, limit)
     ax.set(title=title, xlabel="Trials, sorted by class")
+    for set_ticks, classes_of in [
+        (ax.set_xticks, labels),
+        (ax.set_yticks, owner),
+    ]:
+        middles = [
+            np.sum(classes_of < i) + np.sum(classes_of == i) / 2 - 0.5
+            for i in range(len(names))
+        ]
+        set_ticks(middles, map(literal, names), size=8)
+    ax.tick_params(length=0, labelleft=ax is axes[0])
     inside.append(abs(codes)[labels[:, None] == owner].sum() / abs(codes).sum())
 axes[0].set_ylabel("Atoms, sorted by class")
 figure.colorbar(image, ax=axes, label="Code", extend="both")
 lesson.show(
     figure,
     f"**The boxes hold {inside[0]:.0%} of the training codes, and {inside[1]:.0%} of the new trials' codes.** "
-    "The left panel proves nothing, since the objective was told each trial's class and charged for any "
+    f"Chance would put about {1 / len(names):.0%} there. The left panel proves nothing, since the objective was told each trial's class and charged for any "
     "other atom. Only the right panel shows what a user would get.",
     "Two heat maps of atoms against trials, with boxes on the diagonal. On the left, nearly all the "
     "colour lies inside the boxes.",
@@ -494,49 +506,54 @@ lesson.show(
 
 # %% [markdown]
 # The last step is the paper's own. It does not classify the codes. It rebuilds the features from them,
-# and gives the ELM those:
+# and gives those to the ELM:
 #
 # $$B = ZD \quad \text{to train on}, \qquad B_\text{new} = Z_\text{new} D \quad \text{to answer}.$$
+#
+# An ELM is a small neural network whose first layer is random, so its score changes a little with its seed. Only
+# its last layer is fitted, by a regression in which the number $c$ says how far to trust the labels.
 
 # %%
 from mibci_helpers.models.elm import ELMClassifier
 
 B, B_new = Z @ D, Z_new @ D
-elm = ELMClassifier(random_state=seed).fit(B, y[train])
-print(f"FDDL-ELM gets {elm.score(B_new, y[test]):.0%} of the new trials right")
+elm = ELMClassifier(random_state=seed)
+print(f"Rebuilt:      {elm.fit(B, y[train]).score(B_new, y[test]):.0%} right")
+print(f"As they came: {elm.fit(A, y[train]).score(A_new, y[test]):.0%} right")
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(6, 3.5))
-ends = np.stack([plane.transform(A_new), plane.transform(B_new)])
-ax.plot(ends[..., 0], ends[..., 1], color=GREY, lw=0.8)
-ax.plot(
-    *ends[0].T,
-    "o",
-    mfc="none",
-    color=GREY,
-    ms=5,
-    mew=0.7,
-    label="Before rebuilding",
+figure, axes = plt.subplots(
+    1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3.2)
 )
-scatter(ax, B_new, y[test], "New trials, before and after")
-moved = np.linalg.norm(B_new - A_new) / np.linalg.norm(A_new)
+moved = []
+for ax, before, after, labels, title in [
+    (axes[0], A, B, y[train], "Training trials, rebuilt with labels"),
+    (axes[1], A_new, B_new, y[test], "New trials, rebuilt without"),
+]:
+    ends = np.stack([plane.transform(before), plane.transform(after)])
+    ax.plot(ends[..., 0], ends[..., 1], color=GREY, lw=0.6)
+    ring = {"mfc": "none", "color": GREY, "ms": 5, "mew": 0.6}
+    ax.plot(*ends[0].T, "o", label="Before rebuilding", **ring)
+    scatter(ax, after, labels, title)
+    moved.append(np.linalg.norm(after - before) / np.linalg.norm(before))
 lesson.show(
     with_legend(figure),
-    f"**Rebuilding moves the new trials by {moved:.0%} of their length.** Each grey ring is a trial as "
-    "it came. Do any of them cross over to their own class?",
-    "A scatter plot in which a short line joins each trial to its rebuilt copy.",
+    f"**Rebuilding moves the new trials by {moved[1]:.0%} of their length.** The axes are those of our first "
+    "look at the data. We hoped that the right panel would come to look like the left. Has any stray gone home?",
+    "Two scatter plots in which a short line joins each trial to its rebuilt copy.",
 )
 say(
-    f"The digits had 12 atoms for 64 pixels. Here there are **{len(D)} atoms for {A.shape[1]} features**, as in "
-    "the middle panel of the first toy. They can rebuild any trial at all, and so they rebuild the noise too."
+    f"The digits had 12 atoms for 64 pixels. Here there are **{len(D)} atoms for {A.shape[1]} features**, and "
+    f"a new trial uses {np.mean(np.sum(Z_new != 0, axis=1)):.1f} of them on average. That is the middle panel of "
+    "the toy with the star: atoms that can rebuild any trial at all will rebuild its noise too."
 )
 
 # %% [markdown]
 # ## The experiment
 #
 # To learn whether a stage earns its place, take it out and change nothing else. That is called an
-# {term}`ablation`. Both pipelines below get the same folds, the same choices of the ELM's $c$, and in each repeat
-# the same random units. `FDDLELM` is the last two cells in one estimator.
+# {term}`ablation`. Both pipelines below get the same folds, the same list `C_GRID` from which the ELM picks its $c$, and in each repeat
+# the same random first layer. `FDDLELM` does what we have just done: it scales, learns the atoms, rebuilds and classifies.
 #
 # If the dictionary changes too little, perhaps a higher price will make it clean harder. The paper's prices run
 # from 0.001 to 0.1, and we go on to 1.
@@ -557,8 +574,8 @@ gains = {0.001: [], 0.01: [], 0.1: [], 1: []}  # for each price
 for repeat in range(seed, seed + 5):
     plain = accuracy(ELMClassifier(c=C_GRID, random_state=repeat))
     for price in gains:
-        cleaned = accuracy(FDDLELM(lambda1=price, random_state=repeat))
-        gains[price].append(cleaned - plain)
+        model = FDDLELM(lambda1=price, lambda2=0.05, random_state=repeat)
+        gains[price].append(accuracy(model) - plain)
 
 # %% tags=["hide-input"]
 least, most = (
@@ -569,7 +586,7 @@ tables.show_differences(
     {f"Price {price:g}": pd.Series(values) for price, values in gains.items()},
     "What the dictionary adds to the ELM's accuracy (points)",
     f"**Depending on the price, the dictionary adds between {least} and {most} points.** "
-    f"The plain ELM scores about {plain:.0f}%, and one trial is worth {100 / len(y):.1f} points. The repeats "
+    f"With every block held out in turn, the plain ELM scores about {plain:.0f}%, and one trial is worth {100 / len(y):.1f} points. The repeats "
     f"differ only in their random draws, so the intervals speak for these trials alone. Data: {lesson.source}.",
     pair="repeat",
 )
@@ -580,7 +597,7 @@ tables.show_differences(
 #
 # ## The answer
 #
-# We ran the ablation on the paper's own nine subjects, from BCI Competition IV 2a. We also ran it on nine from
+# We ran the ablation on the paper's own nine subjects, from the data set *2a* of BCI Competition IV. We also ran it on nine from
 # PhysioNet, both as recorded and with noise added, since noisy EEG is where the method should shine.
 
 # %% tags=["hide-input"]
@@ -614,6 +631,7 @@ plain_elm = select(
 unlabelled = tables.lead_by_subject(
     pd.concat([tried, plain_elm]), "FDDL-ELM", "ELM"
 )
+leads["2a, training codes without labels"] = unlabelled
 helped = tables.by_interval(
     on_2a, "helped", "did not help", "did not clearly help"
 )
@@ -624,8 +642,8 @@ say(
     f"**The dictionary {helped}.** On the paper's data it changes the ELM's accuracy by "
     f"{tables.points(on_2a)}, where the paper has +0.6.\n\n"
     f"**{rescued} when we added noise:** {tables.points(with_noise)}.\n\n"
-    "**It matters which codes the ELM is trained on.** The paper trains it on trials that were rebuilt with "
-    "the help of their labels, and so are tidier than any that it will meet. If we code the training trials "
+    "**The labelled codes may be to blame.** The paper trains the ELM on trials that were rebuilt with "
+    "the help of their labels, and so are unlike any that it will meet. If we code the training trials "
     f"like new ones, the change on 2a is {tables.points(unlabelled)}."
 )
 tables.show_differences(
@@ -640,17 +658,19 @@ tables.show_differences(
 # %% [markdown]
 # The geometry told us to expect little. A dictionary cleans by being *unable* to express something. CSP has
 # already boiled each trial down to a few numbers, and there the noise points in the same directions as the signal.
-# [The replication](../replications/fddl-elm.py) has the paper's benchmark tables, its two other rivals, and the
+# [The replication](../replications/fddl-elm.py) has the paper's other data sets and classifiers, and the
 # choices that its text leaves open.
 #
 # ## Exercises
 #
 # Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# download at the top of the page. To try another person, change `subject` and run it again. This book
+# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Classify without the ELM
 #
-# A dictionary can answer by itself: choose the class whose atoms, unaided, rebuild the sample best. Write
+# A dictionary can answer by itself: keep only one class's entries of the code, rebuild the sample, and see how far you miss.
+# The class with the smallest miss wins. Write
 # `best_class` for one sample `a` and its code `z`. How does it do on `A_new` and `Z_new`?
 #
 # ```pycon
@@ -705,6 +725,12 @@ def _():
         best_class(a, a, np.eye(4), owner),
         2,
         "There can be more than two classes.",
+    )
+    a, z = np.array([3.0, 1, 0, 0]), np.array([0.0, 1, 0, 0])
+    expect(
+        best_class(a, z, np.eye(4), owner),
+        1,
+        "Rebuild from the code `z` as it is given; do not find a new one.",
     )
 
 
@@ -772,7 +798,7 @@ def _():
 # ### 3. Perfect codes from nothing
 #
 # Write `training_score`. It fits `FDDL(lambda1=0.05, lambda2=0.05, random_state=0)` to all of `A` and `labels`, and then
-# cross-validates a classifier on its `codes_`. Use five folds and `KNeighborsClassifier()`, and return the mean
+# cross-validates a classifier on its `codes_`. Use five folds and `KNeighborsClassifier()`, which lets the five most similar training samples vote, and return the mean
 # accuracy. The example gives it pure noise. What has gone wrong, and which of the primer's three leaks is it?
 #
 # ```pycon
@@ -782,7 +808,7 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# `transform` and `encode` treat a sample as new. You want what was left behind by `fit`.
+# Where did `Z` come from, in the section on EEG? `cross_val_score` gives one score for each fold.
 # ```
 
 # %% tags=["exercise"]
@@ -829,8 +855,8 @@ def _():
 # %% [markdown]
 # ### 4. Your turn: a cleaner that cleans
 #
-# Can you make rebuilding remove something? You might use fewer atoms than features, or give CSP more
-# pairs so that there is something to leave out, or drop FDDL for a method of your own. Write `clean`, which
+# Can you make rebuilding remove something? You might use fewer atoms than features, or raise `n_pairs` where
+# we loaded the data, so that there is something to leave out, or drop FDDL for a method of your own. Write `clean`, which
 # learns from `A` and `labels`, and returns cleaned copies of both `A` and `A_new`. Does an ELM do better on
 # them? Settle on your design with one subject, and judge it on others. The check asks only that the new trials
 # change, and that they do not affect each other.

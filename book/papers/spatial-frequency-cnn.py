@@ -24,7 +24,7 @@ from mibci_helpers.chapter import (
     verify,
 )
 from mibci_helpers.data import match_channels
-from mibci_helpers.evaluation.metrics import binomial_interval
+from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
 from mibci_helpers.evaluation.results import select, stored_results
 from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.plots import (
@@ -121,7 +121,7 @@ hand_off("spatial-frequency-cnn", globals())
 
 # %% [markdown]
 # We keep the electrodes over the motor cortex, unfiltered, and put the last block of trials aside. We will use
-# the time from 0.5 to 2.5 s after the cue, but we cut half a second more at each end, because filters distort the ends.
+# the time from 0.5 to 2.5 s after the cue, but we keep half a second more at each end, because filters distort the ends.
 
 # %%
 import numpy as np
@@ -162,7 +162,7 @@ lesson.show(
 # ## From a trial to a picture
 #
 # The primer measured a rhythm by filtering and taking the variance. Do that for every electrode in ten narrow
-# bands, 8–12 Hz, 10–14 Hz and so on up to 30 Hz, and you have a grid of numbers. Here it is for three made-up
+# bands, 8–12 Hz, 10–14 Hz and so on up to 30 Hz, and you have a grid of numbers. Here it is for four made-up
 # electrodes. Before you look at the right panel, say where its bright patches will be.
 
 
@@ -173,22 +173,25 @@ def label_bands(ax, every=1):
 
 
 slow, fast = (np.sin(2 * np.pi * hz * np.arange(480) / 160) for hz in (10, 24))
-tones = np.array([slow, fast, slow + fast]) + draws.normal(0, 0.25, (3, 480))
+tones = np.array([slow, -slow, fast, slow + fast]) + draws.normal(
+    0, 0.25, (4, 480)
+)
+tone_names = ["Slow", "Slow, shifted", "Fast", "Both"]
 ten_bands = [(low, low + 4) for low in range(8, 27, 2)]
 tone_power = FilterBank(
     160, ten_bands, crop=(0.5, 2.5), output="variances"
 ).transform(tones[None])[0]
 figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 2.3))
-stacked_traces(left, tones[:, :120], 160, ["Slow", "Fast", "Both"])
+stacked_traces(left, tones[:, :120], 160, tone_names)
 left.set_xlabel("Time (s)")
 image = right.imshow(np.log(tone_power.T), aspect="auto")
-right.set_yticks(range(3), ["Slow", "Fast", "Both"])
+right.set_yticks(range(4), tone_names)
 label_bands(right)
 figure.colorbar(image, label="Log power")
 show(
     figure,
-    "**The image keeps how strong each rhythm is, and forgets when its peaks came.** Data: made up.",
-    "Three traces, at 10 Hz, 24 Hz and both, beside a grid that is bright at those frequencies.",
+    "**The image keeps how strong each rhythm is, and forgets when its peaks came.** The first two rows are alike. Data: made up.",
+    "Four traces, two at 10 Hz, one at 24 Hz and one with both, beside a grid that is bright at those frequencies.",
 )
 
 # %% [markdown]
@@ -239,7 +242,7 @@ assert np.allclose(images, np.log(power + 1e-30).swapaxes(1, 2))
 means = [Z[train][y[train] == name].mean(axis=0) for name in names[:2]]
 difference = means[0] - means[1]
 panels = {"Our trial": Z[followed], f"Mean, {names[0]}": means[0]}
-panels |= {f"Mean, {names[1]}": means[1], "Their difference": difference}
+panels |= {f"Mean, {names[1]}": means[1], "First − second": difference}
 height = float(np.clip(1.4 + 0.13 * X.shape[1], 2.6, 7))
 figure, axes = plt.subplots(1, 4, figsize=(WIDTH, height), sharey=True)
 for ax, (title, pixels) in zip(axes, panels.items(), strict=True):
@@ -258,8 +261,8 @@ lesson.show(
     figure,
     f"**In the training trials, the classes differ most at {epochs.ch_names[row]}, in "
     "{}–{} Hz.** ".format(*BANDS[column])
-    + "Blue is less power than usual. A real effect covers several neighbouring bands; lone pixels are noise. "
-    "Which mean does our trial resemble?",
+    + "In the first three panels, blue is less power than usual. Noise makes patches too, since the bands overlap, so only "
+    "held-out trials can show that a patch is real. Which mean does our trial resemble?",
     "Four heat maps of electrodes by bands: a noisy single trial, two class means, and their difference.",
 )
 
@@ -327,7 +330,7 @@ explore(
 )
 
 # %% [markdown]
-# The network's first layer has six such kernels. Kernel $k$ has the weights $w_{kc}$ and a *bias* $\beta_k$, and makes the map
+# A network is a chain of such steps, called *layers*. The first layer of ours has six kernels. Kernel $k$ has the weights $w_{kc}$ and a *bias* $\beta_k$, and makes the map
 #
 # $$h_{kb} = \operatorname{ReLU}\Big(\sum_c w_{kc} Z_{cb} + \beta_k\Big), \qquad \operatorname{ReLU}(a) = \max(a, 0).$$
 #
@@ -338,14 +341,15 @@ explore(
 #
 # The first layer has dealt with *where*. A second convolution deals with *which band*: each of its twelve kernels
 # looks at two neighbouring bands of all six maps, and moves two bands at a time. What is left is laid out in a
-# row and passed to a *dense* layer, in which every unit has a weight for every input. The last layer has a unit
-# for each class, and a *softmax* turns its outputs into probabilities.
+# row and passed to a *dense* layer of 50 *units*. Each unit takes a weighted sum of the whole row, adds a bias, and applies
+# the ReLU. The last layer makes one such sum $a_k$ for each class, and the *softmax*, $p_k = e^{a_k} / \sum_j e^{a_j}$, turns
+# those into probabilities.
 
 # %% tags=["hide-input"]
 stages = [
     Stage("Energy\nimage", (X.shape[1], 10, 1), kernel=(X.shape[1], 1)),
-    Stage("Convolve over\nelectrodes", (1, 10, 6), kernel=(1, 2)),
-    Stage("Convolve over\nbands", (1, 5, 12)),
+    Stage("Convolve: mix\nthe electrodes", (1, 10, 6), kernel=(1, 2)),
+    Stage("Convolve: mix\npairs of bands", (1, 5, 12)),
     Stage("Flatten", (60,)),
     Stage("Dense", (50,)),
     Stage("Softmax", (len(names),)),
@@ -358,18 +362,17 @@ show(
 )
 
 # %% [markdown]
-# In Keras, that is one line for each layer. The one addition is *dropout*: during training it silences a random half
-# of the dense units at each step, so that no answer can rest on just a few.
+# *Keras* is a library that builds a network from its layers, and trains it. `Conv2D` takes the number of kernels and their
+# shape, `strides` says how far they move, and `**start()` passes in the first weights. The one addition is *dropout*: during
+# training it silences a random half of the dense units at each step, so that no answer can rest on just a few.
 
 # %%
 from mibci_helpers.models.network import NetworkClassifier, load_keras
 
 keras = load_keras()  # imports Keras, without its start-up messages
 
+
 # %% tags=["shared"]
-from functools import partial
-
-
 def start():
     """The paper's starting point: small random weights, and biases of 0.1."""
     return {
@@ -380,18 +383,27 @@ def start():
 
 def network(input_shape, n_classes, activation, dense_widths, optimizer):
     layers, n_electrodes = keras.layers, input_shape[0]
-    conv = partial(layers.Conv2D, activation=activation)
-    stack = [
-        keras.Input(input_shape),
-        layers.Reshape((*input_shape, 1)),  # an image with one colour
-        conv(6, (n_electrodes, 1), name="spatial", **start()),
-        conv(12, (1, 2), strides=(1, 2), name="spectral", **start()),
-        layers.Flatten(),
-        *[layers.Dense(width, "relu", **start()) for width in dense_widths],
-        layers.Dropout(0.5),
-        layers.Dense(n_classes, "softmax", **start()),
-    ]
-    model = keras.Sequential(stack)
+    spatial = layers.Conv2D(
+        6, (n_electrodes, 1), activation=activation, name="spatial", **start()
+    )
+    spectral = layers.Conv2D(
+        12,
+        (1, 2),
+        strides=(1, 2),
+        activation=activation,
+        name="spectral",
+        **start(),
+    )
+
+    model = keras.Sequential([keras.Input(input_shape)])
+    model.add(layers.Reshape((*input_shape, 1)))  # an image with one colour
+    model.add(spatial)
+    model.add(spectral)
+    model.add(layers.Flatten())
+    for width in dense_widths:
+        model.add(layers.Dense(width, "relu", **start()))
+    model.add(layers.Dropout(0.5))
+    model.add(layers.Dense(n_classes, "softmax", **start()))
     model.compile(optimizer=optimizer, loss="categorical_crossentropy")
     return model
 
@@ -440,8 +452,8 @@ figure, axes = plt.subplots(
 axes[0].imshow(pixels[..., 0], cmap=DIVERGING, vmin=-2, vmax=2, aspect="auto")
 axes[0].set(title="Image", xlabel="10 bands", ylabel=f"{X.shape[1]} electrodes")
 views = [
-    (spatial[0].T, "Over electrodes", "10 bands", "6 maps"),
-    (spectral[0].T, "Over bands", "5 pairs of bands", "12 maps"),
+    (spatial[0].T, "Electrodes mixed", "10 bands", "6 maps"),
+    (spectral[0].T, "Bands mixed", "5 pairs of bands", "12 maps"),
     (dense[:, None], "Dense", "", "50 units"),
 ]
 for ax, (values, title, across, down) in zip(axes[1:], views, strict=False):
@@ -463,22 +475,6 @@ lesson.show(
     "training set by heart is very sure of itself, right or wrong.",
     "Five panels: the energy image, two grey grids, a column of grey units, and a bar for each class.",
 )
-
-# %% [markdown]
-# ### A deeper variant
-#
-# For one comparison the paper changes its design. It takes six wider bands, a smoother cousin of the ReLU, three dense
-# layers and another optimiser. With our `network`, that is a few lines. We will meet it again in the answer.
-
-# %% tags=["shared"]
-WIDE_BANDS = [(low, low + 6) for low in range(4, 35, 6)]
-
-
-def deep_cnn(input_shape, n_classes):
-    # 1 is Adadelta as first defined; Keras's default is a thousandth of that.
-    optimizer = keras.optimizers.Adadelta(learning_rate=1.0)
-    return network(input_shape, n_classes, "elu", [50, 50, 50], optimizer)
-
 
 # %% [markdown]
 # ## Did it find the hand?
@@ -529,16 +525,73 @@ show(
         np.sign(match)[:, None] * [*maps.values()],
         fake.info,
         ["True source", *titles[1:]],
+        unit="Pattern (each scaled to ±1)",
     ),
     f"**The best of the six kernels matches the true source at r = {abs(match[2:]).max():.2f}, and the worst at "
-    f"{abs(match[2:]).min():.2f}.** Here r is the correlation with the true map, and we chose each map's sign to suit it. "
+    f"{abs(match[2:]).min():.2f}. CSP, told the band, reaches {abs(match[1]):.2f}.** Here r is the correlation with the true map, and we chose each map's sign to suit it. "
     f"Data: {len(fake)} trials, simulated, not recorded from anyone.",
     "Eight scalp maps: the true source over the left motor cortex, CSP's pattern, and six kernels' patterns.",
 )
+best_map = kernels[abs(match[2:]).argmax()] @ fake_Z
+resting = (fake.metadata["label"] == "rest").to_numpy()
+contrast = abs(best_map[resting].mean(axis=0) - best_map[~resting].mean(axis=0))
+low, high = BANDS[contrast.argmax()]
+say(
+    f"And the frequency? The best kernel's map differs most between the classes in {low}–{high} Hz. The simulated "
+    f"mu rhythm is at {head.mu:.0f} Hz, and its beta rhythm at {head.beta:.0f} Hz."
+)
 
 # %% [markdown]
-# Nobody told the network where the hand area is. But nothing makes *every* kernel useful either, and another `seed`
+# So it can find the hand, roughly, although nobody told it where or in which band to look. But nothing makes *every* kernel useful, and another `seed`
 # deals the roles out differently. When a paper shows one convincing kernel, ask to see the others.
+#
+# ## What the image cannot see
+#
+# Why is CSP's map so sharp? Suppose that a loud source reaches two electrodes equally, and that a faint rhythm, which
+# imagery switches off, reaches only the first. There are two orders in which to work.
+
+# %% tags=["hide-input"]
+imagining = np.arange(40) % 2 == 1
+loud = draws.lognormal(1.5, 0.3, (40, 1)) * draws.normal(size=(40, 40))
+faint = np.where(imagining, 0.3, 1)[:, None] * np.sin(np.arange(40) * np.pi / 8)
+first, second = loud + faint + draws.normal(0, 0.05, (40, 40)), loud
+orders = {
+    "Power first, then subtract": np.log(
+        first.var(axis=1) / second.var(axis=1)
+    ),
+    "Subtract first, then power": np.log((first - second).var(axis=1)),
+}
+figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.3))
+pair = np.array([first[0], second[0], first[0] - second[0]])
+stacked_traces(
+    axes[0],
+    pair * [[1], [1], [5]],
+    160,
+    ["Electrode 1", "Electrode 2", "5 × (1 − 2)"],
+)
+axes[0].set(title="One trial of rest", xticks=[])
+for ax, (title, feature) in zip(axes[1:], orders.items(), strict=True):
+    for k, marker in enumerate("os"):
+        ax.plot(
+            k + np.linspace(-0.2, 0.2, 20),
+            feature[imagining == k],
+            marker,
+            ms=4,
+        )
+    ax.set_xticks([0, 1], ["Rest", "Imagery"])
+    ax.set(title=title, yticks=[], xlim=(-0.6, 1.6), ylabel="Feature")
+show(
+    figure,
+    "**Subtracting the signals uncovers the rhythm, and subtracting their powers does not.** Each marker is a trial. Data: made up.",
+    "Two nearly equal noisy traces, and their difference, a clean wave. Then two classes that overlap, and the same two far apart.",
+)
+
+# %% [markdown]
+# CSP mixes the *signals* and then takes the power. The network is given the powers, and can only mix those:
+#
+# $$\text{CSP: } \log \operatorname{var}\Big(\sum_c w_c x_c\Big), \qquad \text{CNN: } \sum_c w_c \log \operatorname{var}(x_c).$$
+#
+# So the network is free to choose its band, but it cannot cancel a loud neighbour. Which will matter more?
 #
 # ## The experiment
 #
@@ -554,36 +607,45 @@ from sklearn.pipeline import make_pipeline
 from mibci_helpers.features.csp import CSP
 
 sos = signal.butter(4, (8, 16), "bandpass", fs=sfreq, output="sos")
-filtered = signal.sosfiltfilt(sos, X)[..., 80:400]  # 0.5 to 2.5 s
 csp_lda = make_pipeline(CSP(n_pairs=1), LinearDiscriminantAnalysis())
-linear = LogisticRegression(max_iter=1000)
 
-correct = {"CNN": [], "Energy+LR": [], "CSP+LDA": []}
-for known, unseen in folds:
-    scaled = standardise(images, reference=images[known])
-    rivals = {
-        "CNN": (clone(cnn), scaled),
-        "Energy+LR": (linear, scaled.reshape(len(y), -1)),
-        "CSP+LDA": (csp_lda, filtered),
-    }
-    for name, (model, data) in rivals.items():
-        model.fit(data[known], y[known])
-        correct[name].extend(model.predict(data[unseen]) == y[unseen])
+
+def three_way_race(X):
+    images = energy_image(X, sfreq, crop=crop)
+    filtered = signal.sosfiltfilt(sos, X)[..., 80:400]  # 0.5 to 2.5 s
+    correct = {"CNN": [], "Energy+LR": [], "CSP+LDA": []}
+    for known, unseen in folds:
+        Z = standardise(images, reference=images[known])
+        rivals = {
+            "CNN": (clone(cnn), Z),
+            "Energy+LR": (
+                LogisticRegression(max_iter=1000),
+                Z.reshape(len(y), -1),
+            ),
+            "CSP+LDA": (csp_lda, filtered),
+        }
+        for name, (model, data) in rivals.items():
+            model.fit(data[known], y[known])
+            correct[name].extend(model.predict(data[unseen]) == y[unseen])
+    return correct
+
+
+correct = three_way_race(X)
 
 # %% tags=["hide-input"]
 wins = np.subtract(correct["CNN"], correct["CSP+LDA"], dtype=int)
 lesson.show(
     trial_by_trial(correct),
-    f"**Of {len(y)} trials, {np.sum(wins > 0)} went to the network and not to CSP, and {np.sum(wins < 0)} the other "
-    "way.** Only those can rank the two, since they agree on all the rest. The network's lead is "
-    f"{tables.points(pd.Series(100 * wins))}.",
+    f"**The network gets {np.sum(wins > 0)} trials right that CSP gets wrong, and CSP {np.sum(wins < 0)} that the network "
+    "gets wrong.** Only those can rank the two. The network's lead is "
+    f"{tables.points(pd.Series(100 * wins))}, and guessing can reach {chance_threshold(len(y), len(names)):.0%}.",
     "Three rows of blocks and crosses, one for each method, with its accuracy on the right.",
 )
 
 # %% [markdown]
 # ## The answer
 #
-# We could not get the paper's recordings, so we ran its comparisons on nine PhysioNet subjects. That is a hard test: the
+# One person can flatter a method. The paper's recordings are public, but we could not download them, so we ran its comparisons on nine PhysioNet subjects. That is a hard test: the
 # network gets about 30 training trials there, and about 250 in the paper.
 
 # %% tags=["hide-input"]
@@ -620,8 +682,8 @@ added = tables.by_interval(
 )
 nine = binomial_interval(45, 50)
 say(
-    f"**With so few trials, the network {beat}.** On hands against feet its lead is {tables.points(shallow)}. "
-    f"On one hand against rest it is {tables.points(on_rest)}.\n\n"
+    f"**With so few trials, the network {beat}.** On hands against feet it is ahead for {np.sum(shallow > 0)} of the "
+    f"{len(shallow)} people, and the mean difference is {tables.points(shallow)}. On one hand against rest it is {tables.points(on_rest)}.\n\n"
     f"**The network {added} the image.** Its lead over logistic regression is {tables.points(over_linear)}.\n\n"
     "**This does not show that the paper is wrong** about hundreds of trials. Do read its 90% with care, though. That "
     f"comes from ten test trials for each of five people, and fits anything from {nine.low:.0%} to {nine.high:.0%}."
@@ -636,23 +698,32 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# Few trials are one handicap. The other is built into the image. CSP mixes the *signals* and then takes the power,
-# while the network takes the power and then mixes:
-#
-# $$\text{CSP: } \log \operatorname{var}\Big(\sum_c w_c x_c\Big), \qquad \text{CNN: } \sum_c w_c \log \operatorname{var}(x_c).$$
-#
-# If a loud source reaches two electrodes, CSP can subtract one signal from the other, and uncover a faint rhythm
-# beneath. Once the variances have been taken, it is too late. [The replication](../replications/spatial-frequency-cnn.py)
+# The network had two handicaps here: few trials, and an image that cannot cancel noise. [The replication](../replications/spatial-frequency-cnn.py)
 # has the paper's three ways of splitting, two forms of CSP that choose their own bands, and what more trials do.
 #
+# For the record, here is the *deeper* network of the figure's second row, which the paper uses for one comparison. It has six wider bands, three
+# dense layers, a smoother cousin of the ReLU called ELU, and another optimiser.
+
+# %% tags=["shared"]
+WIDE_BANDS = [(low, low + 6) for low in range(4, 35, 6)]
+
+
+def deep_cnn(input_shape, n_classes):
+    # 1 is Adadelta as first defined; Keras's default is a thousandth of that.
+    optimizer = keras.optimizers.Adadelta(learning_rate=1.0)
+    return network(input_shape, n_classes, "elu", [50, 50, 50], optimizer)
+
+
+# %% [markdown]
 # ## Exercises
 #
 # Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# download at the top of the page. To try another person, change `subject` and run it again. This book
+# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Count the weights
 #
-# From the drawing of the network alone, work out how many numbers it has to learn, biases included. Which layer holds
+# From the drawing of the network, work out how many numbers it has to learn, biases included. Which layer holds
 # most of them?
 #
 # ```pycon
@@ -765,8 +836,8 @@ def _():
 # %% [markdown]
 # ### 3. Two trials that the network cannot tell apart
 #
-# Write `twin`, which changes a trial, (electrodes, times), so that its energy image stays exactly the same while its
-# covariance matrix does not. If one class were the twins of the other, how would the network score? And CSP?
+# Write `twin`, which returns a changed copy of a trial, (electrodes, times). Its energy image must be exactly the same, and its
+# covariance matrix must not. If one class were the twins of the other, how would the network score? And CSP?
 #
 # ```pycon
 # >>> pair = np.array([X[0], twin(X[0])])
@@ -802,11 +873,15 @@ def twin(trial):
 def _():
     noise = np.random.default_rng(0).normal(size=(5, 480))
     trial = noise[1:] + noise[0]
-    other = np.asarray(answered(twin(trial.copy())))
+    given = trial.copy()
+    other = np.asarray(answered(twin(given)))
+    assert np.array_equal(given, trial), (
+        "You changed the trial itself. Work on a copy."
+    )
     assert other.shape == trial.shape, "Return a trial of the same shape."
     before, after = energy_image(np.array([trial, other]), 160)
     assert np.allclose(before, after, atol=1e-3), (
-        "The energy image has changed."
+        "The energy image has changed. Moving samples in time changes what the filters and the crop see, so leave each where it is."
     )
     assert not np.allclose(np.cov(trial), np.cov(other), atol=0.05), (
         "The covariance is the same too. Change how the electrodes move together."
@@ -817,8 +892,8 @@ def _():
 # ### 4. Your turn: mix before you measure
 #
 # The network cannot cancel what the electrodes share, but you can do it first. Write `premix`, which replaces each
-# electrode by a mixture of electrodes, in the same way for every trial. Then run the experiment again on
-# `premix(X)`. Does the network catch up? Settle on your mixture with one subject, and judge it on others. The check
+# electrode by a mixture of electrodes, in the same way for every trial. Then run
+# `three_way_race(premix(X))`. Does the network gain? Settle on your mixture with PhysioNet's subject 1, where CSP is far ahead, and judge it on others. The check
 # asks only that a signal common to all the electrodes is weakened, and that a local one survives.
 #
 # ```pycon

@@ -9,6 +9,7 @@
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy import stats
 
 from mibci_helpers.chapter import (
     answered,
@@ -24,14 +25,15 @@ from mibci_helpers.evaluation.verdicts import verdict
 from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, use_style
 
 use_style()
-tosses = np.random.default_rng(0).random((30, 20)) < 0.5
-luckiest = tosses.sum(axis=1).argmax()
+typical = stats.binom.ppf((np.arange(30) + 0.5) / 30, 20, 0.5)
+hits = np.random.default_rng(0).permutation(typical).astype(int)
+luckiest = hits.argmax()
 figure, ax = plt.subplots(figsize=(WIDTH, 3.2))
-for student, row in enumerate(tosses):
+for student, count in enumerate(hits):
     colour = COLORS[1] if student == luckiest else COLORS[0]
     ax.plot(
-        [student + 1] * row.sum(),
-        5 * np.arange(row.sum()) + 2.5,
+        [student + 1] * count,
+        5 * np.arange(count) + 2.5,
         "o",
         color=colour,
         ms=6,
@@ -39,7 +41,7 @@ for student, row in enumerate(tosses):
 ax.axhline(50, color=GREY, ls="--", lw=1)
 ax.text(
     luckiest + 1,
-    100 * tosses[luckiest].mean() + 4,
+    5 * hits.max() + 4,
     "“It works!”",
     ha="center",
     color=COLORS[1],
@@ -49,8 +51,8 @@ ax.set(
 )
 show(
     figure,
-    f"**Every one of these decoders tosses a coin, and the luckiest scores {tosses[luckiest].mean():.0%}.** "
-    "Each was tested on twenty trials, and a dot is a right answer. Data: made up.",
+    f"**Every one of these decoders tosses a coin, and the luckiest scores {hits.max() / 20:.0%}.** "
+    "Each was tested on twenty trials, and a dot is a right answer. Data: made up, with the spread that chance gives on average.",
     "Thirty columns of dots, scattered around fifty per cent. The tallest is labelled: It works!",
 )
 
@@ -447,13 +449,14 @@ left.set(xlim=(-0.4, 1.4), ylabel="Accuracy (%)", title="Nine subjects")
 right.axhline(0, color=GREY, ls=":")
 right.plot(np.linspace(-0.1, 0.1, 9), new - old, "o", color=COLORS[0], ms=4)
 low, high = stats.ttest_rel(new, old).confidence_interval()
+assert low > 0
 right.errorbar(0.4, (low + high) / 2, (high - low) / 2, fmt="D", color="black")
 right.set_xticks([0, 0.4], ["Each", "Mean"])
 right.set(xlim=(-0.3, 0.7), ylabel="Points", title="New minus old")
 show(
     figure,
     "**A gain that is lost among the subjects stands out in their differences.** The bar is the 95% interval "
-    "of the mean difference. Every lesson ends with a figure like the one on the right. Data: made up.",
+    "of the mean difference. Every lesson ends with a figure like the one on the right, laid on its side. Data: made up.",
     "Left, nine lines spread from 55 to 90 per cent, most rising slightly. Right, their nine differences, "
     "and an interval that lies above zero.",
 )

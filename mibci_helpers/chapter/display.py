@@ -130,7 +130,8 @@ def explore(draw: Callable[..., Figure], caption: str, alt: str, **options: Sequ
     On the website, where no Python runs, the figure is drawn once with ``draw``'s own defaults.
     """
     if os.environ.get("MIBCI_STATIC"):
-        show(draw(), f"{caption} Run the notebook to move the sliders.", alt)
+        handles = "the slider" if len(options) == 1 else "the sliders"
+        show(draw(), f"{caption} Run the notebook to move {handles}.", alt)
         return
     import ipywidgets
 

@@ -5,6 +5,7 @@ from mibci_helpers.plots.network import Stage, network_diagram
 from mibci_helpers.plots.scalp import has_positions, scalp_maps
 from mibci_helpers.plots.scores import (
     curve_with_interval,
+    dots_below,
     paired_differences,
     subject_scores,
     trial_by_trial,
@@ -31,6 +32,7 @@ __all__ = [
     "Stage",
     "WIDTH",
     "curve_with_interval",
+    "dots_below",
     "has_positions",
     "network_diagram",
     "paired_differences",

@@ -24,7 +24,7 @@ class Stage(NamedTuple):
     shape : tuple of int
         (height, width, maps) as in Keras, or (units,).
     kernel : (int, int), optional
-        The patch that the next step's kernel covers, outlined on the front map.
+        The patch that the next step's kernel covers, marked on every map.
     """
 
     step: str
@@ -64,8 +64,8 @@ def _draw_maps(ax: Axes, place: int, stage: Stage, largest: np.ndarray) -> None:
         shift = OFFSET * (sheet - (n_sheets - 1) / 2)
         left, bottom = place - width / 2 + shift, -height / 2 + 2 * shift
         ax.add_patch(Rectangle((left, bottom), width, height, fc="#DCECF7", ec=COLORS[0], lw=0.9))
-    if stage.kernel:
-        tall = max(height * stage.kernel[0] / n_rows, 0.06)
-        wide = max(width * stage.kernel[1] / n_columns, 0.03)
-        corner = (left, bottom + height - tall)
-        ax.add_patch(Rectangle(corner, wide, tall, fc=COLORS[4], ec="black", lw=1))
+        if stage.kernel:
+            tall = max(height * stage.kernel[0] / n_rows, 0.06)
+            wide = max(width * stage.kernel[1] / n_columns, 0.03)
+            corner = (left, bottom + height - tall)
+            ax.add_patch(Rectangle(corner, wide, tall, fc=COLORS[4], ec="black", lw=0.7))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from mibci_helpers.evaluation.metrics import mean_interval
@@ -37,6 +38,14 @@ def subject_scores(ax: Axes, scores: pd.DataFrame, chance: float | None = None) 
     ax.set(xlabel="Subject", ylabel="Accuracy (%)", xlim=(-0.5, n_subjects + 1.1))
 
 
+def dots_below(ax: Axes, values: pd.Series, row: float) -> Line2D:
+    """Draw a grey dot for each value, just past a row of a chart. Equal values are stacked."""
+    ties = values.groupby(values.round(6).to_numpy())
+    step = np.minimum(0.13, 0.45 / ties.transform("size"))
+    (dots,) = ax.plot(values, row + 0.22 + step * ties.cumcount(), ".", color="#A0A0A0", ms=5.5)
+    return dots
+
+
 def paired_differences(
     differences: Mapping[str, pd.Series],
     xlabel: str,
@@ -55,8 +64,7 @@ def paired_differences(
     for row, (label, series) in enumerate(differences.items()):
         values = series.dropna()
         mean, low, high = mean_interval(values)
-        heights = np.full(len(values), row + 0.22)  # clear of the interval
-        (handles[f"One {pair}"],) = ax.plot(values, heights, ".", color="#A0A0A0", ms=6)
+        handles[f"One {pair}"] = dots_below(ax, values, row)
         handles["Mean and 95% interval"] = ax.errorbar(
             mean, row, xerr=high - mean, fmt="o", color=COLORS[0], ms=6, lw=2.2
         )
@@ -68,7 +76,7 @@ def paired_differences(
     ax.axvline(0, color=GREY, ls=":", lw=1.2, zorder=0)
     rows = range(len(differences))
     ax.set_yticks(rows, [literal(label) for label in differences])
-    ax.set(xlabel=xlabel, ylim=(len(differences) - 0.5, -0.5))
+    ax.set(xlabel=xlabel, ylim=(len(differences) - 0.3, -0.5))
     right = ax.secondary_yaxis("right")
     right.set_yticks(rows, [text.replace("-", "−") for text in numbers], size=9)
     for side in (ax, right):

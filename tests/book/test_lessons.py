@@ -10,7 +10,9 @@ import nbformat
 import pytest
 
 from mibci_helpers import paths
+from mibci_helpers.chapter import borrow
 from mibci_helpers.cli import main
+from mibci_helpers.models.network import load_keras
 from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.notebooks.source import parameters, read_chapter, tags
 from mibci_helpers.sweeps.plans import planned_chapters
@@ -60,8 +62,8 @@ def test_a_lesson_has_four_parameters_and_points_to_its_replication(name):
     assert f"](../replications/{name}.py)" in str(lesson)
 
 
-@pytest.mark.parametrize("name", planned_chapters())
-def test_a_lesson_runs_on_three_channels_given_by_path(name, real_file):
+@pytest.mark.parametrize("name", [*planned_chapters(), "eeg", "csp", "evaluation", "own-recording"])
+def test_a_chapter_runs_on_three_channels_given_by_path(name, real_file):
     classes = {"left_hand": "769", "right_hand": "770"}
     given = {"dataset": str(real_file("sample.gdf")), "classes": classes, "seed": 1}
     done, error = execute(read_chapter(name), given)
@@ -79,6 +81,15 @@ def test_a_lesson_runs_on_covariances(name, real_data):
 def test_a_lesson_that_needs_signals_says_so():
     _, error = execute(read_chapter("template"), {"dataset": "bci-iv-2a-covariances"})
     assert "needs the signals" in error
+
+
+def test_table_1s_network_has_the_papers_shapes_and_weights():
+    lesson = borrow("bss-cwt-cnn", keras=load_keras())
+    model = lesson.cnn(lesson.SIZES["table-1"], 2, lesson.UNITS["table-1"])
+    shapes = list(dict.fromkeys(layer.output.shape[1:] for layer in model.layers))
+    maps = [(128, 256, 1), (63, 256, 250), (15, 64, 250), (15, 63, 150), (5, 21, 150)]
+    assert shapes == [*maps, (15750,), (2048,), (2,)]
+    assert model.count_params() == 32_338_296
 
 
 def test_the_readmes_papermill_command(real_data, tmp_path):

@@ -11,7 +11,6 @@ from playwright.sync_api import sync_playwright
 
 from mibci_helpers import paths
 from mibci_helpers.cli import main
-from mibci_helpers.sweeps.plans import planned_chapters
 
 pytestmark = pytest.mark.xdist_group("build")
 PAGES = sorted(
