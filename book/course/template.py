@@ -3,9 +3,10 @@
 #
 # **Is the power at each electrode enough to tell two movements apart?**
 #
-# Open with the question, in plain words, and then say in a paragraph what the paper does and claims. This page is a lesson in
-# miniature, with a stand-in method: the log-variance of each channel, which is CSP {cite:p}`ramoser2000` without its filters.
-# Copy it and [its replication page](../replications/template.py) to add a paper. [The guide](../reference/contributing.md)
+# Open with the question, in plain words, and then say in a paragraph what the paper does and
+# claims. This page is a lesson in miniature, with a stand-in method: the log-variance of each
+# channel, which is CSP {cite:p}`ramoser2000` without its filters. Copy it and [its replication
+# page](../replications/template.py) to add a paper. [The guide](../reference/contributing.md)
 # explains each convention.
 
 # %% tags=["hide-input"]
@@ -49,7 +50,8 @@ show(
 )
 
 # %% [markdown]
-# **It is good for** a first look, since it has nothing to learn. **It is not good for** a faint rhythm under a loud one.
+# **It is good for** a first look, since it has nothing to learn. **It is not good for** a faint
+# rhythm under a loud one.
 #
 # ```{admonition} You will learn
 # - Two to four things that the reader will be able to do.
@@ -84,8 +86,8 @@ lesson.describe(y, f"of {X.shape[1]} channels.")
 # %% [markdown]
 # ## One heading for each idea
 #
-# Begin with a toy: halve a wave, and its variance falls to a quarter, so its log-variance falls by 1.39, however large it was.
-# Then give the equation, the code, and a picture on the EEG.
+# Begin with a toy: halve a wave, and its variance falls to a quarter, so its log-variance falls by
+# 1.39, however large it was. Then give the equation, the code, and a picture on the EEG.
 #
 # $$f_c = \log \operatorname{var}(x_c)$$
 
@@ -150,8 +152,8 @@ lesson.show(
 # %% [markdown]
 # ## The answer
 #
-# Give it in sentences, then draw the paired differences over subjects, and link to
-# [the replication](../replications/template.py).
+# Give it in sentences, then draw the paired differences over subjects, and link to [the
+# replication](../replications/template.py).
 
 # %% tags=["hide-input"]
 stored = select(
@@ -184,7 +186,8 @@ else:
 #
 # ### 1. Decibels
 #
-# Write `decibels`, which returns each channel's variance in dB relative to 1 µV². The trials are in volts.
+# Write `decibels`, which returns each channel's variance in dB relative to 1 µV². The trials are in
+# volts.
 #
 # ```pycon
 # >>> decibels(np.array([[-1e-5, 1e-5]])).round(1)
@@ -228,8 +231,9 @@ def _():
 # %% [markdown]
 # ### 2. Your turn: a better feature
 #
-# End with an exercise that has no single answer. Write `my_feature`, one number for each channel that grows with the size of the
-# signal. Is yours less upset by a spike than the variance is? Does it decode better?
+# End with an exercise that has no single answer. Write `my_feature`, one number for each channel
+# that grows with the size of the signal. Is yours less upset by a spike than the variance is? Does
+# it decode better?
 #
 # ```pycon
 # >>> my_feature(X).shape == X.shape[:2]

@@ -4,10 +4,10 @@
 # **If every label had a price, could a decoder learn from fewer by choosing which trials to ask
 # about?**
 #
-# Good students do not ask random questions. They ask about what confuses them, and they
-# do not ask the same thing twice. {cite:t}`she2020` give a classifier those two habits, and call the
-# result D-AL-ELM: *double-criteria active learning* with an *extreme learning machine*. They report
-# that it learns motor imagery faster than it would from labels picked at random.
+# Good students do not ask random questions. They ask about what confuses them, and they do not ask
+# the same thing twice. {cite:t}`she2020` give a classifier those two habits, and call the result
+# D-AL-ELM: *double-criteria active learning* with an *extreme learning machine*. They report that
+# it learns motor imagery faster than it would from labels picked at random.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -91,21 +91,22 @@ show(
 )
 
 # %% [markdown]
-# **Active learning is no use for an ordinary calibration,** because cued imagery labels itself. The computer
-# showed the cue, so it knows the class. What costs time there is recording the trial, and a learner
-# can only choose among trials that have been recorded already.
+# **Active learning is no use for an ordinary calibration,** because cued imagery labels itself. The
+# computer showed the cue, so it knows the class. What costs time there is recording the trial, and
+# a learner can only choose among trials that have been recorded already.
 #
-# **It is good for** plentiful data with costly labels: hours of EEG in which an expert must mark the
-# artefacts, or a BCI in free use, whose user must be interrupted to say what they meant. We practise on
-# cued trials all the same. Since we know every label, we can hide them and play the teacher.
+# **It is good for** plentiful data with costly labels: hours of EEG in which an expert must mark
+# the artefacts, or a BCI in free use, whose user must be interrupted to say what they meant. We
+# practise on cued trials all the same. Since we know every label, we can hide them and play the
+# teacher.
 #
 # ```{admonition} You will learn
 # - To write a neural network that trains in one line of algebra.
 # - To measure how unsure a classifier is, and to pick questions that differ from each other.
 # - To tell whether choosing beats chance, and to spot labels that nobody counted.
 #
-# **Before you start:** the primer on [CSP](../primer/csp.py) and [evaluation](../primer/evaluation.py).
-# **Time:** about 40 minutes, and the exercises.
+# **Before you start:** the primer on [CSP](../primer/csp.py) and
+# [evaluation](../primer/evaluation.py). **Time:** about 40 minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -120,9 +121,9 @@ seed = 0
 hand_off("active-elm", globals())
 
 # %% [markdown]
-# We put the last block of trials aside for testing. The others are the {term}`pool`: the trials that
-# the learner may ask about. CSP turns each trial into a few log-variances. With more than two classes it
-# sets each against the rest, and keeps six filters for each.
+# We put the last block of trials aside for testing. The others are the {term}`pool`: the trials
+# that the learner may ask about. CSP turns each trial into a few log-variances. With more than two
+# classes it sets each against the rest, and keeps six filters for each.
 
 # %%
 import numpy as np
@@ -168,12 +169,13 @@ lesson.show(
 # ## A network that trains at once
 #
 # An active learner retrains after every few labels, so training must be quick. Most neural networks
-# take thousands of small steps to train. The *extreme learning machine* (ELM) {cite:p}`huang2006` takes
-# none, thanks to an idea that sounds as if it could not work: **leave the first layer random.**
+# take thousands of small steps to train. The *extreme learning machine* (ELM) {cite:p}`huang2006`
+# takes none, thanks to an idea that sounds as if it could not work: **leave the first layer
+# random.**
 #
-# Take two classes that no straight line can separate. A *hidden unit* draws a random line, and
-# its answer rises smoothly from 0 on one side of it to 1 on the other. One unit is a poor classifier. But add
-# several, each with the right weight, and their sum can bend.
+# Take two classes that no straight line can separate. A *hidden unit* draws a random line, and its
+# answer rises smoothly from 0 on one side of it to 1 on the other. One unit is a poor classifier.
+# But add several, each with the right weight, and their sum can bend.
 
 # %% tags=["hide-input"]
 moons, moon = make_moons(200, noise=0.13, random_state=0)
@@ -216,15 +218,16 @@ show(
 )
 
 # %% [markdown]
-# In symbols, let $Z$ hold the features, a row for each trial. The random weights $A$ and biases $b$ give
-# the *hidden layer* $H$, with a column for each unit. The ramp $\sigma$ is called the *sigmoid*:
+# In symbols, let $Z$ hold the features, a row for each trial. The random weights $A$ and biases $b$
+# give the *hidden layer* $H$, with a column for each unit. The ramp $\sigma$ is called the
+# *sigmoid*:
 #
 # $$H = \sigma(ZA + b), \qquad \sigma(x) = \frac{1}{1 + e^{-x}}.$$
 #
-# Only the weights of the sum, $\beta$, are learnt. We want the outputs $H\beta$ to be near the *targets*
-# $T$, which have a column for each class: $+1$ for the trial's own class, and $-1$ for the others. We also
-# want $\beta$ small, lest it fit noise. Minimising $c\,\|H\beta - T\|^2 + \|\beta\|^2$ is
-# {term}`ridge regression`, and has an exact solution:
+# Only the weights of the sum, $\beta$, are learnt. We want the outputs $H\beta$ to be near the
+# *targets* $T$, which have a column for each class: $+1$ for the trial's own class, and $-1$ for
+# the others. We also want $\beta$ small, lest it fit noise. Minimising
+# $c\,\|H\beta - T\|^2 + \|\beta\|^2$ is {term}`ridge regression`, and has an exact solution:
 #
 # $$\beta = \big(H^\top H + I / c\big)^{-1} H^\top T.$$
 #
@@ -249,8 +252,8 @@ def read_out(H, T, c=1.0):
 
 
 # %% [markdown]
-# Now on the EEG, with all the pool's labels for the moment. We scale each feature to lie between $-1$ and
-# $1$, so that the ramps fall among the trials.
+# Now on the EEG, with all the pool's labels for the moment. We scale each feature to lie between
+# $-1$ and $1$, so that the ramps fall among the trials.
 
 # %%
 from sklearn.preprocessing import MinMaxScaler
@@ -293,13 +296,13 @@ lesson.show(
 # %% [markdown]
 # ## First habit: ask when unsure
 #
-# Suppose that the classifier gives one trial the probabilities (0.8, 0.1, 0.1), and another
-# (0.45, 0.45, 0.1). The first label would probably confirm what it believes. The second trial lies on a
+# Suppose that the classifier gives one trial the probabilities (0.8, 0.1, 0.1), and another (0.45,
+# 0.45, 0.1). The first label would probably confirm what it believes. The second trial lies on a
 # boundary, and whichever label it has, the boundary will move.
 #
-# The *margin* puts a number on that: how far the best class is ahead of the second best. Here it is 0.7
-# and 0. To get something like probabilities from the ELM's outputs $f$, the paper squashes them with the
-# sigmoid and makes them add up to 1:
+# The *margin* puts a number on that: how far the best class is ahead of the second best. Here it is
+# 0.7 and 0. To get something like probabilities from the ELM's outputs $f$, the paper squashes them
+# with the sigmoid and makes them add up to 1:
 #
 # $$p_k = \frac{\sigma(f_k)}{\sum_j \sigma(f_j)}, \qquad \text{margin} = p_\text{best} - p_\text{second}.$$
 
@@ -342,9 +345,10 @@ lesson.show(
 # %% [markdown]
 # ## Second habit: do not ask twice
 #
-# Labels usually come in *batches*, since nobody wants to be interrupted for one at a time. That makes
-# a new problem. A long recording is full of near copies. If one of them is unsure then all are, yet once you have
-# the label of one, the others teach nothing. So give the toy its trials in clumps of five, and compare four ways of picking eight. (*Entropy* is another measure of doubt,
+# Labels usually come in *batches*, since nobody wants to be interrupted for one at a time. That
+# makes a new problem. A long recording is full of near copies. If one of them is unsure then all
+# are, yet once you have the label of one, the others teach nothing. So give the toy its trials in
+# clumps of five, and compare four ways of picking eight. (*Entropy* is another measure of doubt,
 # which you will write in exercise 1.)
 
 # %% tags=["hide-input"]
@@ -389,9 +393,10 @@ show(
 )
 
 # %% [markdown]
-# The paper measures how alike two trials are by the angle between their feature vectors. Near copies point the same
-# way, and have a cosine of 1. Trials at right angles have 0. The sign is dropped, since a trial and its opposite tilt a
-# straight boundary about the same axis. The *likeness* of a trial $z$ to a set $S$ is that to its most similar member:
+# The paper measures how alike two trials are by the angle between their feature vectors. Near
+# copies point the same way, and have a cosine of 1. Trials at right angles have 0. The sign is
+# dropped, since a trial and its opposite tilt a straight boundary about the same axis. The
+# *likeness* of a trial $z$ to a set $S$ is that to its most similar member:
 #
 # $$\text{likeness}(z, S) = \max_{s \in S} \frac{|z \cdot s|}{\|z\|\,\|s\|}.$$
 #
@@ -400,8 +405,8 @@ show(
 #
 # $$\text{cost}(z) = \lambda\, \text{margin}(z) + (1 - \lambda) \big[\text{likeness}(z, \text{labelled}) + \text{likeness}(z, \text{batch})\big].$$
 #
-# The number $\lambda$, between 0 and 1, weighs doubt against variety. Each pick joins the batch, which
-# makes its neighbours dearer for the next pick.
+# The number $\lambda$, between 0 and 1, weighs doubt against variety. Each pick joins the batch,
+# which makes its neighbours dearer for the next pick.
 
 
 # %%
@@ -425,8 +430,8 @@ def next_batch(p, Z, labelled, size, lam=0.5):
 
 
 # %% [markdown]
-# Try it on the EEG. The learner starts with two labels of each class, and asks for six more: once by
-# margin alone ($\lambda = 1$), and once by both criteria.
+# Try it on the EEG. The learner starts with two labels of each class, and asks for six more: once
+# by margin alone ($\lambda = 1$), and once by both criteria.
 
 # %%
 from mibci_helpers.models.active_loop import first_labels
@@ -476,8 +481,8 @@ lesson.show(
 # %% [markdown]
 # ## Round and round
 #
-# Train, ask, add the answers, and repeat. The hidden layer never changes, so a round costs one call of
-# `read_out`. Notice that the loop reads `T_pool` only in the rows that it has paid for.
+# Train, ask, add the answers, and repeat. The hidden layer never changes, so a round costs one call
+# of `read_out`. Notice that the loop reads `T_pool` only in the rows that it has paid for.
 
 
 # %%
@@ -504,8 +509,8 @@ say(
 )
 
 # %% [markdown]
-# That is all of D-AL-ELM. Before you look at the toy below, make a guess: after thirty questions, which
-# part of the picture will still have no labels?
+# That is all of D-AL-ELM. Before you look at the toy below, make a guess: after thirty questions,
+# which part of the picture will still have no labels?
 
 
 # %% tags=["hide-input"]
@@ -555,15 +560,16 @@ explore(
 # %% [markdown]
 # ## The experiment
 #
-# Did you find the unfair line? **We fitted CSP to every label in the pool,** and only then pretended
-# to have a handful. The features already knew the answers that the learner was about to ask for. As we read
-# it, the paper does the same. A fair count refits CSP in each round, to the labels bought so far, with
-# {term}`shrinkage` because those are few.
+# Did you find the unfair line? **We fitted CSP to every label in the pool,** and only then
+# pretended to have a handful. The features already knew the answers that the learner was about to
+# ask for. As we read it, the paper does the same. A fair count refits CSP in each round, to the
+# labels bought so far, with {term}`shrinkage` because those are few.
 #
-# The package's `ActiveLearner` is the learner that we have just written. It can also refit CSP, and it
-# chooses $c$ anew in each round, by how well each labelled trial is predicted from the others.
-# `learning_curve` runs the loop until 80% of the pool has been asked about, and scores the test trials
-# after each round. In each repeat, both strategies get the same first labels and the same random units.
+# The package's `ActiveLearner` is the learner that we have just written. It can also refit CSP, and
+# it chooses $c$ anew in each round, by how well each labelled trial is predicted from the others.
+# `learning_curve` runs the loop until 80% of the pool has been asked about, and scores the test
+# trials after each round. In each repeat, both strategies get the same first labels and the same
+# random units.
 
 # %%
 from mibci_helpers.models.active import ActiveLearner
@@ -635,13 +641,13 @@ lesson.show(
 )
 
 # %% [markdown]
-# The lead has to start at zero, since both begin with the same labels. It must return to zero too, once both
-# have nearly all of them. Whatever choosing can gain, it gains in between.
+# The lead has to start at zero, since both begin with the same labels. It must return to zero too,
+# once both have nearly all of them. Whatever choosing can gain, it gains in between.
 #
 # ## The answer
 #
-# One person settles nothing. So we ran the experiment on the paper's own nine subjects, from a data set known as
-# *2a* (of BCI Competition IV), and on nine from PhysioNet. Each has four classes.
+# One person settles nothing. So we ran the experiment on the paper's own nine subjects, from a data
+# set known as *2a* (of BCI Competition IV), and on nine from PhysioNet. Each has four classes.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("active-elm"), budget="full")
@@ -714,22 +720,24 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# Why so little? In the toy, a trial's place decides its class, so a label near a boundary says just where that runs.
-# In EEG, a doubtful trial may just be a trial in which the person's mind wandered, and its label teaches nothing. That
-# is a guess, but it fits the finding that choosing gains more on the paper's other data sets, which are not EEG.
-# [The replication](../replications/active-elm.py) has those, all four strategies, and the paper's figures beside ours.
+# Why so little? In the toy, a trial's place decides its class, so a label near a boundary says just
+# where that runs. In EEG, a doubtful trial may just be a trial in which the person's mind wandered,
+# and its label teaches nothing. That is a guess, but it fits the finding that choosing gains more
+# on the paper's other data sets, which are not EEG. [The
+# replication](../replications/active-elm.py) has those, all four strategies, and the paper's
+# figures beside ours.
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page. To try another person, change `subject` and run it again. This book
-# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page. To try another person, change `subject` and run it again.
+# This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Another measure of doubt
 #
-# The *entropy* of a trial's probabilities is $-\sum_k p_k \ln p_k$. It is largest when all classes are
-# equally likely. Write `entropy`, for a row of probabilities for each trial; none of them is zero. In the
-# example, which trial would entropy ask about, and which would the margin?
+# The *entropy* of a trial's probabilities is $-\sum_k p_k \ln p_k$. It is largest when all classes
+# are equally likely. Write `entropy`, for a row of probabilities for each trial; none of them is
+# zero. In the example, which trial would entropy ask about, and which would the margin?
 #
 # ```pycon
 # >>> entropy(np.array([[0.5, 0.49, 0.01], [0.5, 0.25, 0.25]])).round(2)
@@ -752,9 +760,9 @@ def entropy(p):
 
 
 # %% [markdown] tags=["solution"]
-# Entropy asks about the second trial, and the margin about the first, which is a toss-up between two classes.
-# Entropy counts the unlikely classes too, so it is drawn to places where all the classes meet. With two
-# classes they always agree.
+# Entropy asks about the second trial, and the margin about the first, which is a toss-up between
+# two classes. Entropy counts the unlikely classes too, so it is drawn to places where all the
+# classes meet. With two classes they always agree.
 
 
 # %% tags=["check"]
@@ -779,9 +787,10 @@ def _():
 # %% [markdown]
 # ### 2. What is a label worth?
 #
-# People who pay for labels ask "how many will I need?". Write `labels_needed`, which returns the number
-# of labels at which a learning curve first reaches `goal`, or infinity (`np.inf`) if it never does. Then
-# apply it to the mean of each strategy's `curves`, with `curve.n_labels`, for a goal of your choice.
+# People who pay for labels ask "how many will I need?". Write `labels_needed`, which returns the
+# number of labels at which a learning curve first reaches `goal`, or infinity (`np.inf`) if it
+# never does. Then apply it to the mean of each strategy's `curves`, with `curve.n_labels`, for a
+# goal of your choice.
 #
 # ```pycon
 # >>> print(labels_needed([8, 12, 16, 20], [55, 72, 68, 80], goal=70))
@@ -812,8 +821,8 @@ for strategy, runs in curves.items():
     print(f"{strategy} reaches {goal:.0f}% with {count} labels")
 
 # %% [markdown] tags=["solution"]
-# Try other goals. Where the curves are flat, one point of accuracy is worth many labels, so a small lead
-# can be advertised as a large saving. Report the whole curve.
+# Try other goals. Where the curves are flat, one point of accuracy is worth many labels, so a small
+# lead can be advertised as a large saving. Report the whole curve.
 
 
 # %% tags=["check"]
@@ -841,9 +850,10 @@ def _():
 # %% [markdown]
 # ### 3. All at once
 #
-# The paper's rule can also be read without the loop. Give each trial on the short list one cost, in which its
-# likeness to the batch is replaced by its largest likeness to *any other trial on the list*. Then take the
-# `size` cheapest. Write that, with $\lambda = 0.5$; you are given the short list and its margins.
+# The paper's rule can also be read without the loop. Give each trial on the short list one cost, in
+# which its likeness to the batch is replaced by its largest likeness to *any other trial on the
+# list*. Then take the `size` cheapest. Write that, with $\lambda = 0.5$; you are given the short
+# list and its margins.
 #
 # In the example, row 0 is labelled, and rows 1 and 2 are twins. Why is neither picked? What would
 # `next_batch` do?
@@ -876,8 +886,8 @@ def all_at_once(Z, short_list, margins, labelled, size):
 
 # %% [markdown] tags=["solution"]
 # Each twin counts against the other, so both look redundant, however useful one of them would be.
-# `next_batch` takes one, and only then avoids the second. Two careful readers of one equation can write
-# different programs, which is why a replication lists its choices.
+# `next_batch` takes one, and only then avoids the second. Two careful readers of one equation can
+# write different programs, which is why a replication lists its choices.
 
 
 # %% tags=["check"]
@@ -931,10 +941,11 @@ def _():
 # %% [markdown]
 # ### 4. Your turn: a better question
 #
-# Invent your own rule. Perhaps the best trial to ask about is unsure *and typical*, so that outliers are left
-# alone. Perhaps it is best to ask at random at first. Write `my_batch`, which is called like `next_batch`,
-# and race the two with `learn_actively`. One race on so few test trials proves little, so settle on your rule with one subject, and judge it
-# on others. There is no single right answer: the check only asks for a valid batch that depends on the trials.
+# Invent your own rule. Perhaps the best trial to ask about is unsure *and typical*, so that
+# outliers are left alone. Perhaps it is best to ask at random at first. Write `my_batch`, which is
+# called like `next_batch`, and race the two with `learn_actively`. One race on so few test trials
+# proves little, so settle on your rule with one subject, and judge it on others. There is no single
+# right answer: the check only asks for a valid batch that depends on the trials.
 #
 # ```pycon
 # >>> len(my_batch(p, Z_pool, first, size=4))
@@ -942,8 +953,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# How would you measure "typical" without labels? Think of how like *all* the others a trial is, and not
-# only the nearest.
+# How would you measure "typical" without labels? Think of how like *all* the others a trial is, and
+# not only the nearest.
 # ```
 
 
@@ -965,9 +976,9 @@ for rule in (next_batch, my_batch):
     print(f"{rule.__name__} averages {learn_actively(rule).mean():.0%}")
 
 # %% [markdown] tags=["solution"]
-# This is one rule of many, and one race proves nothing. Repeat it from several sets of first labels and for
-# several subjects, and look at the paired differences. These features also come from the unfair CSP, so the
-# race can rank two rules, but cannot say how many labels a new user would need.
+# This is one rule of many, and one race proves nothing. Repeat it from several sets of first labels
+# and for several subjects, and look at the paired differences. These features also come from the
+# unfair CSP, so the race can rank two rules, but cannot say how many labels a new user would need.
 
 
 # %% tags=["check"]
@@ -993,20 +1004,21 @@ def _():
 # ## Test yourself
 #
 # ```{dropdown} Why is an ELM a convenient classifier for active learning?
-# It must be retrained after every batch. Its hidden layer is computed once, and the read-out has an exact
-# solution.
+# It must be retrained after every batch. Its hidden layer is computed once, and the read-out has an
+# exact solution.
 # ```
 #
 # ```{dropdown} We scaled the features with the whole pool. Why is that fair, when CSP on the whole pool is not?
-# The pool's trials are at hand, and only their labels cost anything. Scaling needs no labels; CSP does.
+# The pool's trials are at hand, and only their labels cost anything. Scaling needs no labels; CSP
+# does.
 # ```
 #
 # ```{dropdown} Can you estimate the accuracy by cross-validation on the trials that were asked about?
-# Not without bias. They were picked for being hard, so they are unlike the trials that the classifier
-# will meet.
+# Not without bias. They were picked for being hard, so they are unlike the trials that the
+# classifier will meet.
 # ```
 #
 # ```{dropdown} Will active learning shorten a calibration in which the computer shows the cues?
-# Not in this form. It saves labels, and those come free with the cue. Every trial in the pool still had to be
-# recorded.
+# Not in this form. It saves labels, and those come free with the cue. Every trial in the pool still
+# had to be recorded.
 # ```

@@ -1,13 +1,14 @@
 # %% [markdown]
 # # Sorted sources, wavelet images and a CNN
 #
-# **Can we unmix the brain's sources without any labels, and let a network read them? And if it then scores 95%,
-# should we believe it?**
+# **Can we unmix the brain's sources without any labels, and let a network read them? And if it then
+# scores 95%, should we believe it?**
 #
-# At a party, two microphones each pick up two voices, yet an algorithm can separate the voices without knowing a word of
-# either. {cite:t}`ortiz2019` do that to every trial of EEG. The sources come out in no particular order, so they **sort**
-# them, with the one most like a motor rhythm on top. Then they draw each as a picture of frequency against time, and give
-# the stack of pictures to a convolutional neural network (CNN). They report 94.7%.
+# At a party, two microphones each pick up two voices, yet an algorithm can separate the voices
+# without knowing a word of either. {cite:t}`ortiz2019` do that to every trial of EEG. The sources
+# come out in no particular order, so they **sort** them, with the one most like a motor rhythm on
+# top. Then they draw each as a picture of frequency against time, and give the stack of pictures to
+# a convolutional neural network (CNN). They report 94.7%.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -79,18 +80,19 @@ show(
 )
 
 # %% [markdown]
-# **It is made for** recordings with artefacts, when you want to unmix without labels, which CSP cannot do. **It is not
-# good for** a short calibration, since the network is large. And unmixing each trial afresh throws away the size of
-# a rhythm, which is the very thing that imagery changes.
+# **It is made for** recordings with artefacts, when you want to unmix without labels, which CSP
+# cannot do. **It is not good for** a short calibration, since the network is large. And unmixing
+# each trial afresh throws away the size of a rhythm, which is the very thing that imagery changes.
 #
 # ```{admonition} You will learn
 # - To unmix signals blindly, and the two things that unmixing cannot recover.
 # - What a wavelet is, and how to read a scalogram.
 # - How a network can score well on labels that mean nothing.
 #
-# **Before you start:** the primer on [evaluation](../primer/evaluation.py). [The spatial-frequency CNN](spatial-frequency-cnn.py)
-# explains convolutions, Keras and training at leisure. **Time:** about 40 minutes, and the exercises. The code trains four networks, so
-# it can take a minute, and longer with hundreds of trials.
+# **Before you start:** the primer on [evaluation](../primer/evaluation.py). [The spatial-frequency
+# CNN](spatial-frequency-cnn.py) explains convolutions, Keras and training at leisure. **Time:**
+# about 40 minutes, and the exercises. The code trains four networks, so it can take a minute, and
+# longer with hundreds of trials.
 # ```
 #
 # ## The data
@@ -105,8 +107,9 @@ seed = 0
 hand_off("bss-cwt-cnn", globals())
 
 # %% [markdown]
-# We take the first 3.5 s after the cue, as the paper does, and keep 0.5–45 Hz (the paper goes up to 90 Hz). The paper unmixes nine electrodes over the left motor cortex,
-# and separately nine over the right. `sides` lists the rows of `X` in each of those two groups.
+# We take the first 3.5 s after the cue, as the paper does, and keep 0.5–45 Hz (the paper goes up to
+# 90 Hz). The paper unmixes nine electrodes over the left motor cortex, and separately nine over the
+# right. `sides` lists the rows of `X` in each of those two groups.
 
 # %%
 import numpy as np
@@ -131,12 +134,13 @@ lesson.describe(
 # %% [markdown]
 # ## Unmixing
 #
-# Start with a head that has three sources: a 10 Hz rhythm that comes and goes, a blink, and a hum. Each of three
-# electrodes hears all three, in its own proportions. That is the primer's $x(t) = A\,s(t)$, but now we know neither the
-# sources $s$ nor the mixing $A$.
+# Start with a head that has three sources: a 10 Hz rhythm that comes and goes, a blink, and a hum.
+# Each of three electrodes hears all three, in its own proportions. That is the primer's
+# $x(t) = A\,s(t)$, but now we know neither the sources $s$ nor the mixing $A$.
 #
-# It sounds hopeless, but there is a clue. **A mixture is blander than its ingredients.** A blink is nothing, nothing, and
-# then a spike. Add a few unrelated signals to it, and the values drift towards a bell curve.
+# It sounds hopeless, but there is a clue. **A mixture is blander than its ingredients.** A blink is
+# nothing, nothing, and then a spike. Add a few unrelated signals to it, and the values drift
+# towards a bell curve.
 
 # %% tags=["hide-input"]
 spiky = np.random.default_rng(0).laplace(size=(10, 20000))
@@ -160,8 +164,8 @@ show(
 )
 
 # %% [markdown]
-# So *independent component
-# analysis* ({term}`ICA`) tries weighted sums of the electrodes, and keeps those whose values look least like a bell curve:
+# So *independent component analysis* ({term}`ICA`) tries weighted sums of the electrodes, and keeps
+# those whose values look least like a bell curve:
 #
 # $$\hat s(t) = W x(t), \qquad \text{with each row of } W \text{ making its } \hat s \text{ as un-Gaussian as it can.}$$
 #
@@ -215,9 +219,10 @@ show(
 )
 
 # %% [markdown]
-# Two things cannot be recovered. The true **size** of a source is one: double it, halve its column of $A$, and the electrodes hear
-# the same. So ICA gives every source the variance 1, and even its sign is arbitrary. (How loud it was *on the scalp* survives in $A$, which the paper does not use.) The other is their **order**, to which
-# we will come.
+# Two things cannot be recovered. The true **size** of a source is one: double it, halve its column
+# of $A$, and the electrodes hear the same. So ICA gives every source the variance 1, and even its
+# sign is arbitrary. (How loud it was *on the scalp* survives in $A$, which the paper does not use.)
+# The other is their **order**, to which we will come.
 #
 # On the EEG, `separate_trials` does the same for each side of each trial.
 
@@ -245,8 +250,9 @@ lesson.show(
 # %% [markdown]
 # ## Sorting
 #
-# A network learns things like "look for a gap in the top row". That is useless if the rhythm is in the top row in one
-# trial and at the bottom in the next. Here are four trials from the toy head, each unmixed on its own.
+# A network learns things like "look for a gap in the top row". That is useless if the rhythm is in
+# the top row in one trial and at the bottom in the next. Here are four trials from the toy head,
+# each unmixed on its own.
 
 
 # %% tags=["hide-input"]
@@ -274,8 +280,9 @@ show(
 )
 
 # %% [markdown]
-# The paper's remedy is to recognise a motor rhythm by its spectrum. Take a template $m(f)$ with a bump at mu and a smaller
-# one at beta, and rank the sources by how well their amplitude spectra $|S_j(f)|$ correlate with it:
+# The paper's remedy is to recognise a motor rhythm by its spectrum. Take a template $m(f)$ with a
+# bump at mu and a smaller one at beta, and rank the sources by how well their amplitude spectra
+# $|S_j(f)|$ correlate with it:
 #
 # $$r_j = \operatorname{corr}_f\big(|S_j(f)|,\; m(f)\big).$$
 #
@@ -335,12 +342,14 @@ lesson.show(
 # %% [markdown]
 # ## Wavelets
 #
-# A spectrum says which frequencies a source holds, but not when. To ask "is there 10 Hz *now*?", take a snippet of a
-# 10 Hz wave that fades in and out. That is a *wavelet*. Lay it on the signal, multiply, and add up. Where the signal wiggles in step with it, the sum is large.
+# A spectrum says which frequencies a source holds, but not when. To ask "is there 10 Hz *now*?",
+# take a snippet of a 10 Hz wave that fades in and out. That is a *wavelet*. Lay it on the signal,
+# multiply, and add up. Where the signal wiggles in step with it, the sum is large.
 #
-# What if the signal has the right frequency but is a quarter of a cycle out of step? Then the sum is zero. So a wavelet is
-# really a pair, a cosine and a sine, kept as the two parts of a complex number. Their joint *magnitude* does not care about
-# the phase. Below, a 10 Hz wavelet slides along a signal with two bursts. Will it answer to both?
+# What if the signal has the right frequency but is a quarter of a cycle out of step? Then the sum
+# is zero. So a wavelet is really a pair, a cosine and a sine, kept as the two parts of a complex
+# number. Their joint *magnitude* does not care about the phase. Below, a 10 Hz wavelet slides along
+# a signal with two bursts. Will it answer to both?
 
 
 # %% tags=["hide-input"]
@@ -389,16 +398,19 @@ explore(
 )
 
 # %% [markdown]
-# Squeeze the wavelet and it answers to faster rhythms; stretch it, to slower ones. Doing so for many frequencies $f$ is the
-# *continuous wavelet transform* (CWT), and a picture of its magnitude is a {term}`scalogram`.
+# Squeeze the wavelet and it answers to faster rhythms; stretch it, to slower ones. Doing so for
+# many frequencies $f$ is the *continuous wavelet transform* (CWT), and a picture of its magnitude
+# is a {term}`scalogram`.
 #
-# Sliding is slow. It is quicker to treat the wavelet as a band-pass filter: take the source's Fourier transform $S(\nu)$, multiply it by a
-# hump $\Psi$ around the frequency $f$, and transform back ($\mathcal{F}^{-1}$). So wavelets are usually defined by their hump. The paper's is the Morse wavelet
-# {cite:p}`lilly2012`. Write $\rho = \nu / f$ for a frequency as a multiple of $f$:
+# Sliding is slow. It is quicker to treat the wavelet as a band-pass filter: take the source's
+# Fourier transform $S(\nu)$, multiply it by a hump $\Psi$ around the frequency $f$, and transform
+# back ($\mathcal{F}^{-1}$). So wavelets are usually defined by their hump. The paper's is the Morse
+# wavelet {cite:p}`lilly2012`. Write $\rho = \nu / f$ for a frequency as a multiple of $f$:
 #
 # $$\text{CWT}(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big], \qquad \Psi(\rho) = 2 \rho^\beta e^{\beta (1 - \rho^3) / 3} \quad (\rho > 0).$$
 #
-# The power of $\rho$ rises and the exponential falls, which makes a peak at $\rho = 1$. The number $\beta$, no relation of the beta rhythm, sets its width.
+# The power of $\rho$ rises and the exponential falls, which makes a peak at $\rho = 1$. The number
+# $\beta$, no relation of the beta rhythm, sets its width.
 
 
 # %%
@@ -470,10 +482,10 @@ explore(
 # %% [markdown]
 # ## Many pictures from one trial
 #
-# A network wants thousands of examples, and we have dozens of trials. So the paper cuts each trial into *windows* of 1 s,
-# starting one every quarter of a second. For each window it stacks the scalograms of all the sorted sources into one image, and
-# shrinks that to a fixed size; ours is 128 by 32 pixels.
-# One trial becomes eleven images, each with the trial's label.
+# A network wants thousands of examples, and we have dozens of trials. So the paper cuts each trial
+# into *windows* of 1 s, starting one every quarter of a second. For each window it stacks the
+# scalograms of all the sorted sources into one image, and shrinks that to a fixed size; ours is 128
+# by 32 pixels. One trial becomes eleven images, each with the trial's label.
 
 # %%
 from mibci_helpers.features.scalograms import scalogram_images
@@ -510,10 +522,11 @@ lesson.show(
 # %% [markdown]
 # ## The network
 #
-# This is an ordinary image network. Small grids of weights, called *kernels*, slide over the picture in both directions, and each makes a *map* of where it
-# found its pattern. *Pooling* then keeps only the largest value in each patch of a map, so that the exact time of a burst
-# stops mattering. After two rounds of that, each unit of a *dense* layer takes a weighted sum of all that is left, and the *softmax* layer turns
-# those sums into a probability for each class.
+# This is an ordinary image network. Small grids of weights, called *kernels*, slide over the
+# picture in both directions, and each makes a *map* of where it found its pattern. *Pooling* then
+# keeps only the largest value in each patch of a map, so that the exact time of a burst stops
+# mattering. After two rounds of that, each unit of a *dense* layer takes a weighted sum of all that
+# is left, and the *softmax* layer turns those sums into a probability for each class.
 
 # %% tags=["hide-input"]
 stages = [
@@ -534,9 +547,10 @@ show(
 )
 
 # %% [markdown]
-# The paper's own network, in its Table 1, has 32 million weights, and its ten folds take hours. Ours is a *narrow* copy,
-# with the same layers but fewer units and a narrower image. `UNITS` holds the sizes of the two convolutions and of the dense
-# layer. A ReLU sets negative values to zero, dropout silences random units during training, and Adam is the rule that adjusts the weights.
+# The paper's own network, in its Table 1, has 32 million weights, and its ten folds take hours.
+# Ours is a *narrow* copy, with the same layers but fewer units and a narrower image. `UNITS` holds
+# the sizes of the two convolutions and of the dense layer. A ReLU sets negative values to zero,
+# dropout silences random units during training, and Adam is the rule that adjusts the weights.
 
 # %%
 from mibci_helpers.models.network import NetworkClassifier, load_keras
@@ -584,8 +598,8 @@ assert list(dict.fromkeys(built)) == [stage.shape for stage in stages]
 # %% [markdown]
 # ## The experiment
 #
-# Now we must choose which images to test on. The obvious way is to shuffle them all and set a third aside. The careful way
-# is to set aside whole trials; we take the last block of them.
+# Now we must choose which images to test on. The obvious way is to shuffle them all and set a third
+# aside. The careful way is to set aside whole trials; we take the last block of them.
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.7))
@@ -623,9 +637,10 @@ show(
 )
 
 # %% [markdown]
-# Does it matter? The primer gave us a way to find out. Train on each split twice: once with the true labels, and once with the
-# trials' labels dealt out at random. Random labels have nothing to do with the EEG, so an honest test must put them at chance.
-# Write down your guess for all four scores before you look.
+# Does it matter? The primer gave us a way to find out. Train on each split twice: once with the
+# true labels, and once with the trials' labels dealt out at random. Random labels have nothing to
+# do with the EEG, so an honest test must put them at chance. Write down your guess for all four
+# scores before you look.
 
 # %%
 from mibci_helpers.evaluation import splits
@@ -714,14 +729,16 @@ show(
 )
 
 # %% [markdown]
-# Nothing in the EEG can predict a random label. When the network beats chance on them, it has learnt to recognise *which trial* a window came from, and to
-# recall that trial's label. With the true labels, the same trick hides inside a score that looks like decoding.
+# Nothing in the EEG can predict a random label. When the network beats chance on them, it has
+# learnt to recognise *which trial* a window came from, and to recall that trial's label. With the
+# true labels, the same trick hides inside a score that looks like decoding.
 #
 # ## The answer
 #
-# The paper's recordings are public, but we could not download them. So these results are for the narrow network on nine PhysioNet subjects, with 30
-# training trials where the paper has about 250. The bars above scored single windows. Now a held-out trial gets one answer, from all
-# its windows together, as it would in use.
+# The paper's recordings are public, but we could not download them. So these results are for the
+# narrow network on nine PhysioNet subjects, with 30 training trials where the paper has about 250.
+# The bars above scored single windows. Now a held-out trial gets one answer, from all its windows
+# together, as it would in use.
 
 # %% tags=["hide-input"]
 main = select(stored, experiment="main")
@@ -762,21 +779,22 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# So should we believe the 95%? We cannot tell, and none of this shows that it is wrong. What we can say is that a paper
-# which cuts trials into windows must state where they went, and that random labels are a cheap alarm.
-# [The replication](../replications/bss-cwt-cnn.py) has the full-sized network, two other ways of unmixing, and what
-# choosing the best epoch adds.
+# So should we believe the 95%? We cannot tell, and none of this shows that it is wrong. What we can
+# say is that a paper which cuts trials into windows must state where they went, and that random
+# labels are a cheap alarm. [The replication](../replications/bss-cwt-cnn.py) has the full-sized
+# network, two other ways of unmixing, and what choosing the best epoch adds.
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page. To try another person, change `subject` and run it again. This book
-# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page. To try another person, change `subject` and run it again.
+# This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. How many test windows have a sibling?
 #
-# Write `leaked_share`: the share of the test windows whose trial also has a window in the training set. `train` and `test`
-# are indices into the windows. Guess what it gives for `by_windows` and `by_trials`, and then try.
+# Write `leaked_share`: the share of the test windows whose trial also has a window in the training
+# set. `train` and `test` are indices into the windows. Guess what it gives for `by_windows` and
+# `by_trials`, and then try.
 #
 # ```pycon
 # >>> trial_of_5 = np.array([0, 0, 1, 1, 2])
@@ -825,9 +843,10 @@ def _():
 # %% [markdown]
 # ### 2. One answer for each trial
 #
-# A user makes one choice in a trial, not eleven. Write `vote`, which averages the probabilities of each trial's windows, and
-# returns the number of the likeliest class for each trial, in the order of the trials' numbers. Then try it on the EEG: train on
-# `by_trials`, and take `p` from the network's `predict_proba`.
+# A user makes one choice in a trial, not eleven. Write `vote`, which averages the probabilities of
+# each trial's windows, and returns the number of the likeliest class for each trial, in the order
+# of the trials' numbers. Then try it on the EEG: train on `by_trials`, and take `p` from the
+# network's `predict_proba`.
 #
 # ```pycon
 # >>> p = np.array([[0.9, 0.1], [0.4, 0.6], [0.2, 0.8], [0.3, 0.7]])
@@ -854,8 +873,9 @@ def vote(p, trial_of):
 
 
 # %% [markdown] tags=["solution"]
-# Averaging lets one sure window outweigh two doubtful ones, which a show of hands would not. It also reminds you how much
-# evidence there is: an interval on the accuracy must count trials, and not windows.
+# Averaging lets one sure window outweigh two doubtful ones, which a show of hands would not. It
+# also reminds you how much evidence there is: an interval on the accuracy must count trials, and
+# not windows.
 
 
 # %% tags=["check"]
@@ -883,9 +903,10 @@ def _():
 # %% [markdown]
 # ### 3. Give the size back
 #
-# ICA sets every source's variance to 1, but the size is not gone: it has moved into the mixing matrix. Write `rescale`, which
-# gives each source (a row of `sources`) the size that it has on the scalp. Take that to be the root mean square, over the
-# electrodes, of its weights in `mixing`. Why does the result not depend on the scale that ICA chose?
+# ICA sets every source's variance to 1, but the size is not gone: it has moved into the mixing
+# matrix. Write `rescale`, which gives each source (a row of `sources`) the size that it has on the
+# scalp. Take that to be the root mean square, over the electrodes, of its weights in `mixing`. Why
+# does the result not depend on the scale that ICA chose?
 #
 # ```pycon
 # >>> rescale(np.ones((2, 3)), mixing=np.array([[1, 2], [7, 2]]))
@@ -910,8 +931,8 @@ def rescale(sources, mixing):
 
 
 # %% [markdown] tags=["solution"]
-# Multiplying a source by $k$ divides its column by $k$, and the two cancel. A weakened rhythm is now weak again. The replication
-# tries these sources too.
+# Multiplying a source by $k$ divides its column by $k$, and the two cancel. A weakened rhythm is
+# now weak again. The replication tries these sources too.
 
 
 # %% tags=["check"]
@@ -938,10 +959,12 @@ def _():
 # %% [markdown]
 # ### 4. Your turn: unmix once
 #
-# We had to sort only because each trial got its own unmixing. But the head does not change between trials. Write
-# `shared_sources`, which learns **one** unmixing matrix from the trials `train`, and applies it to all of them. How many
-# sources to keep, and by which method, is up to you. Do they decode better than the paper's, under the network or under
-# plain LDA on their log-variances, as in the primer? `splits.clean_folds(epochs.metadata)` gives the folds. Settle on your design with one subject, and judge it on others.
+# We had to sort only because each trial got its own unmixing. But the head does not change between
+# trials. Write `shared_sources`, which learns **one** unmixing matrix from the trials `train`, and
+# applies it to all of them. How many sources to keep, and by which method, is up to you. Do they
+# decode better than the paper's, under the network or under plain LDA on their log-variances, as in
+# the primer? `splits.clean_folds(epochs.metadata)` gives the folds. Settle on your design with one
+# subject, and judge it on others.
 #
 # ```pycon
 # >>> sources = shared_sources(X[:, sides[0]], train=np.arange(10))
@@ -950,7 +973,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# ICA does not care about the order of its samples, nor where one trial ends. Look at what a fitted `FastICA` keeps.
+# ICA does not care about the order of its samples, nor where one trial ends. Look at what a fitted
+# `FastICA` keeps.
 # ```
 
 
@@ -978,8 +1002,8 @@ lda = LinearDiscriminantAnalysis().fit(features[train], y[train])
 print(f"One ICA, and LDA: {lda.score(features[test], y[test]):.0%}")
 
 # %% [markdown] tags=["solution"]
-# One matrix keeps both the order and the size from trial to trial, and is learnt from far more samples. It still needs no labels,
-# which was the paper's reason for choosing ICA.
+# One matrix keeps both the order and the size from trial to trial, and is learnt from far more
+# samples. It still needs no labels, which was the paper's reason for choosing ICA.
 
 
 # %% tags=["check"]
@@ -1024,12 +1048,13 @@ def _():
 # ```
 #
 # ```{dropdown} Imagery halves the amplitude of a source. What does the network see of that?
-# Next to nothing, since ICA gives the source the variance 1 either way. Only indirect signs are left, such as the shape
-# of its spectrum.
+# Next to nothing, since ICA gives the source the variance 1 either way. Only indirect signs are
+# left, such as the shape of its spectrum.
 # ```
 #
 # ```{dropdown} Would windows that do not overlap be safe to shuffle?
-# No. They still share their trial's unmixing, its artefacts and its slow changes, and any of those can give the trial away.
+# No. They still share their trial's unmixing, its artefacts and its slow changes, and any of those
+# can give the trial away.
 # ```
 #
 # ```{dropdown} Why not use a very long wavelet, to measure frequency as exactly as possible?

@@ -1,11 +1,13 @@
 # %% [markdown]
 # # The four methods on the same split
 #
-# **You have recorded someone for half an hour, and you need a decoder by tonight. Which would you use?**
+# **You have recorded someone for half an hour, and you need a decoder by tonight. Which would you
+# use?**
 #
-# The papers cannot tell you. Their scores run from 64% to 95%, but each has its own people, its own number of classes and its
-# own way of testing. To rank methods you must give them the same trials, and hold out the same ones. And since
-# no new method deserves praise until it has beaten a simple one, we first meet the simple one to beat.
+# The papers cannot tell you. Their scores run from 64% to 95%, but each has its own people, its own
+# number of classes and its own way of testing. To rank methods you must give them the same trials,
+# and hold out the same ones. And since no new method deserves praise until it has beaten a simple
+# one, we first meet the simple one to beat.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -107,16 +109,18 @@ show(
 # | [BSS-CWT-CNN](bss-cwt-cnn.py) | A network that reads time–frequency pictures of blindly unmixed sources |
 # | TS+LR | A linear classifier on the logarithm of the whole covariance. We build it below |
 #
-# **A contest like this is good for** choosing a first decoder when you have tens or hundreds of trials from one person.
-# **It is not good for** crowning a best method. With thousands of trials, the networks might well come out differently.
+# **A contest like this is good for** choosing a first decoder when you have tens or hundreds of
+# trials from one person. **It is not good for** crowning a best method. With thousands of trials,
+# the networks might well come out differently.
 #
 # ```{admonition} You will learn
 # - To write the tangent-space decoder, a strong baseline whose default settings work.
 # - To compare methods over a few subjects without fooling yourself.
 # - What to try first on your own data.
 #
-# **Before you start:** the primer on [CSP](../primer/csp.py) and [evaluation](../primer/evaluation.py). It helps to have
-# read the four lessons, or at least their first screens. **Time:** about 25 minutes, and the exercises.
+# **Before you start:** the primer on [CSP](../primer/csp.py) and
+# [evaluation](../primer/evaluation.py). It helps to have read the four lessons, or at least their
+# first screens. **Time:** about 25 minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -131,7 +135,8 @@ seed = 0
 hand_off("comparison", globals())
 
 # %% [markdown]
-# Each trial becomes its covariance matrix in 8–30 Hz. We make the folds once, and every method gets the same ones.
+# Each trial becomes its covariance matrix in 8–30 Hz. We make the folds once, and every method gets
+# the same ones.
 
 # %%
 import numpy as np
@@ -153,11 +158,13 @@ lesson.describe(
 # %% [markdown]
 # ## The one to beat
 #
-# CSP keeps a few directions of the covariance and throws the rest away. Why not give a linear classifier the whole matrix?
-# Because trials differ in power by *factors*: a loud trial has ten times the power of a quiet one, and a few of those drown
-# out the rest. For one channel the cure was the logarithm. We want a logarithm for a whole matrix.
+# CSP keeps a few directions of the covariance and throws the rest away. Why not give a linear
+# classifier the whole matrix? Because trials differ in power by *factors*: a loud trial has ten
+# times the power of a quiet one, and a few of those drown out the rest. For one channel the cure
+# was the logarithm. We want a logarithm for a whole matrix.
 #
-# Here is a toy with two channels. Both classes vary a lot in loudness, and each is a little stronger in a source of its own.
+# Here is a toy with two channels. Both classes vary a lot in loudness, and each is a little
+# stronger in a source of its own.
 
 # %%
 rng = np.random.default_rng(0)
@@ -172,14 +179,15 @@ for label in toy_y:
 toy_C = np.array(toy_C)
 
 # %% [markdown]
-# The recipe has two steps {cite:p}`barachant2012`. First *whiten* by the mean covariance $R$ of the training trials, as CSP
-# does, so that an average trial becomes the identity matrix. Then take the matrix logarithm, which means the logarithm of each
-# eigenvalue:
+# The recipe has two steps {cite:p}`barachant2012`. First *whiten* by the mean covariance $R$ of the
+# training trials, as CSP does, so that an average trial becomes the identity matrix. Then take the
+# matrix logarithm, which means the logarithm of each eigenvalue:
 #
 # $$S = \log\big(R^{-1/2}\, C\, R^{-1/2}\big).$$
 #
-# An average trial is now zero, and each entry of $S$ says how this trial departs from it. Geometers call this the
-# {term}`tangent space`, since it lays the curved set of covariances out flat, as a map does a piece of the globe.
+# An average trial is now zero, and each entry of $S$ says how this trial departs from it. Geometers
+# call this the {term}`tangent space`, since it lays the curved set of covariances out flat, as a
+# map does a piece of the globe.
 
 
 # %%
@@ -235,9 +243,10 @@ show(
 )
 
 # %% [markdown]
-# The entries of $S$ go to *logistic regression*, a linear classifier that copes with more features than trials because it keeps
-# its weights small. We call the pair **TS+LR**. The library pyRiemann has the first half. It uses a mean that loud trials sway less,
-# and we put a little {term}`shrinkage` in front, since an eigenvalue of zero has no logarithm.
+# The entries of $S$ go to *logistic regression*, a linear classifier that copes with more features
+# than trials because it keeps its weights small. We call the pair **TS+LR**. The library pyRiemann
+# has the first half. It uses a mean that loud trials sway less, and we put a little
+# {term}`shrinkage` in front, since an eigenvalue of zero has no logarithm.
 
 # %%
 from pyriemann.estimation import Shrinkage
@@ -279,19 +288,22 @@ lesson.show(
 # %% [markdown]
 # ## Compare in pairs
 #
-# How do we tell whether one method beats another? Here are two made-up methods, tried on nine people. The people
-# differ by tens of points, which would hide any gap between the two means. But read down each column.
+# How do we tell whether one method beats another? Here are two made-up methods, tried on nine
+# people. The people differ by tens of points, which would hide any gap between the two means. But
+# read down each column.
 
 # %%
 method_a = np.array([55, 88, 62, 71, 51, 79, 66, 58, 84])
 method_b = np.array([59, 90, 67, 70, 55, 83, 69, 64, 86])
 
 # %% [markdown]
-# So, as in the primer, take each person's difference $d$, and put an interval on the mean of those. With $n$ people and the standard deviation $s$, it is
+# So, as in the primer, take each person's difference $d$, and put an interval on the mean of those.
+# With $n$ people and the standard deviation $s$, it is
 #
 # $$\bar d \pm t_{n-1}\, s / \sqrt{n},$$
 #
-# where Student's $t_{n-1}$ is about 2.3 for nine people. A lead is *clear* if this interval leaves out zero.
+# where Student's $t_{n-1}$ is about 2.3 for nine people. A lead is *clear* if this interval leaves
+# out zero.
 
 # %%
 from scipy import stats
@@ -316,8 +328,9 @@ assert np.allclose(
 # %% [markdown]
 # ## The experiment
 #
-# The networks take minutes, so here we race only the contestants that start from a covariance. Each is a pipeline, so all of it is fitted afresh in
-# each fold. The two with an ELM use fixed settings, and in place of D-AL-ELM we take its ELM alone, which learns from every trial.
+# The networks take minutes, so here we race only the contestants that start from a covariance. Each
+# is a pipeline, so all of it is fitted afresh in each fold. The two with an ELM use fixed settings,
+# and in place of D-AL-ELM we take its ELM alone, which learns from every trial.
 
 # %%
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -350,12 +363,14 @@ lesson.show(
 # %% [markdown]
 # ## The answer
 #
-# The full contest takes about an hour, so here are its stored results, for nine people from PhysioNet and nine from the data set *2a* of BCI Competition IV.
-# The papers' methods were tuned as their papers describe, within the training trials. TS+LR shrinks each trial by an amount that it
+# The full contest takes about an hour, so here are its stored results, for nine people from
+# PhysioNet and nine from the data set *2a* of BCI Competition IV. The papers' methods were tuned as
+# their papers describe, within the training trials. TS+LR shrinks each trial by an amount that it
 # estimates, so its scores differ a little from those above.
 #
-# Three more contestants join in. FBCSP {cite:p}`ang2008` runs CSP in many bands, and EEGNet {cite:p}`lawhern2018` is a small network for raw EEG.
-# *Tangent bank* is our own variant of TS+LR, which leans harder on its strongest spatial filters.
+# Three more contestants join in. FBCSP {cite:p}`ang2008` runs CSP in many bands, and EEGNet
+# {cite:p}`lawhern2018` is a small network for raw EEG. *Tangent bank* is our own variant of TS+LR,
+# which leans harder on its strongest spatial filters.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("comparison"), budget="full")
@@ -454,18 +469,19 @@ say(
 # | Many trials, and labels that cost | Active learning | Asking about the least certain trials gave a small gain |
 # | Every method is near chance | Another task, or more practice | No decoder can find what is not in the signal |
 #
-# [The replication](../replications/comparison.py) defines every contestant. It has each subject's scores, the training times, the
-# controls for the eyes, and the search for our own design.
+# [The replication](../replications/comparison.py) defines every contestant. It has each subject's
+# scores, the training times, the controls for the eyes, and the search for our own design.
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page.
 #
 # ### 1. From a matrix to features
 #
-# $S$ is symmetric, so half of its entries are repeats. Write `flatten`, which returns the upper triangle of one matrix, row by row. Scale
-# the entries off the diagonal so that the vector's sum of squares equals the whole matrix's.
+# $S$ is symmetric, so half of its entries are repeats. Write `flatten`, which returns the upper
+# triangle of one matrix, row by row. Scale the entries off the diagonal so that the vector's sum of
+# squares equals the whole matrix's.
 #
 # ```pycon
 # >>> flatten(np.array([[1.0, 2], [2, 3]])).round(2)
@@ -489,8 +505,8 @@ def flatten(S):
 
 
 # %% [markdown] tags=["solution"]
-# This is what `TangentSpace` hands to the classifier. With 64 channels it has 2,080 entries, and the distance between two trials' vectors
-# is the distance between their matrices.
+# This is what `TangentSpace` hands to the classifier. With 64 channels it has 2,080 entries, and
+# the distance between two trials' vectors is the distance between their matrices.
 
 
 # %% tags=["check"]
@@ -508,9 +524,10 @@ def _():
 # %% [markdown]
 # ### 2. Could it be luck?
 #
-# If two methods were equally good, each person's difference could as well have had the other sign. Write `luck`: of all the $2^n$ ways to
-# choose the signs, the share whose mean is at least as far from zero as the real one. Try it on `method_b - method_a`. What is the smallest
-# share that nine people can ever give?
+# If two methods were equally good, each person's difference could as well have had the other sign.
+# Write `luck`: of all the $2^n$ ways to choose the signs, the share whose mean is at least as far
+# from zero as the real one. Try it on `method_b - method_a`. What is the smallest share that nine
+# people can ever give?
 #
 # ```pycon
 # >>> print(luck(np.array([1, 2, 4])))
@@ -518,8 +535,9 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# `itertools.product` can list the choices. The real signs are one of them, and so is their mirror image. Compute the real mean in the same way as
-# the others, or rounding may make it differ from itself.
+# `itertools.product` can list the choices. The real signs are one of them, and so is their mirror
+# image. Compute the real mean in the same way as the others, or rounding may make it differ from
+# itself.
 # ```
 
 
@@ -541,8 +559,8 @@ def luck(differences):
 print(f"{luck(method_b - method_a):.3f}")
 
 # %% [markdown] tags=["solution"]
-# This is a permutation test, and the share is its *p*-value. Nine people give at least 2/512, or 0.004. If you make twenty comparisons,
-# expect one to fall below 0.05 by luck alone.
+# This is a permutation test, and the share is its *p*-value. Nine people give at least 2/512, or
+# 0.004. If you make twenty comparisons, expect one to fall below 0.05 by luck alone.
 
 
 # %% tags=["check"]
@@ -567,9 +585,10 @@ def _():
 # %% [markdown]
 # ### 3. The winner's curse
 #
-# `table` has a row for each subject and a column for each method. The best column's mean flatters its method, because the same scores
-# picked it. Write `honest_best`: for each subject, choose the method with the best mean over the *other* subjects, and take this subject's
-# score with it. Return the mean of those. Then try 50 methods that all just guess, `rng.normal(50, 7, (9, 50))`.
+# `table` has a row for each subject and a column for each method. The best column's mean flatters
+# its method, because the same scores picked it. Write `honest_best`: for each subject, choose the
+# method with the best mean over the *other* subjects, and take this subject's score with it. Return
+# the mean of those. Then try 50 methods that all just guess, `rng.normal(50, 7, (9, 50))`.
 #
 # ```pycon
 # >>> table = np.array([[90, 60], [50, 70], [50, 56]])
@@ -601,8 +620,8 @@ print(f"The winner claims {guessers.mean(axis=1).max(axis=1).mean():.0f}%")
 print(f"Honestly, it gets {np.mean([honest_best(t) for t in guessers]):.0f}%")
 
 # %% [markdown] tags=["solution"]
-# Trying many designs and reporting the best buys several points from nothing. We tried 90 designs for Tangent bank, which is why the figure's
-# caption warns you about its first panel.
+# Trying many designs and reporting the best buys several points from nothing. We tried 90 designs
+# for Tangent bank, which is why the figure's caption warns you about its first panel.
 
 
 # %% tags=["check"]
@@ -626,9 +645,11 @@ def _():
 # %% [markdown]
 # ### 4. Your turn: enter the contest
 #
-# Write `train_mine`, which learns from covariances and labels, and returns a function that classifies new covariances. You might let several
-# decoders vote, or use fewer electrodes, or shrink more. Settle on your design with one subject. Then run it on the others, and use
-# `paired_interval` against TS+LR. The check asks only that it learns an easy problem. This loop loads the book's nine people:
+# Write `train_mine`, which learns from covariances and labels, and returns a function that
+# classifies new covariances. You might let several decoders vote, or use fewer electrodes, or
+# shrink more. Settle on your design with one subject. Then run it on the others, and use
+# `paired_interval` against TS+LR. The check asks only that it learns an easy problem. This loop
+# loads the book's nine people:
 #
 # ```python
 # for person in [1, 5, 6, 7, 8, 9, 10, 11, 12]:
@@ -643,7 +664,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# A vote helps when the voters make *different* mistakes. Look at the crosses in the experiment's figure.
+# A vote helps when the voters make *different* mistakes. Look at the crosses in the experiment's
+# figure.
 # ```
 
 
@@ -668,7 +690,8 @@ for known, unseen in folds:
 print(f"The vote gets {hits} right, and TS+LR {correct['TS+LR'].sum()}")
 
 # %% [markdown] tags=["solution"]
-# These two read the same covariance, so they tend to fail on the same trials. And a few trials' gain on one subject is not yet a finding.
+# These two read the same covariance, so they tend to fail on the same trials. And a few trials'
+# gain on one subject is not yet a finding.
 
 
 # %% tags=["check"]
@@ -708,9 +731,11 @@ def _():
 # ```
 #
 # ```{dropdown} Why must the mean covariance R come from the training trials alone?
-# Otherwise each answer would depend on test trials that have not yet happened, which no decoder in use can do.
+# Otherwise each answer would depend on test trials that have not yet happened, which no decoder in
+# use can do.
 # ```
 #
 # ```{dropdown} EEGNet trails TS+LR here. Is it a bad method?
-# That does not follow. It has to learn from 30 trials what the others are told in advance: the band, and that power is what matters.
+# That does not follow. It has to learn from 30 trials what the others are told in advance: the
+# band, and that power is what matters.
 # ```

@@ -1,14 +1,14 @@
 # %% [markdown]
 # # A learnt dictionary under an ELM
 #
-# **Can we clean a noisy trial by rebuilding it from a few typical patterns, and does a classifier then do
-# better?**
+# **Can we clean a noisy trial by rebuilding it from a few typical patterns, and does a classifier
+# then do better?**
 #
-# You can read a smudged word because you know which words exist. You pick the one that fits, and the smudge
-# is gone. {cite:t}`she2018` try the same on EEG. They learn a *dictionary* of typical patterns for each class,
-# rebuild every trial from as few of them as possible, and hand the rebuilt trial to an extreme learning machine
-# (ELM). The dictionary comes from face recognition, and is called FDDL, for *Fisher discrimination
-# dictionary learning* {cite:p}`yang2014`.
+# You can read a smudged word because you know which words exist. You pick the one that fits, and
+# the smudge is gone. {cite:t}`she2018` try the same on EEG. They learn a *dictionary* of typical
+# patterns for each class, rebuild every trial from as few of them as possible, and hand the rebuilt
+# trial to an extreme learning machine (ELM). The dictionary comes from face recognition, and is
+# called FDDL, for *Fisher discrimination dictionary learning* {cite:p}`yang2014`.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -92,10 +92,10 @@ show(
 )
 
 # %% [markdown]
-# **It is good for** samples with many features that follow a few patterns, such as the pixels of a face.
-# **It is not good for** samples with only a handful of features, since a dictionary can then rebuild anything,
-# noise included. Which kind is EEG, once CSP has been at it? The paper reports a small gain, and concludes
-# that the method suits noisy EEG. We will see.
+# **It is good for** samples with many features that follow a few patterns, such as the pixels of a
+# face. **It is not good for** samples with only a handful of features, since a dictionary can then
+# rebuild anything, noise included. Which kind is EEG, once CSP has been at it? The paper reports a
+# small gain, and concludes that the method suits noisy EEG. We will see.
 #
 # ```{admonition} You will learn
 # - What a sparse code is, and how to find one in five lines.
@@ -103,8 +103,8 @@ show(
 # - Why codes that were learnt with labels look better than they are.
 # - How to tell whether one stage of a pipeline earns its place.
 #
-# **Before you start:** the primer on [CSP](../primer/csp.py). [The previous lesson](active-elm.py) builds the ELM, but
-# you can follow without it. **Time:** about 40 minutes, and the exercises.
+# **Before you start:** the primer on [CSP](../primer/csp.py). [The previous lesson](active-elm.py)
+# builds the ELM, but you can follow without it. **Time:** about 40 minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -119,9 +119,9 @@ seed = 0
 hand_off("fddl-elm", globals())
 
 # %% [markdown]
-# We put the last block of trials aside, and let CSP turn each trial into a few log-variances. Then we scale
-# those so that each lies between 0 and 1, and shrink them all until a typical trial has the length 1. A
-# trial's features are now a row of `A`, or of `A_new` if it was put aside.
+# We put the last block of trials aside, and let CSP turn each trial into a few log-variances. Then
+# we scale those so that each lies between 0 and 1, and shrink them all until a typical trial has
+# the length 1. A trial's features are now a row of `A`, or of `A_new` if it was put aside.
 
 # %%
 import numpy as np
@@ -182,13 +182,13 @@ lesson.show(
 # %% [markdown]
 # ## Say it in few words
 #
-# The patterns in a dictionary are called *atoms*. Each is a vector of length 1. A *code* says how much of
-# each atom to take, and the atoms so weighted add up to the rebuilt sample.
+# The patterns in a dictionary are called *atoms*. Each is a vector of length 1. A *code* says how
+# much of each atom to take, and the atoms so weighted add up to the rebuilt sample.
 #
-# Start in two dimensions, with five atoms and one sample, the star. Two atoms would be enough to reach any
-# point, so with five there are endless ways to get there. We prefer a *sparse* code, one that is mostly
-# zeros, and we get it by charging a price for every unit of every atom. What do you expect to happen as
-# the price goes up?
+# Start in two dimensions, with five atoms and one sample, the star. Two atoms would be enough to
+# reach any point, so with five there are endless ways to get there. We prefer a *sparse* code, one
+# that is mostly zeros, and we get it by charging a price for every unit of every atom. What do you
+# expect to happen as the price goes up?
 
 # %% tags=["hide-input"]
 turns = np.radians([0, 35, 80, 115, 150])
@@ -239,14 +239,15 @@ explore(
 )
 
 # %% [markdown]
-# Write the atoms as the rows of $D$, the sample as $a$ and its code as $z$, so that the rebuilt sample is $zD$.
-# With the price $\lambda_1$, we look for the code with the least
+# Write the atoms as the rows of $D$, the sample as $a$ and its code as $z$, so that the rebuilt
+# sample is $zD$. With the price $\lambda_1$, we look for the code with the least
 #
 # $$\underbrace{\|a - zD\|^2}_\text{the miss} + \lambda_1 \underbrace{\textstyle\sum_k |z_k|}_\text{the bill}.$$
 #
-# This problem is called the {term}`lasso`. To solve it, repeat two moves. Take a small step that lessens the
-# miss, down its gradient $2(zD - a)D^\top$. Then pay the bill: pull every entry of the code a little
-# towards zero, and *leave it at zero if it gets there*. The second move is what switches atoms off.
+# This problem is called the {term}`lasso`. To solve it, repeat two moves. Take a small step that
+# lessens the miss, down its gradient $2(zD - a)D^\top$. Then pay the bill: pull every entry of the
+# code a little towards zero, and *leave it at zero if it gets there*. The second move is what
+# switches atoms off.
 
 
 # %%
@@ -265,14 +266,15 @@ lasso = LassoLars(alpha=0.3 / 4, fit_intercept=False).fit(arrows.T, star)
 assert np.allclose(sparse_code(star[None], arrows, 0.3), lasso.coef_, atol=1e-4)
 
 # %% [markdown]
-# Keep the middle panel in mind. With a low price and plenty of atoms, the code is sparse, but the rebuilt
-# sample is just the sample. Nothing has been cleaned.
+# Keep the middle panel in mind. With a low price and plenty of atoms, the code is sparse, but the
+# rebuilt sample is just the sample. Nothing has been cleaned.
 #
 # ## Give each class its own words
 #
-# So far the atoms were given. FDDL *learns* them, and gives each class a few of its own. It makes five
-# demands of the atoms and of the training samples' codes. Let $A_i$ be the samples of class $i$ and $Z_i$ their
-# codes. Let $D_j$ be the atoms of class $j$, and $Z_i^j$ the part of $Z_i$ that uses them.
+# So far the atoms were given. FDDL *learns* them, and gives each class a few of its own. It makes
+# five demands of the atoms and of the training samples' codes. Let $A_i$ be the samples of class
+# $i$ and $Z_i$ their codes. Let $D_j$ be the atoms of class $j$, and $Z_i^j$ the part of $Z_i$ that
+# uses them.
 #
 # | | The demand | Its term, summed over the classes $i$ |
 # |---|---|---|
@@ -282,10 +284,11 @@ assert np.allclose(sparse_code(star[None], arrows, 0.3), lasso.coef_, atol=1e-4)
 # | 4. Sparse | The codes are mostly zeros | $\lambda_1 \sum \lvert Z_i \rvert$ |
 # | 5. Fisher | A class's codes are alike, and unlike the other classes' | $\lambda_2 (\text{within} - \text{between} + \lVert Z_i \rVert^2)$ |
 #
-# *Within* is the squared distance of the codes from their class's mean code, and *between* that of the
-# class's mean from the mean of all, counted once for each sample. It is the idea behind LDA, which Fisher invented. The last piece stops the
-# codes from growing without end just to push the means apart. FDDL's *objective* is the sum of the five terms,
-# in which the two prices $\lambda_1$ and $\lambda_2$ are ours to set.
+# *Within* is the squared distance of the codes from their class's mean code, and *between* that of
+# the class's mean from the mean of all, counted once for each sample. It is the idea behind LDA,
+# which Fisher invented. The last piece stops the codes from growing without end just to push the
+# means apart. FDDL's *objective* is the sum of the five terms, in which the two prices $\lambda_1$
+# and $\lambda_2$ are ours to set.
 
 
 # %%
@@ -307,10 +310,10 @@ def terms(A, labels, D, owner, Z):
 
 
 # %% [markdown]
-# Five terms are a lot to take on trust, so let us switch them on one at a time. The toy has three classes of
-# four samples in two dimensions, with two atoms for each class. An atom is then just an angle. We start
-# from random atoms and codes, and a general-purpose optimiser lowers whichever terms are on. The picture
-# matters more here than the code.
+# Five terms are a lot to take on trust, so let us switch them on one at a time. The toy has three
+# classes of four samples in two dimensions, with two atoms for each class. An atom is then just an
+# angle. We start from random atoms and codes, and a general-purpose optimiser lowers whichever
+# terms are on. The picture matters more here than the code.
 
 # %%
 from scipy.optimize import minimize
@@ -404,15 +407,16 @@ show(
 # 4. **Sparse** swings the atoms round to point at their samples, because that makes the bill smallest.
 # 5. **Fisher** makes the columns within a box alike, even at the cost of a worse fit.
 #
-# A general optimiser is far too slow for real data. The package's `FDDL` lowers the same objective by taking
-# turns. With the atoms held still, it improves the codes by the two moves of `sparse_code`. With the codes held
-# still, it points each atom at whatever the others leave unexplained.
+# A general optimiser is far too slow for real data. The package's `FDDL` lowers the same objective
+# by taking turns. With the atoms held still, it improves the codes by the two moves of
+# `sparse_code`. With the codes held still, it points each atom at whatever the others leave
+# unexplained.
 #
 # ## What atoms look like
 #
-# An atom of CSP features is hard to picture, but an atom of pixels is a picture. So here is FDDL on its home
-# ground: handwritten digits of 8 × 8 pixels, with three atoms for each of four digits. We smudge some digits that
-# it has never seen, and rebuild them.
+# An atom of CSP features is hard to picture, but an atom of pixels is a picture. So here is FDDL on
+# its home ground: handwritten digits of 8 × 8 pixels, with three atoms for each of four digits. We
+# smudge some digits that it has never seen, and rebuild them.
 
 # %%
 from sklearn.datasets import load_digits
@@ -456,9 +460,10 @@ show(
 # %% [markdown]
 # ## The dictionary on EEG
 #
-# Now the trials, with ten atoms for each class. Training gives us the atoms, and the codes of the training trials.
-# But **a new trial cannot be coded in the same way**, because terms 2, 3 and 5 need its class, which is what
-# we want to find out. Only terms 1 and 4 are left, and they are the lasso.
+# Now the trials, with ten atoms for each class. Training gives us the atoms, and the codes of the
+# training trials. But **a new trial cannot be coded in the same way**, because terms 2, 3 and 5
+# need its class, which is what we want to find out. Only terms 1 and 4 are left, and they are the
+# lasso.
 
 # %%
 fddl = FDDL(n_atoms=10, lambda1=0.05, lambda2=0.05, random_state=seed)
@@ -505,13 +510,14 @@ lesson.show(
 )
 
 # %% [markdown]
-# The last step is the paper's own. It does not classify the codes. It rebuilds the features from them,
-# and gives those to the ELM:
+# The last step is the paper's own. It does not classify the codes. It rebuilds the features from
+# them, and gives those to the ELM:
 #
 # $$B = ZD \quad \text{to train on}, \qquad B_\text{new} = Z_\text{new} D \quad \text{to answer}.$$
 #
-# An ELM is a small neural network whose first layer is random, so its score changes a little with its seed. Only
-# its last layer is fitted, by a regression in which the number $c$ says how far to trust the labels.
+# An ELM is a small neural network whose first layer is random, so its score changes a little with
+# its seed. Only its last layer is fitted, by a regression in which the number $c$ says how far to
+# trust the labels.
 
 # %%
 from mibci_helpers.models.elm import ELMClassifier
@@ -552,11 +558,12 @@ say(
 # ## The experiment
 #
 # To learn whether a stage earns its place, take it out and change nothing else. That is called an
-# {term}`ablation`. Both pipelines below get the same folds, the same list `C_GRID` from which the ELM picks its $c$, and in each repeat
-# the same random first layer. `FDDLELM` does what we have just done: it scales, learns the atoms, rebuilds and classifies.
+# {term}`ablation`. Both pipelines below get the same folds, the same list `C_GRID` from which the
+# ELM picks its $c$, and in each repeat the same random first layer. `FDDLELM` does what we have
+# just done: it scales, learns the atoms, rebuilds and classifies.
 #
-# If the dictionary changes too little, perhaps a higher price will make it clean harder. The paper's prices run
-# from 0.001 to 0.1, and we go on to 1.
+# If the dictionary changes too little, perhaps a higher price will make it clean harder. The
+# paper's prices run from 0.001 to 0.1, and we go on to 1.
 
 # %%
 from sklearn.model_selection import cross_val_predict
@@ -592,13 +599,14 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# Do not pick the best row and report it: the test trials would have made the choice. The paper chooses its
-# prices by cross-validation within the training trials, and so do we in what follows.
+# Do not pick the best row and report it: the test trials would have made the choice. The paper
+# chooses its prices by cross-validation within the training trials, and so do we in what follows.
 #
 # ## The answer
 #
-# We ran the ablation on the paper's own nine subjects, from the data set *2a* of BCI Competition IV. We also ran it on nine from
-# PhysioNet, both as recorded and with noise added, since noisy EEG is where the method should shine.
+# We ran the ablation on the paper's own nine subjects, from the data set *2a* of BCI Competition
+# IV. We also ran it on nine from PhysioNet, both as recorded and with noise added, since noisy EEG
+# is where the method should shine.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("fddl-elm"), budget="full")
@@ -656,22 +664,22 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# The geometry told us to expect little. A dictionary cleans by being *unable* to express something. CSP has
-# already boiled each trial down to a few numbers, and there the noise points in the same directions as the signal.
-# [The replication](../replications/fddl-elm.py) has the paper's other data sets and classifiers, and the
-# choices that its text leaves open.
+# The geometry told us to expect little. A dictionary cleans by being *unable* to express something.
+# CSP has already boiled each trial down to a few numbers, and there the noise points in the same
+# directions as the signal. [The replication](../replications/fddl-elm.py) has the paper's other
+# data sets and classifiers, and the choices that its text leaves open.
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page. To try another person, change `subject` and run it again. This book
-# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page. To try another person, change `subject` and run it again.
+# This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Classify without the ELM
 #
-# A dictionary can answer by itself: keep only one class's entries of the code, rebuild the sample, and see how far you miss.
-# The class with the smallest miss wins. Write
-# `best_class` for one sample `a` and its code `z`. How does it do on `A_new` and `Z_new`?
+# A dictionary can answer by itself: keep only one class's entries of the code, rebuild the sample,
+# and see how far you miss. The class with the smallest miss wins. Write `best_class` for one sample
+# `a` and its code `z`. How does it do on `A_new` and `Z_new`?
 #
 # ```pycon
 # >>> a, z = np.array([3.0, 1, 2]), np.array([3.0, 1, 2])
@@ -680,8 +688,8 @@ tables.show_differences(
 # ```
 #
 # ```{dropdown} Hint
-# Look at how `terms` picks out the atoms of one class. The largest entry of the code need not belong to
-# the winner.
+# Look at how `terms` picks out the atoms of one class. The largest entry of the code need not
+# belong to the winner.
 # ```
 
 
@@ -704,8 +712,9 @@ answers = [
 print(f"It gets {np.mean(answers == y[test]):.0%} of the new trials right")
 
 # %% [markdown] tags=["solution"]
-# This is how FDDL recognises faces, with one more term for the distance to the class's mean code. It needs
-# each class's atoms to be bad at rebuilding the other classes, which is hard to arrange with so few features.
+# This is how FDDL recognises faces, with one more term for the distance to the class's mean code.
+# It needs each class's atoms to be bad at rebuilding the other classes, which is hard to arrange
+# with so few features.
 
 
 # %% tags=["check"]
@@ -737,8 +746,9 @@ def _():
 # %% [markdown]
 # ### 2. The price of silence
 #
-# At a high enough price, the best code is all zeros. Write `silencing_price`, the lowest price at which that
-# happens for the sample `a`. It needs no loop. Where do the paper's prices, 0.001 to 0.1, lie in comparison?
+# At a high enough price, the best code is all zeros. Write `silencing_price`, the lowest price at
+# which that happens for the sample `a`. It needs no loop. Where do the paper's prices, 0.001 to
+# 0.1, lie in comparison?
 #
 # ```pycon
 # >>> print(silencing_price(np.array([0.5, 0.2]), D=np.eye(2)))
@@ -746,7 +756,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# Follow the first pass through the loop of `sparse_code` by hand. When does the second move undo the first?
+# Follow the first pass through the loop of `sparse_code` by hand. When does the second move undo
+# the first?
 # ```
 
 
@@ -764,8 +775,9 @@ prices = [silencing_price(a, D) for a in A_new]
 print(f"The median new trial falls silent at {np.median(prices):.2f}")
 
 # %% [markdown] tags=["solution"]
-# From zero, the first move gives each atom `step * 2 * (D @ a)`, and the second takes `step * lambda1` away. For
-# samples and atoms of length 1 the price is near 2, so the paper's prices are all at the gentle end.
+# From zero, the first move gives each atom `step * 2 * (D @ a)`, and the second takes
+# `step * lambda1` away. For samples and atoms of length 1 the price is near 2, so the paper's
+# prices are all at the gentle end.
 
 
 # %% tags=["check"]
@@ -797,9 +809,11 @@ def _():
 # %% [markdown]
 # ### 3. Perfect codes from nothing
 #
-# Write `training_score`. It fits `FDDL(lambda1=0.05, lambda2=0.05, random_state=0)` to all of `A` and `labels`, and then
-# cross-validates a classifier on its `codes_`. Use five folds and `KNeighborsClassifier()`, which lets the five most similar training samples vote, and return the mean
-# accuracy. The example gives it pure noise. What has gone wrong, and which of the primer's three leaks is it?
+# Write `training_score`. It fits `FDDL(lambda1=0.05, lambda2=0.05, random_state=0)` to all of `A`
+# and `labels`, and then cross-validates a classifier on its `codes_`. Use five folds and
+# `KNeighborsClassifier()`, which lets the five most similar training samples vote, and return the
+# mean accuracy. The example gives it pure noise. What has gone wrong, and which of the primer's
+# three leaks is it?
 #
 # ```pycon
 # >>> noise = np.random.default_rng(0).uniform(size=(60, 6))
@@ -827,8 +841,9 @@ def training_score(A, labels):
 
 
 # %% [markdown] tags=["solution"]
-# It is the first leak: fitting the features before splitting. The codes were computed *from* the labels, and
-# cross-validating afterwards cannot undo that. Every step that sees labels belongs inside the fold.
+# It is the first leak: fitting the features before splitting. The codes were computed *from* the
+# labels, and cross-validating afterwards cannot undo that. Every step that sees labels belongs
+# inside the fold.
 
 
 # %% tags=["check"]
@@ -855,11 +870,12 @@ def _():
 # %% [markdown]
 # ### 4. Your turn: a cleaner that cleans
 #
-# Can you make rebuilding remove something? You might use fewer atoms than features, or raise `n_pairs` where
-# we loaded the data, so that there is something to leave out, or drop FDDL for a method of your own. Write `clean`, which
-# learns from `A` and `labels`, and returns cleaned copies of both `A` and `A_new`. Does an ELM do better on
-# them? Settle on your design with one subject, and judge it on others. The check asks only that the new trials
-# change, and that they do not affect each other.
+# Can you make rebuilding remove something? You might use fewer atoms than features, or raise
+# `n_pairs` where we loaded the data, so that there is something to leave out, or drop FDDL for a
+# method of your own. Write `clean`, which learns from `A` and `labels`, and returns cleaned copies
+# of both `A` and `A_new`. Does an ELM do better on them? Settle on your design with one subject,
+# and judge it on others. The check asks only that the new trials change, and that they do not
+# affect each other.
 #
 # ```pycon
 # >>> cleaned, cleaned_new = clean(A, y[train], A_new)
@@ -868,8 +884,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# How many directions do you need in order to tell two classes apart? And should the training trials be treated
-# any differently from the new ones?
+# How many directions do you need in order to tell two classes apart? And should the training trials
+# be treated any differently from the new ones?
 # ```
 
 
@@ -891,8 +907,9 @@ for version, (old, new) in versions.items():
     print(f"{version}: {model.score(new, y[test]):.0%}")
 
 # %% [markdown] tags=["solution"]
-# With one atom a class, rebuilding is close to projecting onto the class means. That does move the trials, but
-# mostly in directions that a classifier would have ignored anyway. Moving a sample is not the same as cleaning it.
+# With one atom a class, rebuilding is close to projecting onto the class means. That does move the
+# trials, but mostly in directions that a classifier would have ignored anyway. Moving a sample is
+# not the same as cleaning it.
 
 
 # %% tags=["check"]
@@ -922,8 +939,8 @@ def _():
 # ## Test yourself
 #
 # ```{dropdown} Why must the atoms have length 1?
-# Otherwise longer atoms and smaller codes would rebuild the same samples, and the bill could be made as small
-# as we liked.
+# Otherwise longer atoms and smaller codes would rebuild the same samples, and the bill could be
+# made as small as we liked.
 # ```
 #
 # ```{dropdown} A code is sparse. Does that mean that noise has been removed?
@@ -931,11 +948,11 @@ def _():
 # ```
 #
 # ```{dropdown} The training codes fall into perfect blocks. Does the dictionary separate the classes?
-# You cannot tell. The objective was given the labels, and would make blocks of pure noise. Look at the codes of
-# new trials.
+# You cannot tell. The objective was given the labels, and would make blocks of pure noise. Look at
+# the codes of new trials.
 # ```
 #
 # ```{dropdown} One method wins in all ten repeats on a fixed split. What has been shown?
-# That its lead on those test trials is not due to the random draws. It says nothing about other trials or
-# other people.
+# That its lead on those test trials is not due to the random draws. It says nothing about other
+# trials or other people.
 # ```

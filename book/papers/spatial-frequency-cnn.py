@@ -1,12 +1,14 @@
 # %% [markdown]
 # # A spatial-frequency CNN
 #
-# **Can a small network find out for itself where on the head, and at which frequency, a person's imagery shows?**
+# **Can a small network find out for itself where on the head, and at which frequency, a person's
+# imagery shows?**
 #
-# CSP finds the place, but you have to tell it the band, and the best band differs from one person to the next.
-# {cite:t}`miao2020` let one model learn both. They turn each trial into a small picture, with a row for each
-# electrode and a column for each band. Then they give it to a *convolutional neural network* (CNN), the kind that
-# recognises photographs. They report 90% on a well-known competition, and a lead of a few points over CSP.
+# CSP finds the place, but you have to tell it the band, and the best band differs from one person
+# to the next. {cite:t}`miao2020` let one model learn both. They turn each trial into a small
+# picture, with a row for each electrode and a column for each band. Then they give it to a
+# *convolutional neural network* (CNN), the kind that recognises photographs. They report 90% on a
+# well-known competition, and a lead of a few points over CSP.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -95,17 +97,18 @@ show(
 )
 
 # %% [markdown]
-# **It is made for** a person whose band you do not know, if you have a few hundred trials. It trains in seconds,
-# with no graphics card. **It is not good for** a few dozen trials, nor for a faint rhythm buried under a loud one.
-# By the end you will be able to say why.
+# **It is made for** a person whose band you do not know, if you have a few hundred trials. It
+# trains in seconds, with no graphics card. **It is not good for** a few dozen trials, nor for a
+# faint rhythm buried under a loud one. By the end you will be able to say why.
 #
 # ```{admonition} You will learn
 # - To turn a trial into an image, and what the image throws away.
 # - What a convolution does, and how to write a network in Keras, layer by layer.
 # - To look inside a trained network, and check it against a known truth.
 #
-# **Before you start:** the primer on [CSP](../primer/csp.py) and [evaluation](../primer/evaluation.py). You need not
-# have met a neural network. **Time:** about 40 minutes, and the exercises.
+# **Before you start:** the primer on [CSP](../primer/csp.py) and
+# [evaluation](../primer/evaluation.py). You need not have met a neural network. **Time:** about 40
+# minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -120,8 +123,9 @@ seed = 0
 hand_off("spatial-frequency-cnn", globals())
 
 # %% [markdown]
-# We keep the electrodes over the motor cortex, unfiltered, and put the last block of trials aside. We will use
-# the time from 0.5 to 2.5 s after the cue, but we keep half a second more at each end, because filters distort the ends.
+# We keep the electrodes over the motor cortex, unfiltered, and put the last block of trials aside.
+# We will use the time from 0.5 to 2.5 s after the cue, but we keep half a second more at each end,
+# because filters distort the ends.
 
 # %%
 import numpy as np
@@ -161,9 +165,10 @@ lesson.show(
 # %% [markdown]
 # ## From a trial to a picture
 #
-# The primer measured a rhythm by filtering and taking the variance. Do that for every electrode in ten narrow
-# bands, 8–12 Hz, 10–14 Hz and so on up to 30 Hz, and you have a grid of numbers. Here it is for four made-up
-# electrodes. Before you look at the right panel, say where its bright patches will be.
+# The primer measured a rhythm by filtering and taking the variance. Do that for every electrode in
+# ten narrow bands, 8–12 Hz, 10–14 Hz and so on up to 30 Hz, and you have a grid of numbers. Here it
+# is for four made-up electrodes. Before you look at the right panel, say where its bright patches
+# will be.
 
 
 # %% tags=["hide-input"]
@@ -199,9 +204,10 @@ show(
 #
 # $$E_{cb} = \log \operatorname{var}_t \, x_{cb}(t).$$
 #
-# The logarithm makes "the rhythm lost half its power" the same step for a strong rhythm as for a weak one. In
-# real EEG the low bands are always far the strongest, which tells us nothing about the class. So we *standardise*
-# each pixel, by its mean $\mu$ and standard deviation $\sigma$ over the training trials:
+# The logarithm makes "the rhythm lost half its power" the same step for a strong rhythm as for a
+# weak one. In real EEG the low bands are always far the strongest, which tells us nothing about the
+# class. So we *standardise* each pixel, by its mean $\mu$ and standard deviation $\sigma$ over the
+# training trials:
 #
 # $$Z_{cb} = (E_{cb} - \mu_{cb}) / \sigma_{cb}.$$
 #
@@ -269,13 +275,15 @@ lesson.show(
 # %% [markdown]
 # ## One kernel, slid along
 #
-# A *convolution* takes a small set of weights, called a *kernel*, and lays it on the image. It multiplies each
-# pixel by its weight and adds up. Then it moves the kernel along and does the same again. The result is a new image,
-# a *map*, which is large wherever the picture looks like the kernel.
+# A *convolution* takes a small set of weights, called a *kernel*, and lays it on the image. It
+# multiplies each pixel by its weight and adds up. Then it moves the kernel along and does the same
+# again. The result is a new image, a *map*, which is large wherever the picture looks like the
+# kernel.
 #
-# In a photograph the kernel slides both ways, since a cat is a cat wherever it sits. Our rows are not like that: C3 is
-# not C4 moved down a bit. So the kernel is as tall as the image, with one weight for each electrode, and slides only
-# along the bands. The kernel below asks "is C3 weaker than C4?". In which band will it answer loudest?
+# In a photograph the kernel slides both ways, since a cat is a cat wherever it sits. Our rows are
+# not like that: C3 is not C4 moved down a bit. So the kernel is as tall as the image, with one
+# weight for each electrode, and slides only along the bands. The kernel below asks "is C3 weaker
+# than C4?". In which band will it answer loudest?
 
 # %% tags=["hide-input"]
 tiny = np.array([[0, -2, -1, 0, 1], [1, 0, 0, -1, 0], [0, 1, 0, 0, -1]])
@@ -330,20 +338,22 @@ explore(
 )
 
 # %% [markdown]
-# A network is a chain of such steps, called *layers*. The first layer of ours has six kernels. Kernel $k$ has the weights $w_{kc}$ and a *bias* $\beta_k$, and makes the map
+# A network is a chain of such steps, called *layers*. The first layer of ours has six kernels.
+# Kernel $k$ has the weights $w_{kc}$ and a *bias* $\beta_k$, and makes the map
 #
 # $$h_{kb} = \operatorname{ReLU}\Big(\sum_c w_{kc} Z_{cb} + \beta_k\Big), \qquad \operatorname{ReLU}(a) = \max(a, 0).$$
 #
-# The ReLU matters. Without it, each layer would only take weighted sums of weighted sums, and the whole network
-# could do no more than LDA.
+# The ReLU matters. Without it, each layer would only take weighted sums of weighted sums, and the
+# whole network could do no more than LDA.
 #
 # ## The network
 #
-# The first layer has dealt with *where*. A second convolution deals with *which band*: each of its twelve kernels
-# looks at two neighbouring bands of all six maps, and moves two bands at a time. What is left is laid out in a
-# row and passed to a *dense* layer of 50 *units*. Each unit takes a weighted sum of the whole row, adds a bias, and applies
-# the ReLU. The last layer makes one such sum $a_k$ for each class, and the *softmax*, $p_k = e^{a_k} / \sum_j e^{a_j}$, turns
-# those into probabilities.
+# The first layer has dealt with *where*. A second convolution deals with *which band*: each of its
+# twelve kernels looks at two neighbouring bands of all six maps, and moves two bands at a time.
+# What is left is laid out in a row and passed to a *dense* layer of 50 *units*. Each unit takes a
+# weighted sum of the whole row, adds a bias, and applies the ReLU. The last layer makes one such
+# sum $a_k$ for each class, and the *softmax*, $p_k = e^{a_k} / \sum_j e^{a_j}$, turns those into
+# probabilities.
 
 # %% tags=["hide-input"]
 stages = [
@@ -362,9 +372,10 @@ show(
 )
 
 # %% [markdown]
-# *Keras* is a library that builds a network from its layers, and trains it. `Conv2D` takes the number of kernels and their
-# shape, `strides` says how far they move, and `**start()` passes in the first weights. The one addition is *dropout*: during
-# training it silences a random half of the dense units at each step, so that no answer can rest on just a few.
+# *Keras* is a library that builds a network from its layers, and trains it. `Conv2D` takes the
+# number of kernels and their shape, `strides` says how far they move, and `**start()` passes in the
+# first weights. The one addition is *dropout*: during training it silences a random half of the
+# dense units at each step, so that no answer can rest on just a few.
 
 # %%
 from mibci_helpers.models.network import NetworkClassifier, load_keras
@@ -414,10 +425,11 @@ def five_layer_cnn(input_shape, n_classes):  # the paper counts the image too
 
 
 # %% [markdown]
-# Training nudges every weight, again and again, in the direction that lowers the *loss*. Ours is the cross-entropy,
-# the mean of $-\log p$ for the true class, which is small when the network is right and sure. The *optimiser*, Adam,
-# sets the size of each nudge. `NetworkClassifier` gives all this the usual `fit` and `predict`. An *epoch* here is one
-# pass over the training trials, and we take the paper's 1600.
+# Training nudges every weight, again and again, in the direction that lowers the *loss*. Ours is
+# the cross-entropy, the mean of $-\log p$ for the true class, which is small when the network is
+# right and sure. The *optimiser*, Adam, sets the size of each nudge. `NetworkClassifier` gives all
+# this the usual `fit` and `predict`. An *epoch* here is one pass over the training trials, and we
+# take the paper's 1600.
 
 # %%
 cnn = NetworkClassifier(five_layer_cnn, epochs=1600, random_state=seed)
@@ -428,11 +440,13 @@ print(f"Training trials:  {cnn.score(Z[train], y[train]):.0%} of {len(train)}")
 print(f"Test trials:      {cnn.score(Z[test], y[test]):.0%} of {len(test)}")
 
 # %% [markdown]
-# With far more weights than trials, the network can learn its training set by heart, so the first score says nothing.
+# With far more weights than trials, the network can learn its training set by heart, so the first
+# score says nothing.
 #
 # ### One trial's journey
 #
-# A trained network is only a chain of functions. We can call them one at a time, and keep what comes out of each.
+# A trained network is only a chain of functions. We can call them one at a time, and keep what
+# comes out of each.
 
 # %%
 journey = [Z[test[:1]]]  # a batch of one trial
@@ -479,11 +493,12 @@ lesson.show(
 # %% [markdown]
 # ## Did it find the hand?
 #
-# A first-layer kernel has a weight for each electrode, so we can draw it on the scalp. But on real EEG nobody knows
-# what the right map is. In the simulator we do. So we simulate right hand against rest, and train the same network.
+# A first-layer kernel has a weight for each electrode, so we can draw it on the scalp. But on real
+# EEG nobody knows what the right map is. In the simulator we do. So we simulate right hand against
+# rest, and train the same network.
 #
-# As with CSP, the map to read is not the weights but their {term}`pattern <Spatial pattern>`: the weights times the
-# covariance of what they weigh {cite:p}`haufe2014`.
+# As with CSP, the map to read is not the weights but their {term}`pattern <Spatial pattern>`: the
+# weights times the covariance of what they weigh {cite:p}`haufe2014`.
 
 # %%
 from sklearn.base import clone
@@ -542,13 +557,15 @@ say(
 )
 
 # %% [markdown]
-# So it can find the hand, roughly, although nobody told it where or in which band to look. But nothing makes *every* kernel useful, and another `seed`
-# deals the roles out differently. When a paper shows one convincing kernel, ask to see the others.
+# So it can find the hand, roughly, although nobody told it where or in which band to look. But
+# nothing makes *every* kernel useful, and another `seed` deals the roles out differently. When a
+# paper shows one convincing kernel, ask to see the others.
 #
 # ## What the image cannot see
 #
-# Why is CSP's map so sharp? Suppose that a loud source reaches two electrodes equally, and that a faint rhythm, which
-# imagery switches off, reaches only the first. There are two orders in which to work.
+# Why is CSP's map so sharp? Suppose that a loud source reaches two electrodes equally, and that a
+# faint rhythm, which imagery switches off, reaches only the first. There are two orders in which to
+# work.
 
 # %% tags=["hide-input"]
 imagining = np.arange(40) % 2 == 1
@@ -587,17 +604,20 @@ show(
 )
 
 # %% [markdown]
-# CSP mixes the *signals* and then takes the power. The network is given the powers, and can only mix those:
+# CSP mixes the *signals* and then takes the power. The network is given the powers, and can only
+# mix those:
 #
 # $$\text{CSP: } \log \operatorname{var}\Big(\sum_c w_c x_c\Big), \qquad \text{CNN: } \sum_c w_c \log \operatorname{var}(x_c).$$
 #
-# So the network is free to choose its band, but it cannot cancel a loud neighbour. Which will matter more?
+# So the network is free to choose its band, but it cannot cancel a loud neighbour. Which will
+# matter more?
 #
 # ## The experiment
 #
-# The network meets two rivals, with each block of trials held out in turn. One is the primer's CSP and LDA, in the
-# band that the paper gives it. The other is *logistic regression*, a linear classifier much like LDA, on the network's own
-# image. It tells us how much is due to the image, and how much to the network.
+# The network meets two rivals, with each block of trials held out in turn. One is the primer's CSP
+# and LDA, in the band that the paper gives it. The other is *logistic regression*, a linear
+# classifier much like LDA, on the network's own image. It tells us how much is due to the image,
+# and how much to the network.
 
 # %%
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -645,8 +665,9 @@ lesson.show(
 # %% [markdown]
 # ## The answer
 #
-# One person can flatter a method. The paper's recordings are public, but we could not download them, so we ran its comparisons on nine PhysioNet subjects. That is a hard test: the
-# network gets about 30 training trials there, and about 250 in the paper.
+# One person can flatter a method. The paper's recordings are public, but we could not download
+# them, so we ran its comparisons on nine PhysioNet subjects. That is a hard test: the network gets
+# about 30 training trials there, and about 250 in the paper.
 
 # %% tags=["hide-input"]
 stored = select(
@@ -698,11 +719,13 @@ tables.show_differences(
 )
 
 # %% [markdown]
-# The network had two handicaps here: few trials, and an image that cannot cancel noise. [The replication](../replications/spatial-frequency-cnn.py)
-# has the paper's three ways of splitting, two forms of CSP that choose their own bands, and what more trials do.
+# The network had two handicaps here: few trials, and an image that cannot cancel noise. [The
+# replication](../replications/spatial-frequency-cnn.py) has the paper's three ways of splitting,
+# two forms of CSP that choose their own bands, and what more trials do.
 #
-# For the record, here is the *deeper* network of the figure's second row, which the paper uses for one comparison. It has six wider bands, three
-# dense layers, a smoother cousin of the ReLU called ELU, and another optimiser.
+# For the record, here is the *deeper* network of the figure's second row, which the paper uses for
+# one comparison. It has six wider bands, three dense layers, a smoother cousin of the ReLU called
+# ELU, and another optimiser.
 
 # %% tags=["shared"]
 WIDE_BANDS = [(low, low + 6) for low in range(4, 35, 6)]
@@ -717,14 +740,14 @@ def deep_cnn(input_shape, n_classes):
 # %% [markdown]
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page. To try another person, change `subject` and run it again. This book
-# uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page. To try another person, change `subject` and run it again.
+# This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Count the weights
 #
-# From the drawing of the network, work out how many numbers it has to learn, biases included. Which layer holds
-# most of them?
+# From the drawing of the network, work out how many numbers it has to learn, biases included. Which
+# layer holds most of them?
 #
 # ```pycon
 # >>> n_weights(n_electrodes=21, n_classes=2)
@@ -732,7 +755,8 @@ def deep_cnn(input_shape, n_classes):
 # ```
 #
 # ```{dropdown} Hint
-# Ask of each kernel or unit how many numbers it sees at once. Does sliding give a kernel any more weights?
+# Ask of each kernel or unit how many numbers it sees at once. Does sliding give a kernel any more
+# weights?
 # ```
 
 
@@ -751,8 +775,8 @@ def n_weights(n_electrodes, n_classes):
 
 
 # %% [markdown] tags=["solution"]
-# The dense layer holds 3,050, nearly nine tenths. The convolutions are cheap, because they use the same weights at every
-# position.
+# The dense layer holds 3,050, nearly nine tenths. The convolutions are cheap, because they use the
+# same weights at every position.
 
 
 # %% tags=["check"]
@@ -779,8 +803,9 @@ def _():
 # %% [markdown]
 # ### 2. The first layer by hand
 #
-# Write the first convolution in NumPy, from its equation. `Z` has the shape (trials, electrodes, bands), `kernels` has
-# (kernels, electrodes), and `biases` has one entry for each kernel. Return the maps, as (trials, kernels, bands).
+# Write the first convolution in NumPy, from its equation. `Z` has the shape (trials, electrodes,
+# bands), `kernels` has (kernels, electrodes), and `biases` has one entry for each kernel. Return
+# the maps, as (trials, kernels, bands).
 #
 # ```pycon
 # >>> one_trial = np.array([[[0, -2, 1], [1, 0, 0], [0, 1, -1]]])
@@ -789,7 +814,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# You need no loop over the bands. Which familiar operation takes a weighted sum down every column of a matrix?
+# You need no loop over the bands. Which familiar operation takes a weighted sum down every column
+# of a matrix?
 # ```
 
 
@@ -804,8 +830,8 @@ def first_layer(Z, kernels, biases):
 
 
 # %% [markdown] tags=["solution"]
-# This convolution is a matrix product. Sharing the weights between the bands is a bet that a place on the scalp which
-# matters in one band will matter in others.
+# This convolution is a matrix product. Sharing the weights between the bands is a bet that a place
+# on the scalp which matters in one band will matter in others.
 
 
 # %% tags=["check"]
@@ -836,8 +862,9 @@ def _():
 # %% [markdown]
 # ### 3. Two trials that the network cannot tell apart
 #
-# Write `twin`, which returns a changed copy of a trial, (electrodes, times). Its energy image must be exactly the same, and its
-# covariance matrix must not. If one class were the twins of the other, how would the network score? And CSP?
+# Write `twin`, which returns a changed copy of a trial, (electrodes, times). Its energy image must
+# be exactly the same, and its covariance matrix must not. If one class were the twins of the other,
+# how would the network score? And CSP?
 #
 # ```pycon
 # >>> pair = np.array([X[0], twin(X[0])])
@@ -846,7 +873,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# The image looks at one electrode at a time. What can you do to a signal without changing its variance?
+# The image looks at one electrode at a time. What can you do to a signal without changing its
+# variance?
 # ```
 
 
@@ -863,9 +891,9 @@ def twin(trial):
 
 
 # %% [markdown] tags=["solution"]
-# The network would be at chance however many trials it had, since the two classes give it the same pictures. CSP would
-# find it easy: an electrode that moved with its neighbours now moves against them. The image keeps only the diagonal of
-# each band's covariance matrix.
+# The network would be at chance however many trials it had, since the two classes give it the same
+# pictures. CSP would find it easy: an electrode that moved with its neighbours now moves against
+# them. The image keeps only the diagonal of each band's covariance matrix.
 
 
 # %% tags=["check"]
@@ -891,10 +919,11 @@ def _():
 # %% [markdown]
 # ### 4. Your turn: mix before you measure
 #
-# The network cannot cancel what the electrodes share, but you can do it first. Write `premix`, which replaces each
-# electrode by a mixture of electrodes, in the same way for every trial. Then run
-# `three_way_race(premix(X))`. Does the network gain? Settle on your mixture with PhysioNet's subject 1, where CSP is far ahead, and judge it on others. The check
-# asks only that a signal common to all the electrodes is weakened, and that a local one survives.
+# The network cannot cancel what the electrodes share, but you can do it first. Write `premix`,
+# which replaces each electrode by a mixture of electrodes, in the same way for every trial. Then
+# run `three_way_race(premix(X))`. Does the network gain? Settle on your mixture with PhysioNet's
+# subject 1, where CSP is far ahead, and judge it on others. The check asks only that a signal
+# common to all the electrodes is weakened, and that a local one survives.
 #
 # ```pycon
 # >>> premix(X).shape == X.shape
@@ -924,8 +953,9 @@ print(
 )
 
 # %% [markdown] tags=["solution"]
-# This is one split of one subject, so do not conclude much yet. Whatever the reference electrode picks up is added to every
-# channel. CSP can learn to undo that and the network cannot, so a contest between them is partly a contest between references.
+# This is one split of one subject, so do not conclude much yet. Whatever the reference electrode
+# picks up is added to every channel. CSP can learn to undo that and the network cannot, so a
+# contest between them is partly a contest between references.
 
 
 # %% tags=["check"]
@@ -946,18 +976,21 @@ def _():
 # ## Test yourself
 #
 # ```{dropdown} If you listed the electrodes in another order, would the network do worse?
-# No. Each first-layer kernel spans all the rows, so reordering them only reorders its weights. Reordering the
-# *bands* would change things, since the second layer pairs neighbours.
+# No. Each first-layer kernel spans all the rows, so reordering them only reorders its weights.
+# Reordering the *bands* would change things, since the second layer pairs neighbours.
 # ```
 #
 # ```{dropdown} One electrode's amplifier has twice the gain of the others. What happens to the standardised image?
-# Nothing. The gain adds the same constant to that row of every trial's logarithm, and subtracting the mean removes it.
+# Nothing. The gain adds the same constant to that row of every trial's logarithm, and subtracting
+# the mean removes it.
 # ```
 #
 # ```{dropdown} The network gets all its training trials right. Has it found the motor rhythm?
-# You cannot tell. With thousands of weights and a few dozen trials, it would do so with shuffled labels too.
+# You cannot tell. With thousands of weights and a few dozen trials, it would do so with shuffled
+# labels too.
 # ```
 #
 # ```{dropdown} The paper standardises over all trials, test trials included. Why is that a smaller fault than fitting CSP to all trials?
-# Standardising uses no labels, so it cannot carry the answers over to the test trials. CSP uses them.
+# Standardising uses no labels, so it cannot carry the answers over to the test trials. CSP uses
+# them.
 # ```

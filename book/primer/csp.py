@@ -1,10 +1,11 @@
 # %% [markdown]
 # # From covariance to a first decoder
 #
-# **Every electrode hears a mixture of the whole brain. Can we unmix the part that reacts to imagery?**
+# **Every electrode hears a mixture of the whole brain. Can we unmix the part that reacts to
+# imagery?**
 #
-# Often we can, by adding the electrodes together with well-chosen weights. The method of *common spatial
-# patterns* (CSP) learns the weights whose sum is strong in one class and weak in the other
+# Often we can, by adding the electrodes together with well-chosen weights. The method of *common
+# spatial patterns* (CSP) learns the weights whose sum is strong in one class and weak in the other
 # {cite:p}`ramoser2000,blankertz2008`.
 
 # %% tags=["hide-input"]
@@ -69,9 +70,10 @@ show(
 )
 
 # %% [markdown]
-# **It is good for** two classes that differ in the power of a known band. It trains in milliseconds, and
-# each of this book's four papers either builds on it or sets out to replace it. **It is poor with** few
-# trials or dirty ones, since it takes anything that differs between the classes, even by chance.
+# **It is good for** two classes that differ in the power of a known band. It trains in
+# milliseconds, and each of this book's four papers either builds on it or sets out to replace it.
+# **It is poor with** few trials or dirty ones, since it takes anything that differs between the
+# classes, even by chance.
 #
 # ```{admonition} You will learn
 # - Why a trial's covariance matrix holds the power of every mixture of its channels.
@@ -79,8 +81,8 @@ show(
 # - Which scalp maps may be read as brain activity, and which may not.
 # - To build a decoder from CSP and linear discriminant analysis, and test it on unseen trials.
 #
-# **Before you start:** [EEG and motor imagery](eeg.py), and eigenvectors. **Time:** about 40 minutes,
-# and the exercises.
+# **Before you start:** [EEG and motor imagery](eeg.py), and eigenvectors. **Time:** about 40
+# minutes, and the exercises.
 # ```
 #
 # ## The data
@@ -96,8 +98,9 @@ n_draws = 10  # how many random draws the last exercise averages
 hand_off("csp", globals(), n_draws=(1, 10, 50))
 
 # %% [markdown]
-# We keep 8–30 Hz, from 0.5 to 2.5 s after each cue. Before looking at anything, we put some trials aside to
-# test on. `clean_folds` divides the trials into *blocks*, such as runs, and we hold out the last.
+# We keep 8–30 Hz, from 0.5 to 2.5 s after each cue. Before looking at anything, we put some trials
+# aside to test on. `clean_folds` divides the trials into *blocks*, such as runs, and we hold out
+# the last.
 
 # %%
 import numpy as np
@@ -125,15 +128,15 @@ lesson.describe(
 # %% [markdown]
 # ## Covariance
 #
-# A trial is a matrix $X$ with a row for each channel and a column for each of $T$ samples. After the
-# band-pass filter the rows have no mean, so the trial's {term}`covariance matrix` is
+# A trial is a matrix $X$ with a row for each channel and a column for each of $T$ samples. After
+# the band-pass filter the rows have no mean, so the trial's {term}`covariance matrix` is
 #
 # $$C = \frac{1}{T} X X^\top.$$
 #
 # Its diagonal holds each channel's power. The other entries say how far two channels move together.
 #
-# A {term}`spatial filter` is a vector $w$ with one weight for each channel. It turns the trial into a
-# single signal $w^\top X$, whose power is
+# A {term}`spatial filter` is a vector $w$ with one weight for each channel. It turns the trial into
+# a single signal $w^\top X$, whose power is
 #
 # $$\frac{1}{T} (w^\top X)(w^\top X)^\top = w^\top C\, w.$$
 #
@@ -186,14 +189,14 @@ toy_a, toy_b = np.cov(toy[0]), np.cov(toy[1])
 
 # %% [markdown]
 # Plot one electrode against the other, and each class is a cloud whose shape is its covariance. A
-# spatial filter is a direction, and its output is the shadow of the cloud on that direction. We want
-# the direction in which one shadow is long and the other short. That is, we want the share of the
-# power that belongs to class $a$,
+# spatial filter is a direction, and its output is the shadow of the cloud on that direction. We
+# want the direction in which one shadow is long and the other short. That is, we want the share of
+# the power that belongs to class $a$,
 #
 # $$\lambda(w) = \frac{w^\top C_a w}{w^\top (C_a + C_b)\, w},$$
 #
-# to be as near 1 as possible, or as near 0. A share of one half is useless. Guess first: is the best
-# direction along the clouds, or across them?
+# to be as near 1 as possible, or as near 0. A share of one half is useless. Guess first: is the
+# best direction along the clouds, or across them?
 
 
 # %% tags=["hide-input"]
@@ -262,14 +265,14 @@ explore(
 )
 
 # %% [markdown]
-# The best directions lie almost *across* the clouds, where the variance is small. Each subtracts one
-# electrode from the other in just the proportion that cancels one source. Principal component
+# The best directions lie almost *across* the clouds, where the variance is small. Each subtracts
+# one electrode from the other in just the proportion that cancels one source. Principal component
 # analysis, which seeks the most variance, would have chosen the direction that tells us least.
 #
 # With dozens of channels we cannot try every direction. Two steps find the best ones exactly.
 #
-# **Whiten.** Decompose $C_a + C_b = U D U^\top$, and let $P = D^{-1/2} U^\top$. This stretches space
-# until the two classes together have the same power in every direction:
+# **Whiten.** Decompose $C_a + C_b = U D U^\top$, and let $P = D^{-1/2} U^\top$. This stretches
+# space until the two classes together have the same power in every direction:
 #
 # $$P C_a P^\top + P C_b P^\top = I.$$
 #
@@ -321,12 +324,13 @@ show(
 
 # %% [markdown]
 # Papers usually write the two steps as one *generalised eigenvalue problem*,
-# $C_a w = \lambda\,(C_a + C_b)\, w$. It is what you get by setting the gradient of $\lambda(w)$ to zero.
+# $C_a w = \lambda\,(C_a + C_b)\, w$. It is what you get by setting the gradient of $\lambda(w)$ to
+# zero.
 #
 # ## CSP on the EEG
 #
-# The same function works on any number of channels. The useful filters are at the two ends, so we keep
-# up to three pairs: the first and the last, then the second and the last but one, and so on.
+# The same function works on any number of channels. The useful filters are at the two ends, so we
+# keep up to three pairs: the first and the last, then the second and the last but one, and so on.
 
 # %%
 all_filters, shares = csp(Ca, Cb)
@@ -367,7 +371,7 @@ lesson.show(
 )
 
 # %% [markdown]
-# Here is what the two outermost filters make of some test trials. Look at the *width* of the traces.
+# Here is what the two outermost filters make of some test trials. Look at how far the traces swing.
 
 # %% tags=["hide-input"]
 some = np.concatenate([test[y[test] == name][:3] for name in names])
@@ -386,8 +390,8 @@ top.set_xticks((np.arange(len(some)) + 0.5) * length, map(literal, y[some]))
 ax.set_xlabel("Time, with the trials laid end to end (s)")
 lesson.show(
     figure,
-    f"**If CSP has found something real, the upper trace is wider in `{names[0]}` and the lower one in "
-    f"`{names[1]}`.** These are the first test trials of each class.",
+    f"**If CSP has found something real, the upper trace swings further in `{names[0]}` and the lower one in "
+    f"`{names[1]}`.** These are the first test trials of each class. If a trace looks the same in both, its filter was misled in training; we shall see one way in which that happens.",
     "Two oscillating traces, each running through a few trials of one class and then of the other.",
 )
 
@@ -395,10 +399,10 @@ lesson.show(
 # ### Filters and patterns
 #
 # It is tempting to draw a filter on the scalp and read it as "where the activity is". But a filter
-# has two jobs, to collect its source and to cancel all the others, so it can give a large weight to an
-# electrode that hears only noise. The map to read is the {term}`spatial pattern`: how the filter's
-# output shows up at each electrode {cite:p}`haufe2014`. It is the covariance of each channel with that
-# output,
+# has two jobs, to collect its source and to cancel all the others, so it can give a large weight to
+# an electrode that hears only noise. The map to read is the {term}`spatial pattern`: how the
+# filter's output shows up at each electrode {cite:p}`haufe2014`. It is the covariance of each
+# channel with that output,
 #
 # $$a \propto (C_a + C_b)\, w,$$
 #
@@ -428,9 +432,10 @@ lesson.show(
 
 # %% [markdown]
 # Patterns are your check that the decoder is listening to the motor cortex. For hands, hope for one
-# smooth patch near C3 and one near C4 (the outer white dots). A pattern at the back of the head is visual alpha, one at the
-# forehead is the eyes, and one at a single electrode on the rim is muscle or a bad contact. CSP cannot
-# tell these from motor imagery: it takes anything that differs between the training trials.
+# smooth patch near C3 and one near C4 (the outer white dots). A pattern at the back of the head is
+# visual alpha, one at the forehead is the eyes, and one at a single electrode on the rim is muscle
+# or a bad contact. CSP cannot tell these from motor imagery: it takes anything that differs between
+# the training trials.
 #
 # ## From filters to a decision
 #
@@ -438,12 +443,12 @@ lesson.show(
 #
 # $$f_k = \log \big(w_k^\top C\, w_k\big).$$
 #
-# Power is skewed, with a long tail of large values. Its logarithm is nearer to a bell curve, which is
-# what the classifier assumes.
+# Power is skewed, with a long tail of large values. Its logarithm is nearer to a bell curve, which
+# is what the classifier assumes.
 #
 # *Linear discriminant analysis* ({term}`LDA`) takes the two classes to be Gaussian clouds with the
-# means $m_a$ and $m_b$ and a common covariance $S$. If the classes are equally likely, the best rule
-# is then to answer $a$ when
+# means $m_a$ and $m_b$ and a common covariance $S$. If the classes are equally likely, the best
+# rule is then to answer $a$ when
 #
 # $$v^\top \Big(f - \frac{m_a + m_b}{2}\Big) > 0, \qquad v = S^{-1} (m_a - m_b).$$
 #
@@ -518,10 +523,10 @@ say(
 # %% [markdown]
 # ## The whole decoder in one line
 #
-# The package's `CSP` finds the same filters as ours, and scikit-learn has the same LDA. A *pipeline* chains
-# them, so that fitting it fits both on the same trials. `cross_val_predict` then holds out each block in turn,
-# with a fresh fit every time. Was the unmixing worth it? To see, we also skip CSP, and give the classifier
-# the log power of each channel.
+# The package's `CSP` finds the same filters as ours, and scikit-learn has the same LDA. A
+# *pipeline* chains them, so that fitting it fits both on the same trials. `cross_val_predict` then
+# holds out each block in turn, with a fresh fit every time. Was the unmixing worth it? To see, we
+# also skip CSP, and give the classifier the log power of each channel.
 
 # %%
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
@@ -530,7 +535,7 @@ from sklearn.pipeline import make_pipeline
 
 from mibci_helpers.features.csp import CSP
 
-decoder = make_pipeline(CSP(n_pairs), LDA(priors=[0.5, 0.5]))
+decoder = make_pipeline(CSP(n_pairs), LDA())
 with_csp = cross_val_predict(decoder, X, y, cv=folds)
 
 channel_power = np.log(X.var(axis=-1) + 1e-12)
@@ -552,6 +557,10 @@ lesson.show(
 )
 
 # %% [markdown]
+# That baseline had to sift every channel. Someone who knows the anatomy can pick two electrodes, as
+# we did in the last chapter, and for a textbook subject those can do as well as CSP. Its merit is
+# that nobody has to tell it where to look.
+#
 # ## Where CSP needs help
 #
 # | Limit | Remedy | In this book |
@@ -572,14 +581,14 @@ lesson.show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page.
 #
 # ### 1. Power without the samples
 #
 # Write `powers`, which takes filters of shape (filters, channels) and covariances of shape (trials,
-# channels, channels), and returns every $w^\top C w$, with the shape (trials, filters). In the example, why
-# is the sum of the two channels so much stronger than their difference?
+# channels, channels), and returns every $w^\top C w$, with the shape (trials, filters). In the
+# example, why is the sum of the two channels so much stronger than their difference?
 #
 # ```pycon
 # >>> sum_and_difference = np.array([[1.0, 1], [1, -1]])
@@ -628,8 +637,9 @@ def _():
 # %% [markdown]
 # ### 2. Recover the mixing matrix
 #
-# Write `patterns`, which returns the pattern of each filter in a row, scaled to length 1. In the made-up
-# head we know the truth. Which resemble the columns of `mixing`: the rows of `toy_filters`, or their patterns?
+# Write `patterns`, which returns the pattern of each filter in a row, scaled to length 1. In the
+# made-up head we know the truth. Which resemble the columns of `mixing`: the rows of `toy_filters`,
+# or their patterns?
 #
 # ```pycon
 # >>> half = np.array([[1.5, 2], [2, 5]])
@@ -658,8 +668,8 @@ print("Pattern 1:", patterns(toy_filters, toy_a, toy_b)[0].round(2))
 print("Filter 1: ", (toy_filters[0] / np.linalg.norm(toy_filters[0])).round(2))
 
 # %% [markdown] tags=["solution"]
-# The pattern finds the source, up to its sign. The filter stands at right angles to the *other* source, which
-# it cancels.
+# The pattern finds the source, up to its sign. The filter stands at right angles to the *other*
+# source, which it cancels.
 
 
 # %% tags=["check"]
@@ -688,8 +698,8 @@ def _():
 #
 # $$C(s) = (1 - s)\, C + s\, \frac{\operatorname{tr} C}{n}\, I.$$
 #
-# Write `shrink`. How does $s$ change the ratio of the largest eigenvalue of `Ca` to the smallest, which
-# `np.linalg.cond` gives?
+# Write `shrink`. How does $s$ change the ratio of the largest eigenvalue of `Ca` to the smallest,
+# which `np.linalg.cond` gives?
 #
 # ```pycon
 # >>> shrink(np.array([[6.0, 2], [2, 2]]), s=0.5)
@@ -698,7 +708,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# The trace, $\operatorname{tr} C$, is the sum of the diagonal. Test yourself on $s = 0$ and $s = 1$.
+# The trace, $\operatorname{tr} C$, is the sum of the diagonal. Test yourself on $s = 0$ and
+# $s = 1$.
 # ```
 
 
@@ -717,8 +728,8 @@ for s in (0, 0.01, 0.1, 1):
     print(f"s = {s}: the ratio is {np.linalg.cond(shrink(Ca, s)):,.0f}")
 
 # %% [markdown] tags=["solution"]
-# Shrinkage lifts the weak directions most, so a filter can no longer exploit them. That holds back noise, and
-# also any real source that is weak.
+# Shrinkage lifts the weak directions most, so a filter can no longer exploit them. That holds back
+# noise, and also any real source that is weak.
 
 
 # %% tags=["check"]
@@ -728,7 +739,11 @@ def _():
     expect(
         shrink(matrix.copy(), 0), matrix, "With s = 0, nothing should change."
     )
-    found = shrink(matrix.copy(), 0.25)
+    given = matrix.copy()
+    found = shrink(given, 0.25)
+    assert np.array_equal(given, matrix), (
+        "You changed `C` itself. Return a new matrix."
+    )
     assert np.isclose(np.trace(found), 12), (
         "The total power, which is the trace, should not change."
     )
@@ -742,7 +757,8 @@ def _():
 # %% [markdown]
 # ### 4. How short can calibration be?
 #
-# Nobody enjoys recording training trials. This function tells how a decoder fares with only a few of them.
+# Nobody enjoys recording training trials. This function tells how a decoder fares with only a few
+# of them.
 
 
 # %%
@@ -758,9 +774,10 @@ def accuracy_with(model, n_each):
 
 
 # %% [markdown]
-# **Your turn:** write `my_decoder`, which returns a new, unfitted pipeline for covariances, and make it as good
-# as you can with five trials of each class. You might change the number of filters, CSP's `shrinkage`, or the
-# classifier. Settle on it with one subject, and judge it on others. There is no single right answer: the check
+# **Your turn:** write `my_decoder`, which returns a new, unfitted pipeline, and make it as good as
+# you can with five trials of each class. It is given covariances, so its `CSP` needs
+# `precomputed=True`. You might change the number of filters, CSP's `shrinkage`, or the classifier.
+# Settle on it with one subject, and judge it on others. There is no single right answer: the check
 # only asks that it learns an easy made-up task.
 #
 # ```pycon
@@ -769,7 +786,8 @@ def accuracy_with(model, n_each):
 # ```
 #
 # ```{dropdown} Hint
-# Count the numbers that the chapter's decoder must learn from those ten trials. Which could it do without?
+# Count the numbers that the chapter's decoder must learn from those ten trials. Which could it do
+# without?
 # ```
 
 
@@ -791,8 +809,9 @@ for n_each in (3, 5, 10):
     print(f"{n_each} of each class: usual {before:.0%}, mine {after:.0%}")
 
 # %% [markdown] tags=["solution"]
-# This is one answer of many, and the best differs between people. All these scores share the same few test
-# trials, so small gaps mean little. And if you chose your decoder by them, they are no longer a fair test of it.
+# This is one answer of many, and the best differs between people. All these scores share the same
+# few test trials, so small gaps mean little. And if you chose your decoder by them, they are no
+# longer a fair test of it.
 
 
 # %% tags=["check"]
@@ -822,13 +841,13 @@ def _():
 # ## Test yourself
 #
 # ```{dropdown} A filter has the share 0.05. Is it useless?
-# No, it is excellent: its output has 19 times more power in class $b$ than in class $a$. The useless
-# share is 0.5.
+# No, it is excellent: its output has 19 times more power in class $b$ than in class $a$. The
+# useless share is 0.5.
 # ```
 #
 # ```{dropdown} Why not give the filtered signal itself to LDA, without taking its variance?
-# Both clouds are centred on zero, so no line separates them. They differ in spread, and the variance
-# turns spread into position.
+# Both clouds are centred on zero, so no line separates them. They differ in spread, and the
+# variance turns spread into position.
 # ```
 #
 # ```{dropdown} One electrode's gain is doubled, in training and test trials alike. What happens to the features?

@@ -3,10 +3,10 @@
 #
 # **What changes in the EEG when you imagine a movement, and how can we see it?**
 #
-# Imagine clenching your right fist, and keep it still. Within about a second, a rhythm over the left
-# side of your brain grows weaker. Imagine the left fist, and the change moves to the right. A
-# brain-computer interface ({term}`BCI`) that can tell the two apart gives a person who cannot move a
-# way to steer a cursor or a wheelchair {cite:p}`wolpaw2002`.
+# Imagine clenching your right fist, and keep it still. Within about a second, a rhythm over the
+# left side of your brain grows weaker. Imagine the left fist, and the change moves to the right. A
+# brain-computer interface ({term}`BCI`) that can tell the two apart gives a person who cannot move
+# a way to steer a cursor or a wheelchair {cite:p}`wolpaw2002`.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -85,9 +85,9 @@ show(
 )
 
 # %% [markdown]
-# That is the ideal. The real change is a few millionths of a volt, under noise many times larger, and
-# in some people it cannot be found at all. In this chapter we start from the raw voltages and uncover
-# it. Every decoder in the book looks for the same thing.
+# That is the ideal. The real change is a few millionths of a volt, under noise many times larger,
+# and in some people it cannot be found at all. In this chapter we start from the raw voltages and
+# uncover it. Every decoder in the book looks for the same thing.
 #
 # ```{admonition} You will learn
 # - What an electrode measures, how electrodes are named, and what artefacts look like.
@@ -102,14 +102,15 @@ show(
 #
 # A *subject* sits in front of a screen, wearing a cap of electrodes. Every few seconds a *cue* says
 # which movement to imagine. The seconds around one cue are a *trial*, and the movement is its
-# *class*. A few minutes of trials without a break make a *run*, and the runs recorded without taking
-# the cap off make a *session*. In the PhysioNet recordings, the cue is a target at one edge of the
-# screen, which stays there throughout the imagery. So what the subject *sees* differs by class too.
+# *class*. A few minutes of trials without a break make a *run*, and the runs recorded without
+# taking the cap off make a *session*. In the PhysioNet recordings, the cue is a target at one edge
+# of the screen, which stays there throughout the imagery. So what the subject *sees* differs by
+# class too.
 #
-# Every chapter begins with the cell below, whose values you may change. `"auto"` takes real EEG from
-# PhysioNet {cite:p}`schalk2004,goldberger2000` if it is [on your disk](../reference/data.md), and simulated
-# EEG if not. On PhysioNet the default is subject 7, **the best of the nine** that this book uses. Most
-# people's EEG is less obliging, so come back and try another.
+# Every chapter begins with the cell below, whose values you may change. `"auto"` takes real EEG
+# from PhysioNet {cite:p}`schalk2004,goldberger2000` if it is [on your disk](../reference/data.md),
+# and simulated EEG if not. On PhysioNet the default is subject 7, **the best of the nine** that
+# this book uses. Most people's EEG is less obliging, so come back and try another.
 
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
@@ -155,17 +156,18 @@ lesson.describe(
 #
 # One neuron is far too weak to be seen from outside the head. But the large neurons of the cortex,
 # the brain's folded outer sheet, stand side by side and point the same way. When many thousands
-# receive input *in step*, their currents add up to some tens of microvolts (µV) at the scalp. So the
-# electroencephalogram (EEG) shows how synchronised a patch of cortex is, more than how busy it is.
+# receive input *in step*, their currents add up to some tens of microvolts (µV) at the scalp. So
+# the electroencephalogram (EEG) shows how synchronised a patch of cortex is, more than how busy it
+# is.
 #
 # Electrodes are named by the {term}`10–20 system`. The letters give the row, from the forehead
 # backwards: **Fp** (frontal pole), **F** (frontal), **C** (central), **P** (parietal) and **O**
-# (occipital), with **T** (temporal) at the sides and pairs such as FC in between. Odd numbers are on
-# the left, even numbers on the right, and **z** is the midline.
+# (occipital), with **T** (temporal) at the sides and pairs such as FC in between. Odd numbers are
+# on the left, even numbers on the right, and **z** is the midline.
 #
-# The C row lies over the *sensorimotor cortex*, the strip that moves and feels the body. Each side of
-# it serves the opposite side of the body: C3 is near the area for the right hand, C4 near that for
-# the left hand, and Cz above those for the feet.
+# The C row lies over the *sensorimotor cortex*, the strip that moves and feels the body. Each side
+# of it serves the opposite side of the body: C3 is near the area for the right hand, C4 near that
+# for the left hand, and Cz above those for the feet.
 
 # %% tags=["hide-input"]
 # Each site's distance from the top of the head, and its angle from the nose in degrees.
@@ -214,8 +216,8 @@ show(
 )
 
 # %% [markdown]
-# We shall follow those three. Amplifiers spell the names in different ways, such as `C3..` or `EEG C3`,
-# and `match_channels` knows them.
+# We shall follow those three. Amplifiers spell the names in different ways, such as `C3..` or
+# `EEG C3`, and `match_channels` knows them.
 
 # %%
 from mibci_helpers.data import match_channels
@@ -252,8 +254,8 @@ if motor != rows_of(["C3", "Cz", "C4"]):
 # | Mains electricity | A steady 50 or 60 Hz, which makes a trace look thick | Anywhere |
 # | Sweat, or a loose electrode | Slow drift, or sudden jumps | Often one channel |
 #
-# Artefacts do more than hide the signal. If the subject glances towards the cue, or tenses a muscle,
-# the artefact differs between the classes, and a decoder will gladly learn that instead.
+# Artefacts do more than hide the signal. If the subject glances towards the cue, or tenses a
+# muscle, the artefact differs between the classes, and a decoder will gladly learn that instead.
 
 # %% tags=["hide-input"]
 shown = rows_of(["Fp1", "Fz", "C3", "Cz", "C4", "Pz", "O1"])
@@ -288,11 +290,11 @@ lesson.show(
 # %% [markdown]
 # ## Rhythms and spectra
 #
-# The artefacts differ in speed, and so do the brain's own rhythms. The *power spectral density* says
-# how a signal's variance is shared among frequencies, in µV² per hertz. Welch's method estimates it
-# by cutting the signal into overlapping pieces, taking the squared Fourier transform of each, and
-# averaging. Pieces of $L$ seconds resolve frequencies $1/L$ Hz apart. Nothing above half the sampling
-# rate, the {term}`Nyquist frequency`, can be seen at all.
+# The artefacts differ in speed, and so do the brain's own rhythms. The *power spectral density*
+# says how a signal's variance is shared among frequencies, in µV² per hertz. Welch's method
+# estimates it by cutting the signal into overlapping pieces, taking the squared Fourier transform
+# of each, and averaging. Pieces of $L$ seconds resolve frequencies $1/L$ Hz apart. Nothing above
+# half the sampling rate, the {term}`Nyquist frequency`, can be seen at all.
 
 # %%
 from scipy import signal
@@ -338,7 +340,8 @@ lesson.show(
 )
 
 # %% [markdown]
-# EEG power falls with frequency, roughly as $1/f$. Three rhythms stand on that slope and matter here:
+# EEG power falls with frequency, roughly as $1/f$. Three rhythms stand on that slope and matter
+# here:
 #
 # | Rhythm | Band | Strongest over | Weakens when you |
 # |---|---|---|---|
@@ -350,12 +353,12 @@ lesson.show(
 #
 # ## Filtering
 #
-# A *band-pass filter* keeps one band and weakens the others. Keeping 8–30 Hz retains mu and beta, and
-# removes most of the drift, the blinks and the mains. It does not remove alpha, nor all muscle.
+# A *band-pass filter* keeps one band and weakens the others. Keeping 8–30 Hz retains mu and beta,
+# and removes most of the drift, the blinks and the mains. It does not remove alpha, nor all muscle.
 #
-# We use a Butterworth filter, whose *order* sets how steep its edges are. Any filter that sees only the
-# past delays the signal. Running it forwards and then backwards cancels the delay, but uses the future,
-# which a live BCI does not have.
+# We use a Butterworth filter, whose *order* sets how steep its edges are. Any filter that sees only
+# the past delays the signal. Running it forwards and then backwards cancels the delay, but uses the
+# future, which a live BCI does not have.
 
 
 # %%
@@ -365,8 +368,8 @@ def band_pass(x, band, order=5):
 
 
 # %% [markdown]
-# Before you look, make a guess: if the band were narrowed to 10–13 Hz, would the filtered trace swell and
-# fade more quickly, or more slowly?
+# Before you look, make a guess: if the band were narrowed to 10–13 Hz, would the filtered trace
+# swell and fade more quickly, or more slowly?
 
 
 # %% tags=["hide-input"]
@@ -428,8 +431,8 @@ error = (band_pass(X, (8, 30)) - filtered)[..., imagery]
 assert error.std() < 0.01 * filtered.std()
 
 # %% [markdown]
-# A band-passed signal has a mean of zero, so **its variance is its power in that band**. The rest of
-# the book leans on this: to measure a rhythm, filter and take the variance.
+# A band-passed signal has a mean of zero, so **its variance is its power in that band**. The rest
+# of the book leans on this: to measure a rhythm, filter and take the variance.
 #
 # ## Every electrode hears every source
 #
@@ -443,8 +446,8 @@ assert error.std() < 0.01 * filtered.std()
 #
 # A voltage is also always a difference. Each channel is measured against a {term}`reference`
 # electrode, and whatever that picks up enters every channel. With many electrodes spread over the
-# head, subtracting their mean at each instant removes what they all share. The result is the *common
-# average reference*.
+# head, subtracting their mean at each instant removes what they all share. The result is the
+# *common average reference*.
 
 
 # %%
@@ -473,15 +476,15 @@ say(
 # %% [markdown]
 # ## Desynchronisation
 #
-# A resting patch of sensorimotor cortex idles in step, and so makes a strong rhythm. Put to work, its
-# neurons fall out of step and the rhythm weakens. This is *event-related desynchronisation*
-# ({term}`ERD`). {cite:t}`pfurtscheller1999` measure it as the change of band power $P$ from its level
-# in a *baseline* before the cue:
+# A resting patch of sensorimotor cortex idles in step, and so makes a strong rhythm. Put to work,
+# its neurons fall out of step and the rhythm weakens. This is *event-related desynchronisation*
+# ({term}`ERD`). {cite:t}`pfurtscheller1999` measure it as the change of band power $P$ from its
+# level in a *baseline* before the cue:
 #
 # $$\operatorname{ERD}(t) = 100\,\% \times \frac{P(t) - P_\text{baseline}}{P_\text{baseline}}.$$
 #
-# Negative values are desynchronisation. The rhythm's phase at the cue differs from trial to trial, so
-# averaging the voltages would cancel it. **Square first, then average.**
+# Negative values are desynchronisation. The rhythm's phase at the cue differs from trial to trial,
+# so averaging the voltages would cancel it. **Square first, then average.**
 
 # %%
 baseline = (times >= -1.5) & (times < -0.25)
@@ -525,15 +528,15 @@ lesson.show(
 )
 
 # %% [markdown]
-# The textbook result for hands is a cross: imagining the right hand lowers the power most at C3, and
-# imagining the left hand most at C4. Often both sides fall, and the opposite side only falls further.
-# How well do these curves match?
+# The textbook result for hands is a cross: imagining the right hand lowers the power most at C3,
+# and imagining the left hand most at C4. Often both sides fall, and the opposite side only falls
+# further. How well do these curves match?
 #
 # ### In time and frequency
 #
-# We chose 8–30 Hz on trust. To see which frequencies react, take the spectrum in a sliding window and
-# compare each frequency with its own baseline. A one-second window resolves 1 Hz but blurs a second
-# of time. A shorter one does the reverse, and no window does both well.
+# We chose 8–30 Hz on trust. To see which frequencies react, take the spectrum in a sliding window
+# and compare each frequency with its own baseline. A one-second window resolves 1 Hz but blurs a
+# second of time. A shorter one does the reverse, and no window does both well.
 
 # %%
 second = round(sfreq)  # in samples
@@ -573,7 +576,7 @@ lesson.show(
     figure,
     "**Look for a band that stays blue for a second or more, and differs between the two rows.** "
     "Blue is desynchronisation. Blue in every panel, above all below 8 Hz, can mean that "
-    "the subject blinked in the baseline. Specks of either colour are noise.",
+    "the subject blinked in the baseline. Specks are noise, and a tall red streak is usually a burst of muscle in a trial or two.",
     "A grid of heat maps of frequency against time, with a row for each class and a column for each "
     "electrode.",
 )
@@ -581,8 +584,8 @@ lesson.show(
 # %% [markdown]
 # ### Over the scalp
 #
-# Averaging over the window leaves one number for each electrode. What the two classes share, such as
-# the response to seeing any cue, cannot help a decoder. Only their difference can.
+# Averaging over the window leaves one number for each electrode. What the two classes share, such
+# as the response to seeing any cue, cannot help a decoder. Only their difference can.
 
 # %% tags=["hide-input"]
 difference = change[names[0]] - change[names[1]]
@@ -634,7 +637,8 @@ lesson.show(
 
 # %% [markdown]
 # Drawing that line is decoding. We fixed the two electrodes in advance, though, and each still
-# hears many sources. [The next chapter](csp.py) lets the data choose a better mixture of all of them.
+# hears many sources. [The next chapter](csp.py) lets the data choose its own mixture of all of
+# them.
 #
 # ## What to take away
 #
@@ -646,13 +650,13 @@ lesson.show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page.
 #
 # ### 1. Power from a spectrum
 #
-# Write `power_between`, which turns a spectral density into the power, in µV², from `low` to `high` Hz,
-# both included. Compare your result for C3 in 8–30 Hz with the variance of `filtered` there.
+# Write `power_between`, which turns a spectral density into the power, in µV², from `low` to `high`
+# Hz, both included. Compare your result for C3 in 8–30 Hz with the variance of `filtered` there.
 #
 # ```pycon
 # >>> hertz = np.array([7.5, 8.0, 8.5, 9.0, 9.5])
@@ -680,8 +684,8 @@ print(f"Spectrum: {power_between(freqs, density[motor[0]], 8, 30):.1f} µV²")
 print(f"Variance: {filtered[:, motor[0]].var():.1f} µV²")
 
 # %% [markdown] tags=["solution"]
-# They differ a little, because the filter's edges are not sharp, and Welch's method weights the times
-# unevenly.
+# They differ a little, because the filter's edges are not sharp, and Welch's method weights the
+# times unevenly.
 
 
 # %% tags=["check"]
@@ -694,7 +698,7 @@ def _():
     expect(
         power(1, [9, 0, 2, 4, 0, 9], 1, 4),
         6,
-        "Add up the values inside the band, and no others.",
+        "Add up the values inside the band, and no others. Read the step from `freqs`.",
     )
     expect(
         power(1, [9, 1, 2, 4, 9], 1, 3),
@@ -711,9 +715,9 @@ def _():
 # %% [markdown]
 # ### 2. Flag the artefacts
 #
-# A common rule drops a trial if the voltage of *any* channel spans more than some limit, from its lowest
-# point to its highest. Write `is_suspect`, which returns one Boolean for each trial. How many trials do
-# limits of 100, 200 and 400 µV flag in `X`, and how many in `filtered`?
+# A common rule drops a trial if the voltage of *any* channel spans more than some limit, from its
+# lowest point to its highest. Write `is_suspect`, which returns one Boolean for each trial. How
+# many trials do limits of 100, 200 and 400 µV flag in `X`, and how many in `filtered`?
 #
 # ```pycon
 # >>> calm, blink = [[0, 5, 0], [0, -5, 0]], [[0, 5, 0], [0, 150, 0]]
@@ -763,6 +767,13 @@ def _():
         "A constant offset is not a swing. Measure each channel's own span over time."
     )
     assert flags[2], "One bad channel is enough."
+    slow, at_limit = answered(
+        is_suspect(np.array([[[0, 6, 12]], [[0, 5, 10]]]), 10)
+    )
+    assert slow, (
+        "A slow drift counts too. Compare the highest sample with the lowest, and not with its neighbour."
+    )
+    assert not at_limit, "A span equal to the limit is allowed."
 
 
 # %% [markdown]
@@ -779,7 +790,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# If every electrode heard exactly the same thing, what should come out? What does that say about the weights?
+# If every electrode heard exactly the same thing, what should come out? What does that say about
+# the weights?
 # ```
 
 
@@ -803,8 +815,8 @@ for title, x in [("Plain", filtered[:, motor[0]]), ("Laplacian", w @ filtered)]:
     print(f"{title}: the classes' powers have the ratio {first / other:.2f}")
 
 # %% [markdown] tags=["solution"]
-# The further that ratio is from 1, the easier the classes are to tell apart. The next chapter finds the
-# weights that take it furthest.
+# The further that ratio is from 1, the easier the classes are to tell apart. The next chapter finds
+# the weights that take it furthest.
 
 
 # %% tags=["check"]
@@ -826,8 +838,8 @@ def _():
 # %% [markdown]
 # ### 4. A filter that cannot see the future
 #
-# Write `causal_band_pass`, which runs the same Butterworth filter forwards only, as a live BCI must. Give
-# both filters the burst below, and plot the outputs. When does each first respond?
+# Write `causal_band_pass`, which runs the same Butterworth filter forwards only, as a live BCI
+# must. Give both filters the burst below, and plot the outputs. When does each first respond?
 #
 # ```pycon
 # >>> burst = np.sin(2 * np.pi * 10 * times) * (times >= 0) * (times < 1)
@@ -891,15 +903,27 @@ def _():
     assert max(low, high) < 0.01, (
         "Waves below and above `band` should be removed."
     )
+    rows = np.random.default_rng(0).normal(size=(2, 200))
+    sos = signal.butter(2, (8, 30), "bandpass", fs=sfreq, output="sos")
+    advice = (
+        "Filter once, along the last axis, with the `order` that you are given."
+    )
+    expect(
+        causal_band_pass(rows, (8, 30), 2),
+        signal.sosfilt(sos, rows),
+        advice,
+        1e-4,
+    )
 
 
 # %% [markdown]
 # ### 5. Your turn: one number for each trial
 #
-# Design your own feature. `my_feature` takes unfiltered trials, such as `X`, and returns one number for each,
-# which should be high in one class and low in the other. The band, the electrodes, the reference and the window
-# are all yours. Judge it by how far apart the classes' means are, in standard deviations. Then freeze it, and
-# try two other subjects. There is no single right answer: the check only asks for a measure of each trial's rhythms.
+# Design your own feature. `my_feature` takes unfiltered trials, such as `X`, and returns one number
+# for each, which should be high in one class and low in the other. The band, the electrodes, the
+# reference and the window are all yours. Judge it by how far apart the classes' means are, in
+# standard deviations. Then freeze it, and try two other subjects. There is no single right answer:
+# the check only asks for a measure of each trial's rhythms.
 #
 # ```pycon
 # >>> my_feature(X[:5]).shape
@@ -907,7 +931,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# A drowsy minute raises the power everywhere. What could you compare one electrode with, to cancel that?
+# A drowsy minute raises the power everywhere. What could you compare one electrode with, to cancel
+# that?
 # ```
 
 
@@ -930,9 +955,10 @@ print(f"The classes are {apart:.1f} standard deviations apart.")
 print(f"Luck alone often gives {np.sqrt(1 / len(a) + 1 / len(b)):.1f}.")
 
 # %% [markdown] tags=["solution"]
-# This is one answer of many. The best band usually differs between people, which is why [one of the four
-# papers](../papers/spatial-frequency-cnn.py) learns it. And if you tried ten features and kept the best, the
-# same trials can no longer test it: [the chapter on evaluation](evaluation.py) shows why.
+# This is one answer of many. The best band usually differs between people, which is why [one of the
+# four papers](../papers/spatial-frequency-cnn.py) learns it. And if you tried ten features and kept
+# the best, the same trials can no longer test it: [the chapter on evaluation](evaluation.py) shows
+# why.
 
 
 # %% tags=["check"]
@@ -965,8 +991,8 @@ def _():
 # ```
 #
 # ```{dropdown} You average the 8–30 Hz voltages of a hundred trials and get a nearly flat line. Is there no rhythm?
-# There may be a strong one. Its phase differs from trial to trial, so the voltages cancel. Average the
-# squared voltages instead.
+# There may be a strong one. Its phase differs from trial to trial, so the voltages cancel. Average
+# the squared voltages instead.
 # ```
 #
 # ```{dropdown} A rhythm's amplitude halves. What is the ERD?
@@ -979,5 +1005,6 @@ def _():
 # ```
 #
 # ```{dropdown} A decoder is nearly perfect, and relies on activity below 4 Hz at F7 and F8. What has it probably learnt?
-# Eye movements. Those electrodes lie beside the eyes, and the subject may be looking towards the cue.
+# Eye movements. Those electrodes lie beside the eyes, and the subject may be looking towards the
+# cue.
 # ```

@@ -3,8 +3,9 @@
 #
 # **A decoder scores 75%. Should you believe that it works?**
 #
-# A score is a prediction: *this is how often it will be right on trials that nobody has recorded yet*. EEG makes
-# that prediction easy to get wrong, since trials are few, features are many, and neighbouring moments look alike.
+# A score is a prediction: *this is how often it will be right on trials that nobody has recorded
+# yet*. EEG makes that prediction easy to get wrong, since trials are few, features are many, and
+# neighbouring moments look alike.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -57,9 +58,9 @@ show(
 )
 
 # %% [markdown]
-# Luck is only the first trap. In this chapter we lift the *average* score above chance with labels that mean
-# nothing, in three ways that each look reasonable in code. Then we set out the rules by which the rest of the
-# book judges four papers, and itself.
+# Luck is only the first trap. In this chapter we lift the *average* score above chance with labels
+# that mean nothing, in three ways that each look reasonable in code. Then we set out the rules by
+# which the rest of the book judges four papers, and itself.
 #
 # ```{admonition} You will learn
 # - How well guessing can do on few trials, and how to put an interval on an accuracy.
@@ -89,8 +90,8 @@ hand_off(
 )
 
 # %% [markdown]
-# We use the last chapter's decoder, CSP and LDA, on the trials' covariances. Try PhysioNet's subject 5
-# afterwards, to see what the same tests say about a weak result.
+# We use the last chapter's decoder, CSP and LDA, on the trials' covariances. Try PhysioNet's
+# subject 5 afterwards, to see what the same tests say about a weak result.
 
 # %%
 import numpy as np
@@ -123,16 +124,17 @@ print(f"{observed:.1%} on {n_trials} trials of {n_classes} classes")
 # %% [markdown]
 # ## Chance is a range
 #
-# Guessing among $K$ equally frequent classes is right $1/K$ of the time *on average*. On $n$ trials,
-# the number of lucky guesses follows a binomial distribution, which is wide when $n$ is small
-# {cite:p}`combrisson2015`. To claim that a decoder works, its score must be one that guessing seldom
-# reaches. In this book, "guessing can reach" means the score that it exceeds at most 5% of the time.
+# Guessing among $K$ equally frequent classes is right $1/K$ of the time *on average*. On $n$
+# trials, the number of lucky guesses follows a binomial distribution, which is wide when $n$ is
+# small {cite:p}`combrisson2015`. To claim that a decoder works, its score must be one that guessing
+# seldom reaches. In this book, "guessing can reach" means the score that it exceeds at most 5% of
+# the time.
 
 # %%
 from scipy import stats
 
 threshold = stats.binom.ppf(0.95, n_trials, 1 / n_classes) / n_trials
-print(f"Guessing can reach {threshold:.0%}")
+print(f"Guessing can reach {threshold:.1%}")
 
 # %% [markdown]
 # Guess before you look: how many trials does it take before 55% on two classes means anything?
@@ -187,16 +189,16 @@ interval = binomial_interval(round(observed * n_trials), n_trials)
 print(f"{observed:.0%}, from {interval.low:.0%} to {interval.high:.0%}")
 
 # %% [markdown]
-# Both formulas assume independent trials and one fixed decoder. Cross-validation has neither exactly,
-# so take the interval as the least uncertainty that there is. And if one class is more frequent,
-# always answering that class beats $1/K$: compare with its share instead.
+# Both formulas assume independent trials and one fixed decoder. Cross-validation has neither
+# exactly, so take the interval as the least uncertainty that there is. And if one class is more
+# frequent, always answering that class beats $1/K$: compare with its share instead.
 #
 # ## The split is the claim
 #
-# In {term}`cross-validation` we divide the trials into *folds*, and test on each fold after training on
-# the others. The usual recipe shuffles the trials first. But EEG drifts: gel dries, the cap slips and
-# the subject tires. After shuffling, every test trial has training trials from the same minute, an
-# advantage that no decoder has in use {cite:p}`varoquaux2017`.
+# In {term}`cross-validation` we divide the trials into *folds*, and test on each fold after
+# training on the others. The usual recipe shuffles the trials first. But EEG drifts: gel dries, the
+# cap slips and the subject tires. After shuffling, every test trial has training trials from the
+# same minute, an advantage that no decoder has in use {cite:p}`varoquaux2017`.
 
 # %%
 from mibci_helpers.evaluation.splits import stratified_folds
@@ -247,8 +249,8 @@ lesson.show(
 # ## Three ways to decode nothing
 #
 # {term}`Leakage` is any path by which the test trials influence the model that is tested on them.
-# There is a simple way to expose it. **Shuffle the labels**, so that they have nothing to do with the
-# EEG, and run the whole analysis again. An honest analysis must then score at chance.
+# There is a simple way to expose it. **Shuffle the labels**, so that they have nothing to do with
+# the EEG, and run the whole analysis again. An honest analysis must then score at chance.
 #
 # We shuffle within each block, so that every fold keeps its numbers of each class.
 
@@ -271,8 +273,8 @@ def honest(labels):
 # %% [markdown]
 # ### 1. Fit the features first, and split afterwards
 #
-# It feels natural to "extract the features" once and then cross-validate the classifier. But CSP uses
-# the labels. Fitted to all the trials, it builds the test trials' answers into its filters.
+# It feels natural to "extract the features" once and then cross-validate the classifier. But CSP
+# uses the labels. Fitted to all the trials, it builds the test trials' answers into its filters.
 
 
 # %%
@@ -285,9 +287,9 @@ def csp_on_all_trials(labels):
 # ### 2. Cut the trials into windows, and shuffle the windows
 #
 # Networks want many examples, so it is common to cut each trial into overlapping windows. That is
-# fine, as long as a trial's windows stay on one side of the split. If they do not, a test window has
-# a near copy in the training set, and a flexible model need only remember it. Here the model is the
-# purest memoriser, which copies the label of the most similar training window.
+# fine, as long as a trial's windows stay on one side of the split. If they do not, a test window
+# has a near copy in the training set, and a flexible model need only remember it. Here the model is
+# the purest memoriser, which copies the label of the most similar training window.
 
 # %%
 from sklearn.neighbors import KNeighborsClassifier
@@ -312,10 +314,10 @@ def shuffled_windows(labels):
 # %% [markdown]
 # ### 3. Try several settings, and report the best
 #
-# Each setting below is cross-validated correctly. The leak is in the last step: the test trials choose
-# the winner, and the largest of several noisy scores is too large on average. Keeping a network's best
-# *epoch* (a pass through the training set, not MNE's cut-out trial), the best seed or the best subjects
-# is the same mistake.
+# Each setting below is cross-validated correctly. The leak is in the last step: the test trials
+# choose the winner, and the largest of several noisy scores is too large on average. Keeping a
+# network's best *epoch* (a pass through the training set, not MNE's cut-out trial), the best seed
+# or the best subjects is the same mistake.
 
 # %%
 candidates = {}  # covariances, for each band and each half of the trial
@@ -333,8 +335,8 @@ def best_setting(labels):
 
 
 # %% [markdown]
-# Now give all four analyses the same meaningless labels, several times over. Which of the three mistakes
-# do you expect to be the worst?
+# Now give all four analyses the same meaningless labels, several times over. Which of the three
+# mistakes do you expect to be the worst?
 
 # %%
 analyses = {
@@ -377,15 +379,16 @@ lesson.show(
 )
 
 # %% [markdown]
-# The first leak grows with the number of channels, the second with the overlap, and the third with the
-# number of settings. The third is the hardest to notice, since one run of it can pass for luck.
+# The first leak grows with the number of channels, the second with the overlap, and the third with
+# the number of settings. The third is the hardest to notice, since one run of it can pass for luck.
 #
-# One rule cures all three: **split first, by whole trials or larger blocks, and make every choice from
-# the training side alone.** To choose a setting, cross-validate again *inside* the training trials.
-# That is {term}`nested cross-validation`, and you will write it in exercise 4.
+# One rule cures all three: **split first, by whole trials or larger blocks, and make every choice
+# from the training side alone.** To choose a setting, cross-validate again *inside* the training
+# trials. That is {term}`nested cross-validation`, and you will write it in exercise 4.
 #
-# Shuffled labels do not expose every fault. They cannot show that a decoder relies on eye movements,
-# or on drift that happens to follow the classes. Only the patterns and the design of the experiment can.
+# Shuffled labels do not expose every fault. They cannot show that a decoder relies on eye
+# movements, or on drift that happens to follow the classes. Only the patterns and the design of the
+# experiment can.
 #
 # ## The permutation test
 #
@@ -432,9 +435,9 @@ lesson.show(
 #
 # ## Comparing two methods
 #
-# Subjects differ far more than methods do. So run both methods on the same folds, and take the *difference*
-# for each subject. What makes a person easy or hard to decode then cancels. Differences of accuracy are
-# counted in percentage *points*: from 70% to 73% is 3 points.
+# Subjects differ far more than methods do. So run both methods on the same folds, and take the
+# *difference* for each subject. What makes a person easy or hard to decode then cancels.
+# Differences of accuracy are counted in percentage *points*: from 70% to 73% is 3 points.
 
 # %% tags=["hide-input"]
 made_up = np.random.default_rng(0)
@@ -456,15 +459,16 @@ right.set(xlim=(-0.3, 0.7), ylabel="Points", title="New minus old")
 show(
     figure,
     "**A gain that is lost among the subjects stands out in their differences.** The bar is the 95% interval "
-    "of the mean difference. Every lesson ends with a figure like the one on the right, laid on its side. Data: made up.",
+    "of the mean difference. Each paper's lesson ends with a figure like the one on the right, laid on its side. Data: made up.",
     "Left, nine lines spread from 55 to 90 per cent, most rising slightly. Right, their nine differences, "
     "and an interval that lies above zero.",
 )
 
 # %% [markdown]
-# If the interval leaves out zero, luck is a poor explanation of the gain: that is a {term}`paired test`. Count
-# subjects, not folds or repeats, which reuse the same trials and are not independent. If you make several
-# comparisons, correct for their number {cite:p}`holm1979`. The package has `paired_test` and `holm` for that.
+# If the interval leaves out zero, luck is a poor explanation of the gain: that is a
+# {term}`paired test`. Count subjects, not folds or repeats, which reuse the same trials and are not
+# independent. If you make several comparisons, correct for their number {cite:p}`holm1979`. The
+# package has `paired_test` and `holm` for that.
 #
 # ## Beyond accuracy
 #
@@ -476,8 +480,8 @@ show(
 # Here $p_e$ is the agreement expected if predictions were unrelated to the truth: the sum, over the
 # classes, of the share of trials in that class times the share predicted to be.
 #
-# A user also cares about speed. The {term}`information transfer rate` {cite:p}`wolpaw2002` counts the
-# bits in one decision among $K$ classes,
+# A user also cares about speed. The {term}`information transfer rate` {cite:p}`wolpaw2002` counts
+# the bits in one decision among $K$ classes,
 #
 # $$B = \log_2 K + p \log_2 p + (1 - p) \log_2 \frac{1 - p}{K - 1},$$
 #
@@ -529,16 +533,17 @@ show(
 # | | `paper` | `clean` |
 # |---|---|---|
 # | Split | As the text describes | Whole sessions or runs held out, where the data has them |
-# | Scaling, CSP, settings, the epoch to stop at | As the text describes | Learnt without the test trials, and without labels not yet asked for |
+# | Scaling, CSP, settings, the epoch to stop at | As the text describes | Learnt without the test trials |
 # | A trial's windows | As the text describes | Kept together |
 # | Where the text is silent | Our reading, listed on the replication page | The same, unless it would leak |
 #
-# Where a paper is already clean, the two coincide. A gap between them measures a protocol *as we read
-# it*. Papers are short, and their authors may have taken care that the text does not record.
+# Where a paper is already clean, the two coincide. A gap between them measures a protocol *as we
+# read it*. Papers are short, and their authors may have taken care that the text does not record.
 #
-# Each published figure then gets a {term}`verdict`. It is *replicated* if ours is within 2 points of it, and our
-# whole 95% interval within 5. Ours is *higher* or *lower* if it is further away, and our interval leaves the
-# paper's out. Anything else is *inconclusive*, and a figure for which we have no result is *not run*.
+# Each published number then gets a {term}`verdict`. It is *replicated* if ours is within 2 points
+# of it, and our whole 95% interval within 5. Ours is *higher* or *lower* if it is further away, and
+# our interval leaves the paper's out. Anything else is *inconclusive*, and a number for which we
+# have no result is *not run*.
 
 # %% tags=["hide-input"]
 examples = [(810, 1000), (7, 10), (700, 1000), (900, 1000)]
@@ -561,19 +566,19 @@ ax.set(xlabel="Our accuracy, with its 95% interval (%)", ylim=(3.5, -0.5))
 show(
     figure,
     "**The same 70% is inconclusive on ten trials, and lower on a thousand.** A wide interval neither "
-    "confirms nor contradicts much. The paper's figure is the dashed line, shaded 5 points either way. "
+    "confirms nor contradicts much. The paper's number is the dashed line, shaded 5 points either way. "
     "Data: made up.",
     "Four intervals beside a line at 80 per cent, labelled replicated, inconclusive, lower and higher.",
 )
 
 # %% [markdown]
-# Only **the paper's own data, under the `paper` protocol, in a full-length run** earns a verdict. Other
-# real EEG shows whether an idea travels. Simulated EEG shows only that the code does what it should.
-# Every figure names its data, so that you can tell which you are looking at.
+# Only **the paper's own data, under the `paper` protocol, with all the paper's repeats** earns a
+# verdict. Other real EEG shows whether an idea travels. Simulated EEG shows only that the code does
+# what it should. Every figure names its data, so that you can tell which you are looking at.
 #
-# A single figure is detail, though. What a paper says is mostly "our method beats that one", and each
-# such *claim* is answered from a paired difference with its interval.
-# [How we judge a paper](../replications/index.md) has both rules in full.
+# A single number is detail, though. What a paper says is mostly "our method beats that one", and
+# each such *claim* is answered from a paired difference with its interval. [How we judge a
+# paper](../replications/index.md) has both rules in full.
 #
 # ## What to take away
 #
@@ -586,14 +591,15 @@ show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page.
 #
 # ### 1. The luckiest student
 #
-# Each student in a room tests a decoder that only guesses, on two classes. Write `chance_that_one_wins`,
-# the probability that at least one of them gets `n_correct` or more of `n_trials` right. The function
-# `stats.binom.cdf(k, n, 0.5)` gives the chance of `k` or fewer. What is your answer for 30 students and 15 of 20 trials?
+# Each student in a room tests a decoder that only guesses, on two classes. Write
+# `chance_that_one_wins`, the probability that at least one of them gets `n_correct` or more of
+# `n_trials` right. The function `stats.binom.cdf(k, n, 0.5)` gives the chance of `k` or fewer. What
+# is your answer for 30 students and 15 of 20 trials?
 #
 # ```pycon
 # >>> print(round(chance_that_one_wins(1, n_correct=3, n_trials=3), 3))
@@ -641,8 +647,9 @@ def _():
 # %% [markdown]
 # ### 2. Kappa by hand
 #
-# Write `kappa_of`, for a confusion matrix: a table that counts the trials, with a row for each true class and
-# a column for each answer. Then try a decoder that always answers "rest", on 90 trials of rest and 10 of imagery.
+# Write `kappa_of`, for a confusion matrix: a table that counts the trials, with a row for each true
+# class and a column for each answer. Then try a decoder that always answers "rest", on 90 trials of
+# rest and 10 of imagery.
 #
 # ```pycon
 # >>> print(round(kappa_of(np.array([[40, 10], [10, 40]])), 2))
@@ -650,8 +657,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# Turn the counts into shares first. Where in the table are the right answers, and where can you read how often
-# each class was predicted?
+# Turn the counts into shares first. Where in the table are the right answers, and where can you
+# read how often each class was predicted?
 # ```
 
 
@@ -696,8 +703,8 @@ def _():
 # ### 3. Mend the windows
 #
 # Write `window_folds`, which turns folds of trials into folds of windows, so that every window goes
-# where its trial goes. A fold is a pair of arrays of numbers: those to train on, and those to test on. What does
-# the memoriser now score on shuffled labels, and on the true ones?
+# where its trial goes. A fold is a pair of arrays of numbers: those to train on, and those to test
+# on. What does the memoriser now score on shuffled labels, and on the true ones?
 #
 # ```pycon
 # >>> window_folds([([0, 2], [1])], trial_of=np.array([0, 0, 1, 1, 2, 2]))
@@ -731,7 +738,8 @@ print(f"Shuffled labels: {np.mean([whole_trials(x) for x in nonsense]):.0%}")
 print(f"True labels: {whole_trials(y):.0%}, against {shuffled_windows(y):.0%}")
 
 # %% [markdown] tags=["solution"]
-# An interval for that score should count the trials, and not the windows, which are far from independent.
+# An interval for that score should count the trials, and not the windows, which are far from
+# independent.
 
 
 # %% tags=["check"]
@@ -761,8 +769,9 @@ def _():
 # ### 4. Is tuning worth it?
 #
 # Write `choose`, which returns the key of the best of the `candidates`, judged by three-fold
-# cross-validation within the trials `train` alone. Then use it in each of the `folds`: choose, fit, and
-# predict the test trials. Compare this nested score with the best setting's, and with the untuned decoder's.
+# cross-validation within the trials `train` alone. Then use it in each of the `folds`: choose, fit,
+# and predict the test trials. Compare this nested score with the best setting's, and with the
+# untuned decoder's.
 #
 # ```pycon
 # >>> choose(candidates, y, train=folds[0][0]) in candidates
@@ -770,8 +779,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# `best_setting` does most of it. Imagine that the trials outside `train` have not been recorded yet: what
-# else must change?
+# `best_setting` does most of it. Imagine that the trials outside `train` have not been recorded
+# yet: what else must change?
 # ```
 
 
@@ -800,8 +809,9 @@ print(f"The untuned decoder gives {observed:.1%}")
 
 # %% [markdown] tags=["solution"]
 # The nested score belongs to the whole procedure, choosing included, and each fold may choose
-# differently. With few trials the inner scores are noisy, so a sensible default is hard to beat. The
-# inner folds may be shuffled: that can make the choice worse, but cannot flatter the outer score.
+# differently. With few trials the inner scores are noisy, so a sensible default is hard to beat.
+# The inner folds may be shuffled: that can make the choice worse, but cannot flatter the outer
+# score.
 
 
 # %% tags=["check"]
@@ -822,14 +832,28 @@ def _():
     assert choose(trap, truth, np.arange(30)) == "early", (
         "Look only at the trials in `train`."
     )
+    wide = covariances(np.random.default_rng(0).standard_normal((120, 50, 60)))
+    misleading = np.arange(120) % 10 == 0
+    decent = (
+        noise
+        + ~misleading[:, None, None] * telling
+        + misleading[:, None, None] * telling[::-1]
+    )
+    assert (
+        choose({"noise": wide, "decent": decent}, truth, np.arange(60))
+        == "decent"
+    ), (
+        "You chose pure noise. Score each candidate on trials that no part of the decoder, CSP included, was fitted to."
+    )
 
 
 # %% [markdown]
 # ### 5. Your turn: a fourth way to decode nothing
 #
-# The best way to learn to spot a leak is to build one. Write `my_leak`, an analysis like the three above, which
-# takes labels and returns an accuracy. Make it look as innocent as you can, and then ask a friend to find the
-# mistake. There is no single right answer: the check only asks that it beats the honest analysis on shuffled labels.
+# The best way to learn to spot a leak is to build one. Write `my_leak`, an analysis like the three
+# above, which takes labels and returns an accuracy. Make it look as innocent as you can, and then
+# ask a friend to find the mistake. There is no single right answer: the check only asks that it
+# beats the honest analysis on shuffled labels.
 #
 # ```pycon
 # >>> print(0 <= my_leak(shuffle(y)) <= 1)
@@ -837,7 +861,7 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# Papers often say that some trials, channels or subjects were left out. How might those have been chosen?
+# Papers often say that some trials or subjects were left out. How might those have been chosen?
 # ```
 
 
@@ -859,14 +883,19 @@ def my_leak(labels):
 print(f"Shuffled labels: {np.mean([my_leak(x) for x in nonsense]):.0%}")
 
 # %% [markdown] tags=["solution"]
-# This is one of many. Here a trial counts as a lapse because the decoder got it wrong, so the test labels
-# choose the test set. Rejecting trials is fair only by a rule that never sees a label or a prediction.
+# This is one of many. Here a trial counts as a lapse because the decoder got it wrong, so the test
+# labels choose the test set. Rejecting trials is fair only by a rule that never sees a label or a
+# prediction.
 
 
 # %% tags=["check"]
 @verify
 def _():
-    sets = [shuffle(y) for _ in range(12)]
+    draw, sets = np.random.default_rng(0), np.tile(y, (20, 1))
+    for group in np.unique(groups):
+        sets[:, groups == group] = draw.permuted(
+            sets[:, groups == group], axis=1
+        )
     scores = np.array([answered(my_leak(labels)) for labels in sets])
     assert np.all((scores >= 0) & (scores <= 1)), (
         "Return an accuracy between 0 and 1."
@@ -875,8 +904,8 @@ def _():
         "Your score is the same whatever the labels are, which would fool nobody. Be subtler."
     )
     gain = scores.mean() - np.mean([honest(labels) for labels in sets])
-    assert gain > 0.03, (
-        f"Too honest: on shuffled labels it gains only {100 * gain:.0f} points. Let the test labels in somewhere."
+    assert gain > 0.02, (
+        f"Too honest: on shuffled labels it gains {100 * gain:z.1f} points. If it does leak, the leak is too small to show, so make it bolder."
     )
 
 
@@ -888,20 +917,21 @@ def _():
 # ```
 #
 # ```{dropdown} You repeat ten-fold cross-validation 100 times, and the standard error of the mean is tiny. Is the accuracy now known precisely?
-# No. The repeats average away the luck of the split, but they reuse the same trials. The luck of which
-# trials were recorded remains.
+# No. The repeats average away the luck of the split, but they reuse the same trials. The luck of
+# which trials were recorded remains.
 # ```
 #
 # ```{dropdown} Is it leakage to band-pass filter a whole run before splitting it?
-# Not in any way that matters, if the band was fixed beforehand and the trials are seconds apart. The
-# filter learns nothing. Choosing the band by its test score would be leakage.
+# Not in any way that matters, if the band was fixed beforehand and the trials are seconds apart.
+# The filter learns nothing. Choosing the band by its test score would be leakage.
 # ```
 #
 # ```{dropdown} You train for 50 epochs and report the one with the best test accuracy. Which mistake is that?
-# The third: the best of 50 settings. Choose the epoch on validation trials taken from the training side.
+# The third: the best of 50 settings. Choose the epoch on validation trials taken from the training
+# side.
 # ```
 #
 # ```{dropdown} A method scores 15 points less on PhysioNet than its paper reports on other data. What is the verdict?
-# None; the figure stays "not run". Other subjects, electrodes and numbers of trials can explain such a
-# gap by themselves.
+# None; the number stays "not run". Other subjects, electrodes and numbers of trials can explain
+# such a gap by themselves.
 # ```

@@ -3,8 +3,8 @@
 #
 # **You have a file of EEG with cues in it. How do you get a decoder that still works tomorrow?**
 #
-# This chapter takes your file to a trained decoder, saves that, and uses it on a run that it has never seen.
-# With no file of your own it still runs, on PhysioNet or on simulated EEG.
+# This chapter takes your file to a trained decoder, saves that, and uses it on a run that it has
+# never seen. With no file of your own it still runs, on PhysioNet or on simulated EEG.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -84,8 +84,8 @@ show(
 # - To check the channels, and estimate how well the decoder will do.
 # - To save a decoder with everything that it needs, and apply it to a new run.
 #
-# **Before you start:** [CSP](csp.py) and [honest evaluation](evaluation.py). **Time:** about 15 minutes,
-# and the exercises.
+# **Before you start:** [CSP](csp.py) and [honest evaluation](evaluation.py). **Time:** about 15
+# minutes, and the exercises.
 # ```
 #
 # ## What to record
@@ -98,8 +98,8 @@ show(
 #   seconds of imagery and a pause after each. Ask the subject to imagine how the movement *feels*, and
 #   to keep their eyes and body still.
 #
-# EDF, BDF, GDF, FIF, BrainVision and EEGLAB files all work, and so does a folder of runs.
-# [The data page](../reference/data.md) has the details. For your own files, the next cell might read:
+# EDF, BDF, GDF, FIF, BrainVision and EEGLAB files all work, and so does a folder of runs. [The data
+# page](../reference/data.md) has the details. For your own files, the next cell might read:
 #
 # ```python
 # dataset = "recordings/monday"
@@ -125,8 +125,9 @@ window = [0.5, 2.5]  # seconds after the cue
 hand_off("own-recording", globals())
 
 # %% [markdown]
-# From here on, `calibration` is the path of the runs to train on, `later` is that of the new run, and `codes`
-# maps each class to its event code. `person` matters only if a folder holds several people.
+# From here on, `calibration` is the path of the runs to train on, `later` is that of the new run,
+# and `codes` maps each class to its event code. `person` matters only if a folder holds several
+# people.
 
 # %%
 import numpy as np
@@ -144,15 +145,14 @@ calibration, later, codes, person, scratch = lab_files(lesson, new_run, window)
 # saying, and the error lists the codes with their counts.
 
 # %%
-from mibci_helpers.chapter import say
 from mibci_helpers.data import load_epochs
 from mibci_helpers.errors import MibciError
 
 try:
     load_epochs(calibration, person, window=window)
-    say("This recording already names its classes.")
+    print("This recording already names its classes.")
 except MibciError as error:
-    say(str(error))
+    print("MibciError:", error)
 
 # %% [markdown]
 # Now ask again, with the codes.
@@ -166,14 +166,15 @@ X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
 lesson.describe(y, f"of {X.shape[1]} channels, found with `{codes}`.")
 
 # %% [markdown]
-# Compare those counts with your lab notes. Make sure, too, that the code marks the *cue*, and not the
-# start of the trial a few seconds earlier.
+# Compare those counts with your lab notes. Make sure, too, that the code marks the *cue*, and not
+# the start of the trial a few seconds earlier.
 #
 # ## 2. Check the channels
 #
 # In 8–30 Hz, scalp EEG usually varies by a few to a few tens of microvolts. A channel far below the
-# others is dead, or lies beside the reference. One far above them may be loose, or not EEG. Leave bad
-# channels out with `channels`. For a closer look, run [the first chapter](eeg.py) on the same path.
+# others is dead, or lies beside the reference. One far above them may be loose, or not EEG. Leave
+# bad channels out with `channels`. For a closer look, run [the first chapter](eeg.py) on the same
+# path.
 
 # %% tags=["hide-input"]
 spread = 1e6 * X.std(axis=-1)  # (trials, channels)
@@ -203,9 +204,10 @@ lesson.show(
 # ## 3. Estimate, then train
 #
 # Cross-validation, with whole runs or stretches of time held out, tells you what to expect. It errs
-# on the low side when runs are few, because each fold trains on only part of them. We fix the
-# model beforehand and use {term}`shrinkage` in both steps, since calibration trials are few. If you
-# change settings until this score pleases you, it stops being an estimate, and only the new run counts.
+# on the low side when runs are few, because each fold trains on only part of them. We fix the model
+# beforehand and use {term}`shrinkage` in both steps, since calibration trials are few. If you
+# change settings until this score pleases you, it stops being an estimate, and only the new run
+# counts.
 
 # %%
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as LDA
@@ -232,8 +234,9 @@ held_out = cross_val_predict(model, X, y, cv=clean_folds(epochs.metadata))
 report(held_out == y)
 
 # %% [markdown]
-# The decoder that you keep is trained on *all* the calibration trials. Its weights mean nothing without
-# the band, the window, the sampling rate and the order of the channels, so `Decoder` holds those too.
+# The decoder that you keep is trained on *all* the calibration trials. Its weights mean nothing
+# without the band, the window, the sampling rate and the order of the channels, so `Decoder` holds
+# those too.
 
 # %%
 from mibci_helpers.decoder import Decoder
@@ -260,8 +263,8 @@ lesson.show(
 #
 # Python's usual format, pickle, can run any code when a file is opened. `Decoder` uses
 # [skops](https://skops.readthedocs.io) instead, and refuses to load a file that names a class or
-# function that it does not know. It never replaces a file unless you pass `overwrite=True`. Load it with
-# the version of scikit-learn that saved it.
+# function that it does not know. It never replaces a file unless you pass `overwrite=True`. Load it
+# with the version of scikit-learn that saved it.
 
 # %%
 from pathlib import Path
@@ -273,10 +276,10 @@ print(f"Saved {path.name}, {path.stat().st_size / 1000:.0f} kB")
 # %% [markdown]
 # ## 5. Use it on a new run
 #
-# Another script needs only `from mibci_helpers.decoder import Decoder` and the first two lines below.
-# The decoder finds its channels by name, resamples
-# if the rate differs, and filters and cuts as it did in training. It uses the events only to find the
-# trials. If the run has one code for every cue, say so: `predict(later, {"unknown": "783"})`.
+# Another script needs only `from mibci_helpers.decoder import Decoder` and the first two lines
+# below. The decoder finds its channels by name, resamples if the rate differs, and filters and cuts
+# as it did in training. It uses the events only to find the trials. If the run has one code for
+# every cue, say so: `predict(later, {"unknown": "783"})`.
 
 # %%
 loaded = Decoder.load(path)
@@ -335,19 +338,20 @@ show(
 # | A good estimate, then one answer for nearly every new trial | {term}`Drift`: the cap, the gain or the reference has changed. See exercise 4 |
 # | A near-perfect score, with patterns at the forehead or the rim | Eyes or muscle |
 #
-# This decoder reads finished files. A live one must filter forwards only, and must be trained with that
-# same filter. Nothing here is meant for clinical use.
+# This decoder reads finished files. A live one must filter forwards only, and must be trained with
+# that same filter. Nothing here is meant for clinical use.
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that you can
-# download at the top of the page.
+# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
+# you can download at the top of the page.
 #
 # ### 1. Allow "I don't know"
 #
-# A wrong command can cost more than none. Write `decide`, which takes probabilities of shape (trials,
-# classes) and returns the number of each trial's likeliest class, or −1 if its probability is below
-# `least`. Try it on `decisions.filter(regex="^p_").to_numpy()`. How many mistakes does it spare you, and at what price?
+# A wrong command can cost more than none. Write `decide`, which takes probabilities of shape
+# (trials, classes) and returns the number of each trial's likeliest class, or −1 if its probability
+# is below `least`. Try it on `decisions.filter(regex="^p_").to_numpy()`. How many mistakes does it
+# spare you, and at what price? If it makes none, try PhysioNet's subject 5.
 #
 # ```pycon
 # >>> decide(np.array([[0.9, 0.1], [0.4, 0.6], [0.2, 0.8]]), least=0.7)
@@ -376,8 +380,8 @@ for least in (0, 0.9):
     print(f"At {least}, it answers {spoke.sum()} trials and gets {wrong} wrong")
 
 # %% [markdown] tags=["solution"]
-# Expect the probabilities to be too confident, because LDA learnt from features that CSP had fitted to the
-# same trials.
+# Expect the probabilities to be too confident, because LDA learnt from features that CSP had fitted
+# to the same trials.
 
 
 # %% tags=["check"]
@@ -402,8 +406,9 @@ def _():
 # %% [markdown]
 # ### 2. Find the bad channels
 #
-# Write `odd_channels`, which returns the numbers of the channels whose standard deviation, over all trials and
-# times, is more than `factor` times the median channel's, or less than that divided by `factor`. Does it flag any in `X`?
+# Write `odd_channels`, which returns the numbers of the channels whose standard deviation, over all
+# trials and times, is more than `factor` times the median channel's, or less than that divided by
+# `factor`. Does it flag any in `X`?
 #
 # ```pycon
 # >>> odd_channels(np.array([[[1, -1], [0, 0], [1, -1], [9, -9], [2, -2]]]))
@@ -444,16 +449,17 @@ def _():
         "Compare each channel with the median one. One wild channel drags a mean along."
     )
     assert sorted(odd_channels(trials, 10)) == [1, 3], (
-        "Use the `factor` that you are given."
+        "Use the `factor` that you are given, on standard deviations and not on variances."
     )
 
 
 # %% [markdown]
 # ### 3. Why the names are saved
 #
-# Another amplifier may list the same electrodes in another order. Write `reorder`, which takes trials
-# whose channels are named `have`, and returns them in the order `want`. The new run's trials are
-# `loaded.epochs(later).get_data()`. What does the bare `loaded.model` score if their channels arrive reversed?
+# Another amplifier may list the same electrodes in another order. Write `reorder`, which takes
+# trials whose channels are named `have`, and returns them in the order `want`. The new run's trials
+# are `loaded.epochs(later).get_data()`. What does the bare `loaded.model` score if their channels
+# arrive reversed?
 #
 # ```pycon
 # >>> trial = np.array([[[3], [0], [4]]])
@@ -504,13 +510,14 @@ def _():
 # %% [markdown]
 # ### 4. Another day
 #
-# On another day the electrodes make different contact. One remedy needs no labels {cite:p}`he2020`: whiten the
-# new trials by their own mean covariance. To keep the saved decoder, then give them the calibration's:
+# On another day the electrodes make different contact. One remedy needs no labels {cite:p}`he2020`:
+# whiten the new trials by their own mean covariance. To keep the saved decoder, then give them the
+# calibration's:
 #
 # $$X \mapsto \bar C_\text{old}^{1/2}\, \bar C_\text{new}^{-1/2}\, X.$$
 #
-# Write `align`, for two sets of trials. To imitate another day, give each channel of the new run a random gain.
-# How large a change does the decoder survive, with and without your function?
+# Write `align`, for two sets of trials. To imitate another day, give each channel of the new run a
+# random gain. How large a change does the decoder survive, with and without your function?
 #
 # ```pycon
 # >>> old = np.array([[[1.0, -1, 1, -1], [1, 1, -1, -1]]])
@@ -520,8 +527,8 @@ def _():
 # ```
 #
 # ```{dropdown} Hint
-# The power of a matrix is not the power of each entry. Look at what `whitener`, in the chapter on CSP, does with
-# the eigenvalues, and turn the result back to the channels' own axes.
+# The power of a matrix is not the power of each entry. Look at what `whitener`, in the chapter on
+# CSP, does with the eigenvalues, and turn the result back to the channels' own axes.
 # ```
 
 
@@ -554,41 +561,44 @@ for spread in (0, 0.1, 0.3, 0.5):
     print(f"Gains off by about {spread:.0%}: {scores}")
 
 # %% [markdown] tags=["solution"]
-# Aligning looks at the whole new run before deciding its first trial, and assumes that the classes come
-# in the same proportions as before. A live decoder would have to estimate $\bar C_\text{new}$ from the
-# trials so far.
+# Aligning looks at the whole new run before deciding its first trial, and assumes that the classes
+# come in the same proportions as before. A live decoder would have to estimate $\bar C_\text{new}$
+# from the trials so far.
 
 
 # %% tags=["check"]
 @verify
 def _():
     today, before = np.array([[2.0, 1], [1, 3]]), np.array([[4.0, -1], [-1, 1]])
-    white = (
-        np.array([[[1.5, 1.5], [0.5, -0.5]], [[0.5, 0.5], [1.5, -1.5]]])
-        / 1.25**0.5
+    waves = np.sqrt(2) * np.sin(
+        2 * np.pi * np.outer([40, 70], np.arange(1000) / 1000)
     )
+    white = np.array([[[1.2], [0.4]], [[0.4], [1.2]]]) * waves / 0.8**0.5
     found = np.asarray(answered(align(today @ white, before @ white[::-1])))
     assert found.shape == white.shape, (
         "Return the new trials, in the shape that they came in."
     )
     expect(
-        np.mean(found @ found.swapaxes(1, 2), axis=0) / 2,
+        np.mean(found @ found.swapaxes(1, 2), axis=0) / 1000,
         before @ before,
         "Afterwards, the new trials' mean covariance should be that of the old ones.",
+        0.01,
     )
     expect(
         found,
         before @ white,
         "Use one matrix for all the new trials, made from symmetric square roots.",
+        0.01,
     )
 
 
 # %% [markdown]
 # ### 5. Your turn: a cheap headset
 #
-# A full cap takes half an hour to put on. Suppose that you can afford eight electrodes. Write `my_channels`, which
-# picks between two and eight from a list of names. Train a decoder on those, and test it on the new run. Choose
-# before you look at that score. There is no single right answer: the check only asks for a valid choice from any cap.
+# A full cap takes half an hour to put on. Suppose that you can afford eight electrodes. Write
+# `my_channels`, which picks between two and eight from a list of names. Train a decoder on those,
+# and test it on the new run. Choose before you look at that score. There is no single right answer:
+# the check only asks for a valid choice from any cap.
 #
 # ```pycon
 # >>> 2 <= len(my_channels(epochs.ch_names)) <= 8
@@ -618,20 +628,20 @@ cheap = Decoder.train(model, calibration, codes, subject=person, **fewer)
 report(cheap.predict(later)["predicted"] == decisions["label"])
 
 # %% [markdown] tags=["solution"]
-# This is one choice of many. With few calibration trials, fewer channels can even do better, since CSP has fewer
-# weights to fit.
+# This is one choice of many. With few calibration trials, fewer channels can even do better, since
+# CSP has fewer weights to fit.
 
 
 # %% tags=["check"]
 @verify
 def _():
-    for cap in (epochs.ch_names, ["C3", "Cz", "C4"]):
+    for cap in (epochs.ch_names, ["FC1", "FC2", "CP1"]):
         chosen = list(answered(my_channels(list(cap))))
         assert 2 <= len(set(chosen)) == len(chosen) <= 8, (
             "Return between two and eight different names."
         )
         assert set(chosen) <= set(cap), (
-            f"Choose only from the names given. One cap has just {', '.join(cap[:3])}."
+            f"Choose only from the names given. This cap begins {', '.join(cap[:3])}."
         )
 
 
@@ -639,16 +649,16 @@ def _():
 # ## Test yourself
 #
 # ```{dropdown} Why not keep the model from the best cross-validation fold?
-# That fold was probably best because its test trials were easy, and its model saw only part of the data.
-# Cross-validation judges the recipe. Follow the recipe once more with all the trials.
+# That fold was probably best because its test trials were easy, and its model saw only part of the
+# data. Cross-validation judges the recipe. Follow the recipe once more with all the trials.
 # ```
 #
 # ```{dropdown} You recorded all the left-hand trials first, and all the right-hand trials after a break. The score is 100%. Why worry?
-# Anything that changed during the break now separates the classes. No split of this recording can tell
-# that from imagery; record again with the classes mixed.
+# Anything that changed during the break now separates the classes. No split of this recording can
+# tell that from imagery; record again with the classes mixed.
 # ```
 #
 # ```{dropdown} The new run lacks one of the decoder's channels. Can you fill it with zeros?
-# No. The filters rely on each channel to cancel noise in the others. Train again on the channels that
-# both recordings have.
+# No. The filters rely on each channel to cancel noise in the others. Train again on the channels
+# that both recordings have.
 # ```

@@ -20,7 +20,7 @@ class LabFiles(NamedTuple):
 
     #: The path of the earlier runs, or a data set's name.
     calibration: str | Path
-    #: The path of the later run.
+    #: The path of the later run, or of its folder.
     later: Path
     #: Each class's event code.
     codes: Any
@@ -44,12 +44,11 @@ def lab_files(lesson: Lesson, new_run: str | Path | None, window: Sequence[float
     if new_run is not None:
         return LabFiles(lesson.dataset, Path(new_run), lesson.classes, lesson.subject, scratch)
 
-    calibration, later = folder / "calibration", folder / "new_raw.fif"
-    calibration.mkdir()
+    calibration, later = folder / "calibration", folder / "new"
     codes = _write_runs(lesson, window, calibration, later)
     say(
-        "No `new_run` was given, so we wrote this data to temporary files, and held back its last "
-        "run (or, of a single run, the last third)."
+        "No `new_run` was given, so we wrote this data to temporary files, and held back its end: "
+        "the last run with each class in it or, of a single run, the last third."
     )
     return LabFiles(calibration, later, codes, None, scratch)
 
@@ -70,10 +69,16 @@ def _write_runs(
         runs = [runs[0].copy().crop(tmax=cut), runs[0].copy().crop(tmin=cut)]
 
     unused = set(dataset_info(lesson.dataset).classes) - set(codes)
-    files = [calibration / f"run{number}_raw.fif" for number in range(1, len(runs))]
-    for run, file in zip(runs, [*files, later], strict=True):
+    labels = [set(run.annotations.description) for run in runs]
+    named = set(codes) & set().union(*labels)
+    first_held = len(runs) - 1
+    while first_held > 1 and not named <= set().union(*labels[first_held:]):
+        first_held -= 1  # some data sets give each run only some of the classes
+    for number, run in enumerate(runs):
+        folder = calibration if number < first_held else later
+        folder.mkdir(exist_ok=True)
         events = run.annotations
         events.delete(np.flatnonzero([name in unused for name in events.description]))
         events.rename({name: codes[name] for name in set(codes) & set(events.description)})
-        run.save(file, verbose="error")
+        run.save(folder / f"run{number + 1}_raw.fif", verbose="error")
     return codes

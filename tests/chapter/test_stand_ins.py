@@ -31,6 +31,12 @@ def test_the_last_run_is_held_back():
     assert_same_trials(Lesson("own-recording", "simulated"))
 
 
+def test_more_is_held_back_if_the_last_run_lacks_a_class(real_data):
+    classes = ["left_hand", "right_hand", "hands", "feet"]
+    files = assert_same_trials(Lesson("own-recording", "physionet", 7, classes))
+    assert len(list(files.later.iterdir())) == 2
+
+
 def test_a_single_run_is_parted_between_trials_and_keeps_its_codes(real_file):
     codes = {"left_hand": "769", "right_hand": "770"}
     lesson = Lesson("own-recording", str(real_file("sample.gdf")), classes=codes)
