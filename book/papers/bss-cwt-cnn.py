@@ -91,7 +91,7 @@ show(
 #
 # **Before you start:** the primer on [evaluation](../primer/evaluation.py). [The spatial-frequency
 # CNN](spatial-frequency-cnn.py) explains convolutions, Keras and training at leisure. **Time:**
-# about 40 minutes, and the exercises. The code trains four networks, so it can take a minute, and
+# about 45 minutes, and the exercises. The code trains four networks, so it can take a minute, and
 # longer with hundreds of trials.
 # ```
 #

@@ -107,8 +107,8 @@ show(
 # - To look inside a trained network, and check it against a known truth.
 #
 # **Before you start:** the primer on [CSP](../primer/csp.py) and
-# [evaluation](../primer/evaluation.py). You need not have met a neural network. **Time:** about 40
-# minutes, and the exercises.
+# [evaluation](../primer/evaluation.py). You need not have met a neural network. **Time:** about 45
+# minutes, and the exercises. The code trains several networks, so it can take a minute.
 # ```
 #
 # ## The data
