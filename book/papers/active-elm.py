@@ -371,10 +371,10 @@ for ax, (strategy, title) in zip(axes.flat, RULES.items(), strict=True):
     )
     asked = pupil.query(clumped, twelve).indices
     draw_toy(ax, pupil, f"{title} ({strategy})", asked, clumped)
-    clumps, repeats = np.unique(clump_of[asked], return_counts=True)
+    clumps, counts = np.unique(clump_of[asked], return_counts=True)
     n_clumps[strategy] = len(clumps)
     for clump, times in zip(
-        clumps[repeats > 1], repeats[repeats > 1], strict=True
+        clumps[counts > 1], counts[counts > 1], strict=True
     ):
         ax.annotate(
             f"×{times}",

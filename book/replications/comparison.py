@@ -497,9 +497,9 @@ with_controls = {
     title: by_task[title].join(scores_by(select(named, task=task), "subject"))
     for task, title in TASKS.items()
 }
-contestants, table = list(by_task["Left/right"]), {}
+entered, table = list(by_task["Left/right"]), {}
 for title, scores in with_controls.items():
-    best = scores[scores[contestants].mean().idxmax()].rename("The best contestant on each task")
+    best = scores[scores[entered].mean().idxmax()].rename("The best contestant on each task")
     shown = pd.concat([best, scores[["TS+LR", *named["method"].unique()]]], axis=1)
     table[title] = shown.apply(with_interval)
 show_table(
@@ -508,10 +508,10 @@ show_table(
 )
 sides = with_controls["Left/right"]
 show_differences(
-    {f"Over {method}": sides["Frontal slow waves"] - sides[method] for method in contestants},
+    {f"Over {method}": sides["Frontal slow waves"] - sides[method] for method in entered},
     "Left against right: the frontal slow waves' lead (points)",
     f"On left against right, the frontal slow waves average {sides['Frontal slow waves'].mean():.1f}%, and "
-    f"the best contestant {sides[contestants].mean().max():.1f}%. A pair is a subject. {DATA}",
+    f"the best contestant {sides[entered].mean().max():.1f}%. A pair is a subject. {DATA}",
 )
 
 # %% [markdown] tags=["stored"]

@@ -39,6 +39,13 @@ def test_a_released_notebook_still_runs_on_todays_results(chapter, run_chapter):
     assert len(run_chapter(chapter, page=released(chapter)))
 
 
+@pytest.mark.parametrize("chapter", PRIMER)
+def test_a_released_primer_notebook_still_runs_and_passes_its_checks(chapter):
+    done, error = execute(released(chapter), {"budget": "smoke"})
+    assert error is None, error
+    assert "✓ Correct" in str(done) and "✗ Not yet" not in str(done)
+
+
 @pytest.mark.parametrize("chapter", ["spatial-frequency-cnn", "bss-cwt-cnn", "template"])
 def test_every_name_that_could_be_borrowed_survives_with_its_arguments(chapter):
     then = {}
