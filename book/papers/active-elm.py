@@ -148,17 +148,14 @@ lesson.describe(
     y,
     f"with {features.shape[1]} features each. The pool holds {len(pool)} of them.",
 )
-targets = csp.classes_[:1] if len(csp.classes_) == 2 else csp.classes_
-patterns = csp.patterns_.reshape(len(targets), -1, C.shape[1])
-titles = [
-    f"{word} in {name}" for word in ("Weakest", "Strongest") for name in targets
-]
+if len(csp.classes_) == 2:  # one contrast, with a class at each end
+    patterns = csp.patterns_[[1, 0]]
+    titles = [f"{end} in {csp.classes_[0]}" for end in ("Weakest", "Strongest")]
+else:  # a block of patterns for each class against the rest
+    patterns = csp.patterns_.reshape(len(csp.classes_), -1, C.shape[1])[:, 1]
+    titles = [f"Weakest in {name}" for name in csp.classes_]
 lesson.show(
-    scalp_maps(
-        [*patterns[:, 1], *patterns[:, 0]][: max(len(targets), 2)],
-        info,
-        titles[: max(len(targets), 2)],
-    ),
+    scalp_maps(patterns, info, titles),
     "**Each feature listens to one pattern on the scalp.** Imagery weakens a rhythm, so hope for "
     "a patch over the motor cortex. One at the rim is more likely muscle, eye or visual alpha. It takes "
     "many labels to learn such patterns.",

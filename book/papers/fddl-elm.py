@@ -531,7 +531,6 @@ print(f"As they came: {elm.fit(A, y[train]).score(A_new, y[test]):.0%} right")
 figure, axes = plt.subplots(
     1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3.2)
 )
-moved = []
 for ax, before, after, labels, title in [
     (axes[0], A, B, y[train], "Training trials, rebuilt with labels"),
     (axes[1], A_new, B_new, y[test], "New trials, rebuilt without"),
@@ -541,10 +540,10 @@ for ax, before, after, labels, title in [
     ring = {"mfc": "none", "color": GREY, "ms": 5, "mew": 0.6}
     ax.plot(*ends[0].T, "o", label="Before rebuilding", **ring)
     scatter(ax, after, labels, title)
-    moved.append(np.linalg.norm(after - before) / np.linalg.norm(before))
+moved = np.linalg.norm(B_new - A_new) / np.linalg.norm(A_new)
 lesson.show(
     with_legend(figure),
-    f"**Rebuilding moves the new trials by {moved[1]:.0%} of their length.** The axes are those of our first "
+    f"**Rebuilding moves the new trials by {moved:.0%} of their length.** The axes are those of our first "
     "look at the data. We hoped that the right panel would come to look like the left. Has any stray gone home?",
     "Two scatter plots in which a short line joins each trial to its rebuilt copy.",
 )

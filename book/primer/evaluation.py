@@ -97,11 +97,13 @@ hand_off(
 import numpy as np
 
 from mibci_helpers.chapter import Lesson
+from mibci_helpers.data import cut_epochs
 from mibci_helpers.evaluation.splits import clean_folds
 from mibci_helpers.features.csp import CSP, covariances
 
 lesson = Lesson("evaluation", dataset, subject, classes, seed)
-epochs = lesson.epochs(band=(8, 30), window=(0.5, 2.5))
+runs, window = lesson.runs(), (0.5, 2.5)
+epochs = cut_epochs(runs, classes=lesson.classes, band=(8, 30), window=window)
 X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
 C, n_trials, n_classes = covariances(X), len(y), len(set(y))
 folds = clean_folds(epochs.metadata)
@@ -259,7 +261,7 @@ rng = np.random.default_rng(seed)
 groups = epochs.metadata["group"].to_numpy()
 
 
-def shuffle(labels):
+def shuffle(labels, rng=rng):
     labels = labels.copy()
     for group in np.unique(groups):
         labels[groups == group] = rng.permutation(labels[groups == group])
@@ -322,8 +324,8 @@ def shuffled_windows(labels):
 # %%
 candidates = {}  # covariances, for each band and each half of the trial
 for band in [(8, 13), (13, 20), (20, 30), (8, 30)]:
-    trials = lesson.epochs(band=band, window=(0.5, 2.5)).get_data()
-    for half, part in enumerate(np.array_split(trials, 2, axis=-1)):
+    trials = cut_epochs(runs, classes=lesson.classes, band=band, window=window)
+    for half, part in enumerate(np.array_split(trials.get_data(), 2, axis=-1)):
         candidates[band, half] = covariances(part)
 
 
@@ -891,11 +893,8 @@ print(f"Shuffled labels: {np.mean([my_leak(x) for x in nonsense]):.0%}")
 # %% tags=["check"]
 @verify
 def _():
-    draw, sets = np.random.default_rng(0), np.tile(y, (20, 1))
-    for group in np.unique(groups):
-        sets[:, groups == group] = draw.permuted(
-            sets[:, groups == group], axis=1
-        )
+    draw = np.random.default_rng(0)
+    sets = [shuffle(y, draw) for _ in range(20)]
     scores = np.array([answered(my_leak(labels)) for labels in sets])
     assert np.all((scores >= 0) & (scores <= 1)), (
         "Return an accuracy between 0 and 1."

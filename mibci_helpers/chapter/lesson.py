@@ -52,12 +52,12 @@ class Lesson(Study):
 
     def runs(self) -> list[mne.io.BaseRaw]:
         """Call ``load_runs`` for this data set, subject and classes."""
-        self._need_signals()
+        self.need_signals()
         return load_runs(self.dataset, self.subject, classes=self.classes)
 
     def epochs(self, **options: Any) -> mne.Epochs:
         """Call ``load_epochs`` for this data set, subject and classes."""
-        self._need_signals()
+        self.need_signals()
         return super().epochs(**options)
 
     def describe(self, labels: ArrayLike, what: str) -> None:
@@ -66,7 +66,8 @@ class Lesson(Study):
         each = ", ".join(f"{count} `{name}`" for name, count in zip(names, counts, strict=True))
         say(f"There are {counts.sum()} trials ({each}), {what}")
 
-    def _need_signals(self) -> None:
+    def need_signals(self) -> None:
+        """Refuse a data set that holds only covariances."""
         if not self.has_signals:
             raise needs_signals(self.chapter, self.dataset)
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from mibci_helpers.chapter.display import say
 from mibci_helpers.chapter.lesson import Lesson
-from mibci_helpers.chapter.study import needs_signals
 from mibci_helpers.data import cut_epochs, dataset_info
 
 
@@ -35,8 +34,7 @@ def lab_files(lesson: Lesson, new_run: str | Path | None, window: Sequence[float
 
     ``window`` is the stretch after each cue that must not be cut in two.
     """
-    if not lesson.has_signals:
-        raise needs_signals(lesson.chapter, lesson.dataset)
+    lesson.need_signals()
     folder = Path(tempfile.mkdtemp(prefix="mibci-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     scratch = folder / "scratch"

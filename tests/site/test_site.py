@@ -80,7 +80,8 @@ def test_a_chapter_opens_with_a_picture_and_has_two_tables_at_most(name, site):
     address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
     page = (site / "html" / address).read_text().partition("<article")[2]
     assert "<figure" in page.partition("<h2")[0]
-    assert page.count("<table") <= 2 and "not run</td>" not in page
+    page = page.replace("<em>not run</em>", "")  # where the primer defines the verdict
+    assert page.count("<table") <= 2 and "not run<" not in page
 
 
 @pytest.mark.parametrize("path", PAGES)
