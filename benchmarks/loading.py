@@ -7,16 +7,16 @@ needs PhysioNet subject 7 on disk (``mibci fetch physionet --subjects 7``).
 import multiprocessing
 import os
 import re
-import shutil
 import sys
 import tempfile
-import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from timing import best_time
+import edfio
+import numpy as np
+from timing import best_time, peak_allocated
 
 from mibci_helpers.data import data_files, load_epochs
 
@@ -25,18 +25,18 @@ from layouts import write_full_size_iva  # noqa: E402
 from layouts.berlin import CHANNELS  # noqa: E402
 
 
-def peak_allocated(function: Callable[[], object]) -> int:
-    """Return the most bytes that ``function`` holds at once."""
-    tracemalloc.start()
-    try:
-        function()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+def write_shuffled(source: Path, target: Path, seed: int) -> None:
+    """Copy a run with each channel's phases made random, since true copies would be refused."""
+    edf, rng = edfio.read_edf(source), np.random.default_rng(seed)
+    for signal in edf.signals:
+        spectrum = np.fft.rfft(signal.data)
+        phases = np.exp(2j * np.pi * rng.random(len(spectrum)))
+        signal.update_data(np.fft.irfft(phases * spectrum))
+    edf.write(target)
 
 
 def growth(folder: Path) -> None:
-    """Load a folder with one copy of a subject's six runs, then one with ten."""
+    """Load a folder with as many runs as a subject has, then one with ten times as many."""
     files = data_files("physionet", 7) or sys.exit("Run: mibci fetch physionet --subjects 7")
     cases: dict[str, Callable[[], Any]] = {
         "PhysioNet subject 7, by name": lambda: load_epochs("physionet", 7, band=(8, 30))
@@ -45,7 +45,7 @@ def growth(folder: Path) -> None:
         runs = folder / f"{copies}x"
         runs.mkdir()
         for number, file in enumerate(files * copies):
-            shutil.copyfile(file, runs / f"run{number}.edf")
+            write_shuffled(file, runs / f"run{number}.edf", seed=number)
         cases[f"Its runs in a folder, {copies}x"] = lambda runs=runs: load_epochs(
             runs, classes=["T1", "T2"], band=(8, 30)
         )

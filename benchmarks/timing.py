@@ -1,6 +1,7 @@
 """Shared by the benchmarks: CPU time on one thread, reported as ratios within one run."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
@@ -22,3 +23,13 @@ def report(name: str, ours: float, theirs: float, target: float) -> None:
     ratio = theirs / ours
     verdict = "met" if ratio >= target else "MISSED"
     print(f"{name}: {ratio:.1f}x ({ours:.4g} s against {theirs:.4g} s); target {target}x {verdict}")
+
+
+def peak_allocated(function: Callable[[], object]) -> int:
+    """Return the most bytes that ``function`` holds at once."""
+    tracemalloc.start()
+    try:
+        function()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

@@ -1,6 +1,14 @@
 """Errors and warnings whose message is meant for the user: the cause, then the remedy."""
 
-from collections.abc import Iterable
+import json
+import shlex
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal
+
+Caller = Literal["python", "command", "chapter"]
+_CALLER: ContextVar[Caller] = ContextVar("caller", default="python")
 
 
 class MibciError(ValueError):
@@ -18,3 +26,30 @@ class DataWarning(UserWarning):
 def unknown(kind: str, name: object, valid: Iterable[object]) -> MibciError:
     """Return the error for a name that is not among the valid ones, listing those."""
     return MibciError(f"Unknown {kind} {name!r}. Choose from: {', '.join(map(str, valid))}.")
+
+
+@contextmanager
+def called_from(caller: Caller) -> Iterator[None]:
+    """Word the advice in messages for someone at the command line, or in a chapter."""
+    token = _CALLER.set(caller)
+    try:
+        yield
+    finally:
+        _CALLER.reset(token)
+
+
+def in_python(advice: str) -> str:
+    """Return advice that only a caller in Python can follow; for the others, nothing."""
+    return advice if _CALLER.get() == "python" else ""
+
+
+def option(name: str, value: str | float | list[str]) -> str:
+    """Write an option of a recording as the caller would give it."""
+    if _CALLER.get() == "python":
+        is_text = isinstance(value, str | list)
+        return f"{name}={json.dumps(value, ensure_ascii=False) if is_text else format(value, 'g')}"
+    text = ",".join(value) if isinstance(value, list) else value
+    text = text if isinstance(text, str) else f"{text:g}"
+    if _CALLER.get() == "command":
+        return f"--{name} {shlex.quote(text)}"
+    return f"?{name}={text} after the recording's path"

@@ -6,6 +6,7 @@ from pathlib import Path
 for variable in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ.setdefault(f"{variable}_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "agg")
+os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))  # no traffic leaves
 
 import pytest  # noqa: E402
 

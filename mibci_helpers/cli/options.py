@@ -3,6 +3,11 @@
 import argparse
 import ast
 import json
+import math
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from mibci_helpers.errors import MibciError
@@ -15,6 +20,47 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def whole(text: str) -> int:
+    """Read a whole number of at least 0."""
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"needs a whole number, 0 or more; got {text!r}")
+    return int(text)
+
+
+def above_zero(text: str) -> float:
+    """Read a number above 0."""
+    number = parse_value(text)
+    if type(number) not in (int, float) or not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"needs a number above 0, such as 0.5; got {text!r}")
+    return float(number)
+
+
+def names(text: str) -> list[str]:
+    """Read ``C3,Cz,C4``."""
+    listed = [name.strip() for name in text.strip(", ").split(",")]
+    if not all(listed):
+        raise argparse.ArgumentTypeError(f"needs names with commas between; got {text!r}")
+    return listed
+
+
+@contextmanager
+def plain_warnings(also: Callable[[str], None] | None = None) -> Iterator[None]:
+    """Print each warning once, as a line with no file or code, and hand it to ``also``."""
+    seen: set[str] = set()
+
+    def show(message: object, *_: Any, **__: Any) -> None:
+        if str(message) in seen:
+            return
+        seen.add(str(message))
+        print(f"Warning: {message}", file=sys.stderr)
+        if also:
+            also(str(message))
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
+
+
 def add_budget(
     parser: argparse.ArgumentParser, purpose: str = "how much to run (default quick)"
 ) -> None:
@@ -24,6 +70,28 @@ def add_budget(
         choices=["quick", "full", "smoke"],
         help=f"{purpose}: quick; full, with the paper's repeats and grids; or smoke, for tests",
     )
+
+
+UNITS = ["V", "mV", "uV", "nV"]
+
+
+def add_recording_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say how to read a recording of one's own."""
+    add = parser.add_argument_group("for a recording of your own").add_argument
+    add("--channels", type=names, metavar="LIST", help="default: every good EEG channel")
+    add("--task", metavar="NAME", help="which task of a BIDS folder")
+    add("--rate", type=above_zero, metavar="HZ", help="if a text or XDF file does not say")
+    add("--unit", choices=UNITS, help="if the file does not say, or is wrong")
+    add("--stream", metavar="NAME", help="which stream of an XDF file, by name or number")
+    add("--events", metavar="NAME", help="which channel, column or stream holds the cues")
+
+
+def with_recording_options(dataset: str, args: argparse.Namespace, *, channels: bool) -> str:
+    """Return the data set, with those options after its path; ``--channels`` only if asked."""
+    from mibci_helpers.data import registry
+
+    flags = ["task", "rate", "unit", "stream", "events", *(["channels"] if channels else [])]
+    return str(registry.with_recording_options(dataset, **{f: getattr(args, f) for f in flags}))
 
 
 def add_sweep_options(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,6 @@
 
 import argparse
 import shlex
-import sys
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="set a parameter of the chapter, such as -p seed 1",
     )
     options.add_sweep_options(parser)
+    options.add_recording_options(parser)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -57,6 +56,7 @@ def main(args: argparse.Namespace) -> int:
             options.parse_classes(classes) if isinstance(classes, str) else classes
         )
     requested = args.dataset or str(parameters.get("dataset", "auto"))
+    requested = options.with_recording_options(requested, args, channels=True)
     dataset, message = choose_dataset(args.chapter, requested)
     parameters["dataset"] = dataset
     subject = parameters.pop("subject", None)
@@ -71,7 +71,7 @@ def main(args: argparse.Namespace) -> int:
             f"Subject {', '.join(sorted(absent))} of {dataset} is not on disk, and auto never "
             f"downloads. Pass --dataset {dataset} to fetch it."
         )
-    _check_request(args.chapter, dataset, parameters.get("classes"))
+    _check_request(args.chapter, dataset, subjects[0], parameters.get("classes"))
     print(message)
 
     folder, failures = sweep(
@@ -103,11 +103,11 @@ def main(args: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _check_request(chapter: str, dataset: str, classes: Any) -> None:
+def _check_request(chapter: str, dataset: str, subject: str, classes: Any) -> None:
     """Refuse now what would otherwise fail in every subject's notebook."""
     from mibci_helpers import data
     from mibci_helpers.chapter.study import needs_eeg, needs_signals
-    from mibci_helpers.data.epochs import check_classes
+    from mibci_helpers.data.trials.epochs import USUAL_WINDOW, check_classes, drop_cues_without_room
     from mibci_helpers.evaluation.papers import published
     from mibci_helpers.sweeps.plans import experiments, planned_chapters
 
@@ -119,10 +119,7 @@ def _check_request(chapter: str, dataset: str, classes: Any) -> None:
         if not any(experiment.dataset in data.COVARIANCE_SETS for experiment in plan):
             raise needs_signals(chapter, dataset)
     if info.kind == "recording":
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"Warning: {message}", file=sys.stderr
-            )
-            data.load_runs(dataset, classes=classes)
+        with options.plain_warnings():
+            drop_cues_without_room(data.load_runs(dataset, subject, classes=classes), USUAL_WINDOW)
     elif classes and info.classes:
         check_classes(classes, info.classes)

@@ -1,11 +1,14 @@
-"""Data sets: finding, fetching, reading and simulating them."""
+"""Data sets: finding, fetching, reading and simulating them.
 
+The modules here are the way in, and the list of data sets. Each folder below has one job.
+"""
+
+import sys
+
+from mibci_helpers.data._moved import MovedModules, moved_module
 from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, DatasetInfo
-from mibci_helpers.data.channels import match_channels
 from mibci_helpers.data.covariances import TrialCovariances, load_covariances
-from mibci_helpers.data.epochs import cut_epochs
 from mibci_helpers.data.fetching import fetch
-from mibci_helpers.data.files import data_root
 from mibci_helpers.data.load import load_epochs, load_runs
 from mibci_helpers.data.registry import (
     check_subject,
@@ -16,8 +19,14 @@ from mibci_helpers.data.registry import (
     resolve_dataset,
     subjects_on_disk,
 )
-from mibci_helpers.data.simulated import Simulation, simulate
-from mibci_helpers.data.tables import TABLES, load_table
+from mibci_helpers.data.sets.tables import TABLES, load_table
+from mibci_helpers.data.simulator.simulation import Simulation, simulate
+from mibci_helpers.data.storage.files import data_root
+from mibci_helpers.data.trials.channels import match_channels
+from mibci_helpers.data.trials.epochs import cut_epochs
+
+sys.meta_path.append(MovedModules())
+__getattr__ = moved_module
 
 __all__ = [
     "COVARIANCE_SETS",

@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import COVARIANCE_SETS
-from mibci_helpers.data.epochs import METADATA
-from mibci_helpers.data.events import Classes
 from mibci_helpers.data.fetching import obtain
-from mibci_helpers.data.groups import assign_groups
 from mibci_helpers.data.load import named_classes
+from mibci_helpers.data.recordings.events import Classes
 from mibci_helpers.data.registry import Dataset, check_subject, dataset_info, reader
+from mibci_helpers.data.trials.epochs import METADATA
+from mibci_helpers.data.trials.groups import assign_groups
 from mibci_helpers.errors import MibciError
 
 

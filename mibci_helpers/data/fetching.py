@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from mibci_helpers.data import bci_iii_iva, moabb_sets
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.files import FileIndex, Found, MissingFilesError
 from mibci_helpers.data.registry import Dataset, check_subject, dataset_info, parse_subjects, reader
-from mibci_helpers.data.tables import load_table
+from mibci_helpers.data.sets import bci_iii_iva, moabb_sets
+from mibci_helpers.data.sets.tables import load_table
+from mibci_helpers.data.storage.files import FileIndex, Found, MissingFilesError
 from mibci_helpers.errors import DataError, MibciError, unknown
 
 Locate = Callable[[FileIndex], list[Found]]
@@ -51,7 +51,7 @@ def fetch(
     if info.kind == "table":
         load_table(info.name)
     elif info.kind == "moabb":
-        from mibci_helpers.data.download import show_terms
+        from mibci_helpers.data.storage.download import show_terms
 
         show_terms(info)
         for subject in names:
@@ -79,7 +79,7 @@ def obtain(info: DatasetInfo, searches: Sequence[Locate]) -> list[Found]:
     if not lacking:
         return files
 
-    from mibci_helpers.data.download import check_allowed, download, show_terms
+    from mibci_helpers.data.storage.download import check_allowed, download, show_terms
 
     check_allowed(str(lacking[0]), [item.url for item in lacking[0].downloads])
     show_terms(info)

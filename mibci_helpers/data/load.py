@@ -2,18 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 
 import mne
 
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.epochs import Band, check_classes, cut_epochs
-from mibci_helpers.data.events import Classes
 from mibci_helpers.data.fetching import is_auto, obtain
-from mibci_helpers.data.files import FileIndex, MissingFilesError, check_size
-from mibci_helpers.data.moabb_sets import read_moabb
-from mibci_helpers.data.recording import read_recording
-from mibci_helpers.data.registry import Dataset, check_subject, dataset_info, reader
+from mibci_helpers.data.recordings.events import Classes
+from mibci_helpers.data.recordings.reading import read_recording
+from mibci_helpers.data.registry import (
+    Dataset,
+    check_subject,
+    dataset_info,
+    reader,
+    with_recording_options,
+)
+from mibci_helpers.data.sets.moabb_sets import read_moabb
+from mibci_helpers.data.storage.files import FileIndex, MissingFilesError, check_size
+from mibci_helpers.data.trials.epochs import check_classes, cut_epochs
+from mibci_helpers.data.trials.filters import ORDER, Band
 from mibci_helpers.errors import DataError, MibciError
 
 
@@ -25,9 +31,15 @@ def load_epochs(
     band: Band | None = None,
     window: Sequence[float] = (0.5, 2.5),
     channels: Sequence[str] | None = None,
-    order: int = 5,
+    order: int = ORDER,
     sfreq: float | None = None,
     drop_outside: bool = False,
+    causal: bool = False,
+    task: str | Sequence[str] | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    stream: str | int | None = None,
+    events: str | None = None,
 ) -> mne.EpochsArray:
     """Load a subject's trials: filter each continuous run, then cut a window at each cue.
 
@@ -58,7 +70,20 @@ def load_epochs(
         Resample to this rate in Hz, after filtering and before cutting.
     drop_outside : bool
         Leave out, with a warning, trials whose window reaches outside the recording. By default
-        they are an error.
+        they are an error. A trial that a gap or a boundary cuts in two is always left out.
+    causal : bool
+        Run the filter forwards only, as a live decoder must. That delays the signal by some tens
+        of milliseconds. Any resampling comes first, and still looks a few samples ahead.
+    task : str or sequence of str, optional
+        Which ``task-`` of a BIDS folder to read. Several are pooled only if they are named here.
+    rate : float, optional
+        The rate in Hz at which a CSV, TSV, OpenBCI or XDF file was recorded, if it does not say.
+    unit : {"V", "mV", "uV", "nV"}, optional
+        The unit of a recording's stored numbers, if it does not say, or says wrongly.
+    stream : str, optional
+        The name or number of the stream to read, in an XDF file that has several of EEG.
+    events : str, optional
+        The channel, column or stream that holds the cues, if several have the same codes.
 
     Returns
     -------
@@ -78,7 +103,7 @@ def load_epochs(
     Warns
     -----
     DataWarning
-        If the signal was rescaled to volts, or missing samples were interpolated.
+        If anything was corrected or left out, or a channel is flat or railed.
 
     See Also
     --------
@@ -91,6 +116,9 @@ def load_epochs(
     >>> X.shape
     (80, 38, 320)
     """
+    dataset = with_recording_options(
+        dataset, task=task, rate=rate, unit=unit, stream=stream, events=events
+    )
     runs, names = _read(dataset, subject, classes, channels)
     return cut_epochs(
         runs,
@@ -100,6 +128,7 @@ def load_epochs(
         order=order,
         sfreq=sfreq,
         drop_outside=drop_outside,
+        causal=causal,
     )
 
 
@@ -109,12 +138,17 @@ def load_runs(
     *,
     classes: Classes | None = None,
     channels: Sequence[str] | None = None,
+    task: str | Sequence[str] | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    stream: str | int | None = None,
+    events: str | None = None,
 ) -> list[mne.io.BaseRaw]:
     """Load a subject's continuous runs, unfiltered.
 
     Parameters
     ----------
-    dataset, subject, channels
+    dataset, subject, channels, task, rate, unit, stream, events
         As in `load_epochs`.
     classes : sequence of str, or mapping, optional
         As in `load_epochs`. For a named data set this only spares reading runs that have none of
@@ -139,6 +173,9 @@ def load_runs(
     >>> len(runs), mu.ch_names
     (8, ['C3', 'C4'])
     """
+    dataset = with_recording_options(
+        dataset, task=task, rate=rate, unit=unit, stream=stream, events=events
+    )
     runs, _ = _read(dataset, subject, classes, channels)
     n_values = sum(len(run.ch_names) * int(run.n_times) for run in runs)
     check_size("These runs", 8 * n_values, "Choose fewer channels")
@@ -172,7 +209,7 @@ def _read(
         )
     subject = check_subject(info.name, subject)
     if info.kind == "recording":
-        runs, found = read_recording(Path(info.name), subject, classes, channels)
+        runs, found = read_recording(info.name, subject, classes, channels)
         return runs, None if classes is None else found
     names = named_classes(info, classes)
     if info.kind == "moabb":

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, EEG_SETS, DatasetInfo
-from mibci_helpers.data.files import FileIndex
-from mibci_helpers.data.folders import find_subjects
-from mibci_helpers.data.moabb_sets import PREFIX, moabb_info
-from mibci_helpers.data.recording import recording_files
-from mibci_helpers.data.tables import SPECS, TABLES, locate_table, table_info
+from mibci_helpers.data.recordings.folders import find_subjects, recording_files
+from mibci_helpers.data.recordings.options import split_options, with_options
+from mibci_helpers.data.sets.moabb_sets import PREFIX, moabb_info
+from mibci_helpers.data.sets.tables import SPECS, TABLES, locate_table, table_info
+from mibci_helpers.data.simulator import simulation
+from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.errors import DataError, MibciError
 
 Dataset = str | os.PathLike[str]
@@ -21,7 +23,9 @@ TEACHING_SUBJECT = "7"
 
 def reader(name: str) -> ModuleType:
     """Return the module that has ``locate`` and ``read`` for a named EEG data set."""
-    return import_module(f"mibci_helpers.data.{name.replace('-', '_')}")
+    if name == "simulated":
+        return simulation
+    return import_module(f"mibci_helpers.data.sets.{name.replace('-', '_')}")
 
 
 def dataset_info(dataset: Dataset) -> DatasetInfo:
@@ -38,12 +42,13 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
         return table_info(name)
     if name.startswith(PREFIX):
         return moabb_info(text)
-    path = Path(os.path.expanduser(text))
+    path, options = split_options(text)
     if text and os.path.exists(path):
         path = Path(os.path.abspath(path))
-        return DatasetInfo(
-            str(path), path.name, find_subjects(path), (), "Your own.", "", "recording"
-        )
+        title = path.name + (f" (task {', '.join(options.task)})" if options.task else "")
+        subjects = find_subjects(path, options.task)
+        name = f"{path}{options.suffix()}"
+        return DatasetInfo(name, title, subjects, (), "Your own.", "", "recording")
     if isinstance(dataset, os.PathLike) or Path(text).suffix or len(Path(text).parts) > 1:
         raise DataError(
             f"There is no file or folder {text}. Check the path, or choose a data set: "
@@ -54,6 +59,19 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
         f"{', '.join([*DATASETS, *COVARIANCE_SETS])}; the tables {', '.join(TABLES)}; moabb:NAME; "
         "or the path of a recording."
     )
+
+
+def with_recording_options(dataset: Dataset, **options: Any) -> Dataset:
+    """Write any options that are not None after a recording's path, to go wherever it goes."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if not given:
+        return dataset
+    info = dataset_info(dataset)
+    if info.kind != "recording":
+        raise MibciError(
+            f"{info.title} is not a recording of your own, so leave out the {' and '.join(given)}."
+        )
+    return with_options(info.name, **given)
 
 
 def resolve_dataset(dataset: Dataset = "auto", prefer: Sequence[str] = ()) -> tuple[str, str]:
@@ -189,7 +207,8 @@ def subject_files(info: DatasetInfo, subject: str, index: FileIndex) -> list[Pat
         return [found.path] if found else []
     try:
         if info.kind == "recording":
-            return recording_files(Path(info.name), subject)
+            path, options = split_options(info.name)
+            return recording_files(path, subject, options.task)
         return list(dict.fromkeys(f.path for f in reader(info.name).locate(index, subject)))
     except DataError:
         return []

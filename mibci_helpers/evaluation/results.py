@@ -1,14 +1,18 @@
 """The tidy results table: reading it, writing it, and finding the stored ones."""
 
+import csv
 import io
 import json
+import re
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from mibci_helpers import paths
+from mibci_helpers.data.storage.text import read_text
 from mibci_helpers.errors import DataError
 
 FORMAT_VERSION = 1
@@ -16,6 +20,7 @@ COLUMNS = [
     *["chapter", "dataset", "subject", "method", "protocol", "budget", "seed", "repeat", "fold"],
     *["metric", "value", "n_test", "task", "experiment", "setting", "step"],
 ]
+REQUIRED = COLUMNS[:12]
 NUMERIC = ["seed", "repeat", "fold", "value", "n_test", "step"]
 # A spreadsheet would run text that starts like a formula. Such text is stored behind an apostrophe.
 _FORMULA = r"^(?=[=+\-@\t\r'])"
@@ -67,25 +72,90 @@ def read_manifest(path: Path) -> dict[str, Any]:
 
 
 def read_results(path: str | Path) -> pd.DataFrame:
-    """Read a results file, or the ``results.csv`` of a run folder."""
+    """Read a results file, or the ``results.csv`` of a run folder.
+
+    A file that a spreadsheet has saved again reads the same, whatever its separator, decimal mark,
+    encoding, capitals, title rows or empty rows.
+    """
     path = Path(path)
     path = path / "results.csv" if path.is_dir() else path
     if path.with_suffix(".json").exists():
         read_manifest(path.with_suffix(".json"))
     try:
-        text = path.read_text(encoding="utf-8-sig")
-        table = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
-        missing = [column for column in COLUMNS[:12] if column not in table]
-        if missing:
-            raise ValueError(f"it lacks the columns {', '.join(missing)}")
+        table = _read_cells(read_text(path))
+        for column in table.columns.intersection(NUMERIC):
+            table[column] = _with_decimal_points(table[column], column)
         for column in table.columns.difference(NUMERIC):
             table[column] = table[column].str.removeprefix("'")
         return as_table(table)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, csv.Error) as error:
         raise DataError(
-            f"Cannot read {path} as results: {error}. It must be comma-separated UTF-8, as "
-            "`mibci run` writes it; run that command again to restore it."
+            f"Cannot read {path} as results: {error}. Correct it, or restore it by running again "
+            "the `mibci run` command that wrote it."
         ) from error
+
+
+def _read_cells(text: str) -> pd.DataFrame:
+    """Return the cells below the header, by line, however a spreadsheet has saved them."""
+    header, rows = _find_header(text)
+    names = stripped = [name.strip() for name in header]
+    if not set(REQUIRED) <= set(names):  # Its letters have changed case.
+        names = [_column_name(name) for name in names]
+    cells = {}
+    for line, row in rows:
+        if not any(cell.strip() for cell in row) or [cell.strip() for cell in row] == stripped:
+            continue
+        if any(row[len(names) :]) or len(row) < len([name for name in names if name in REQUIRED]):
+            raise ValueError(f"line {line} has {len(row)} cells, but the header has {len(names)}")
+        cells[line] = [*row, *[""] * len(names)][: len(names)]
+    table = pd.DataFrame(list(cells.values()), list(cells), names, dtype=str)
+    table = table.loc[:, (table.columns != "") | (table != "").any()]
+    if table.columns.has_duplicates:
+        raise ValueError(
+            f"it has two columns named {table.columns[table.columns.duplicated()][0]!r}"
+        )
+    if (is_stray := (table[["dataset", "method", "metric"]] == "").all(axis="columns")).any():
+        raise ValueError(f"line {is_stray.idxmax()} is no result, for it names no method or metric")
+    if "setting" in table and table["value"].str.contains(",").any():
+        table["setting"] = table["setting"].str.replace(r"^(-?\d+),(\d+)$", r"\1.\2", regex=True)
+    if table["seed"].str.fullmatch(r"\d+[.,]0+").any():  # Every number was given decimals.
+        for column in ("subject", "seed", "repeat", "fold", "n_test"):
+            table[column] = table[column].str.replace(r"^(\d+)[.,]0{1,2}$", r"\1", regex=True)
+    return table
+
+
+def _column_name(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().lower())
+
+
+def _find_header(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """Return the header, and the rows below it with their line numbers."""
+    missing = REQUIRED
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
+        for row in islice(reader, 50):
+            lacking = [name for name in REQUIRED if name not in map(_column_name, row)]
+            if not lacking:
+                rows = [(reader.line_num, below) for below in reader]
+                if any(name != name.strip() for name in row):  # Spaces pad the separators.
+                    rows = [(line, [cell.strip() for cell in below]) for line, below in rows]
+                return row, rows
+            missing = min(missing, lacking, key=len)
+    raise ValueError(f"it lacks the columns {', '.join(missing)}")
+
+
+def _with_decimal_points(cells: pd.Series, column: str) -> pd.Series:
+    """Read a column of numbers. In a count, 1,440 and 1.440 can only be a whole number."""
+    texts = cells.str.strip().str.replace("\N{MINUS SIGN}", "-")
+    if column in ("seed", "repeat", "fold", "n_test"):
+        is_grouped = texts.str.fullmatch(r"[1-9]\d{0,2}([.,' \xa0]\d{3})+")
+        texts = texts.mask(is_grouped, texts.str.replace(r"\D", "", regex=True))
+    texts = texts.str.replace(",", ".")
+    is_slip = pd.to_numeric(texts, errors="coerce").isna() & ~texts.str.lower().isin(["", "nan"])
+    if is_slip.any():
+        line = is_slip.idxmax()
+        raise ValueError(f"line {line} has {cells[line]!r} under {column}, where a number belongs")
+    return texts.mask(texts.str.lower() == "nan", "")
 
 
 def overlay(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from layouts.eeg import MARKER
 
-from mibci_helpers.data import (
+from mibci_helpers.data.sets import (
     bci_iii_iiia,
     bci_iii_iva,
     bci_iv_2a,

@@ -13,9 +13,10 @@ from layouts import write_2a_gdf, write_2a_mat, write_iiia_gdf, write_iva
 
 from mibci_helpers import DataError, MibciError, load_epochs
 from mibci_helpers.cli import main
-from mibci_helpers.data import bci_iv_2a, data_files, fetch, subjects_on_disk
-from mibci_helpers.data.download import RETRIES, download
-from mibci_helpers.data.files import Download
+from mibci_helpers.data import data_files, fetch, subjects_on_disk
+from mibci_helpers.data.sets import bci_iv_2a
+from mibci_helpers.data.storage.download import RETRIES, download
+from mibci_helpers.data.storage.files import Download
 
 FEW = np.array([1, 2, 2, 1, 1, 2, 1, 2, 2, 1])
 ARCHIVE = "data_set_IVa_aa_mat.zip"

@@ -5,7 +5,7 @@ import pytest
 
 from mibci_helpers import DataError, DataWarning, MibciError
 from mibci_helpers.data import cut_epochs, match_channels
-from mibci_helpers.data.groups import assign_groups
+from mibci_helpers.data.trials.groups import assign_groups
 
 
 def sine(freq, times):

@@ -52,3 +52,48 @@ def test_reproduced_results_replace_the_books():
     assert iris_verdict() != "lower"
     results.write_results(pd.DataFrame([ROW]), paths.user_results() / "active-elm" / "iris.csv")
     assert iris_verdict() == "lower"
+
+
+RESAVED = {
+    "semicolons": lambda t: t.to_csv(index=False, sep=";", decimal=","),
+    "quoted commas": lambda t: t.to_csv(index=False, decimal=",", lineterminator="\r\n"),
+    "UTF-16 and tabs": lambda t: t.to_csv(index=False, sep="\t").encode("utf-16"),
+    "Windows": lambda t: t.to_csv(index=False).encode("cp1252"),
+    "capitals": lambda t: t.rename(columns=str.upper).to_csv(index=False),
+    "a title": lambda t: 'sep=;\nMy results, "final";;\n;;\n' + t.to_csv(index=False, sep=";"),
+    "empty rows": lambda t: t.reindex([0, 7, 1, 8, 9]).to_csv(index=False, float_format="%g"),
+    "an empty column": lambda t: t.assign(**{"": ""}).to_csv(index=False),
+    "decimals": lambda t: t.astype({"seed": float, "subject": float}).to_csv(index=False),
+    "thousands": lambda t: t.assign(n_test="1.440").to_csv(index=False, sep=";", decimal=","),
+}
+
+
+@pytest.mark.parametrize("how", RESAVED)
+def test_a_file_that_has_been_through_a_spreadsheet(tmp_path, how):
+    row = ROW | {
+        "subject": 7,
+        "method": "ELM; é, 2",
+        "n_test": 1440,
+        "value": 0.125,
+        "setting": 0.5,
+    }
+    table = pd.DataFrame([row | {"note": "a"}, row | {"fold": 1, "note": ""}])
+    results.write_results(table, tmp_path / "results.csv")
+    content = RESAVED[how](table)
+    (tmp_path / "b.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    clean, resaved = results.read_results(tmp_path), results.read_results(tmp_path / "b.csv")
+    pd.testing.assert_frame_equal(resaved, clean)
+
+
+@pytest.mark.parametrize(
+    "old, new, cause",
+    [
+        ("0.5", "50%", "line 2 has '50%' under value"),
+        ("main,,\n", "main,,\nMean" + "," * 15, "line 3 is no result"),
+    ],
+)
+def test_a_cell_or_row_that_is_no_result(tmp_path, old, new, cause):
+    results.write_results(pd.DataFrame([ROW]), path := tmp_path / "results.csv")
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(DataError, match=cause):
+        results.read_results(path)

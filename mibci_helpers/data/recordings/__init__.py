@@ -1,0 +1,1 @@
+"""A user's own files: formats, folders, BIDS, events and channel types."""

@@ -1,0 +1,183 @@
+"""When each sample was taken: pauses, lost packets, and the rate that time stamps imply."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import minimum_filter1d, uniform_filter1d
+
+from mibci_helpers.data.storage.files import warn
+from mibci_helpers.errors import option
+
+Array = NDArray[np.float64]
+#: The shortest gap that is noticed, in seconds: among even stamps, and among ones that jitter.
+LEAST_GAP, LEAST_GAP_IN_JITTER = 0.05, 0.1
+#: A stamp this many seconds before the last means that the clock was reset.
+RESET = 0.5
+_USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Turns the seconds at which events happened into samples.
+
+    Attributes
+    ----------
+    sfreq, n_times
+        The signal's rate and its number of samples.
+    times : array, optional
+        The seconds of each sample, from the first. Without them the samples are evenly spaced.
+    breaks : tuple of int
+        The first sample after each gap.
+    """
+
+    sfreq: float
+    n_times: int
+    times: Array | None = None
+    breaks: tuple[int, ...] = ()
+
+    @property
+    def duration(self) -> float:
+        """The seconds from start to end, gaps included."""
+        last = (self.n_times - 1) / self.sfreq if self.times is None else self.times.max()
+        return float(last + 1 / self.sfreq)
+
+    def gaps(self) -> list[tuple[float, float]]:
+        """Return when each gap begins and ends. It ends sooner if the clock was reset."""
+        if self.times is None:
+            return []
+        ends = [(self.times[at - 1] + 1 / self.sfreq, self.times[at]) for at in self.breaks]
+        return [(float(begin), float(end)) for begin, end in ends]
+
+    def samples_at(self, seconds: ArrayLike) -> NDArray[np.int64]:
+        """Return the nearest sample to each moment: one outside the signal if it has none."""
+        seconds = np.asarray(seconds, dtype=float)
+        if self.times is None:
+            return np.round(seconds * self.sfreq).astype(np.int64)
+        samples, n_homes = np.full(len(seconds), -1), np.zeros(len(seconds), dtype=int)
+        for begin, end in pairwise([0, *self.breaks, self.n_times]):
+            times, half = self.times[begin:end], 0.5 / self.sfreq
+            inside = (seconds >= times[0] - half) & (seconds < times[-1] + half)
+            samples[inside] = np.round(np.interp(seconds[inside], times, np.arange(begin, end)))
+            n_homes += inside
+        return np.where(n_homes == 1, samples, -1)  # after a reset, a moment can come twice
+
+    def samples_from(self, seconds: ArrayLike) -> NDArray[np.int64]:
+        """Do as `samples_at` does, but give a moment within a gap the first sample after it."""
+        if self.times is None:
+            return self.samples_at(seconds)
+        return np.searchsorted(self.times, np.asarray(seconds) - 0.5 / self.sfreq)
+
+
+def stamped_clock(stamps: Array, sfreq: float, name: str) -> tuple[Clock, float]:
+    """Find the gaps among time stamps, and smooth their jitter. Also returns the start time.
+
+    With an ``sfreq`` of 0, the rate is taken from the stamps.
+    """
+    elapsed = stamps - stamps[0]
+    if step := _exact_step(elapsed):
+        times, breaks = elapsed, _gaps_among_exact_times(elapsed, step, name)
+    else:
+        step, breaks = typical_step(elapsed) or 1 / sfreq, []
+        for _ in range(2):  # The gaps and the rate each help to find the other.
+            breaks = _find_gaps(elapsed, step)
+            step = _fitted_step(elapsed, breaks) or step
+        times = _smoothed(elapsed, step, breaks)
+    if sfreq and abs(sfreq * step - 1) > 0.03:
+        warn(
+            f"{name} is read at {sfreq:g} Hz, but by its time stamps about {1 / step:.0f} samples "
+            f"came a second. If that is the true rate, give {option('rate', round(1 / step))}."
+        )
+    clock = Clock(sfreq or _round_rate(1 / step), len(stamps), times - times[0], tuple(breaks))
+    return clock, float(stamps[0] + times[0])
+
+
+def _exact_step(stamps: Array) -> float:
+    """Return the time between samples if each stamp is on that beat, but for rounding; else 0."""
+    steps = np.diff(stamps)
+    usual = np.median(steps) if len(steps) else 0
+    if usual <= 0 or steps.min() <= 0.7 * usual:
+        return 0.0
+    is_single = steps < 1.5 * usual
+    step = float(steps[is_single].mean())
+    beats = steps[steps < step + LEAST_GAP] / step
+    is_exact = is_single.mean() > 0.9 and abs(beats - beats.round()).max() < 0.25
+    return step if is_exact else 0.0
+
+
+def _gaps_among_exact_times(times: Array, step: float, name: str) -> list[int]:
+    lost = np.diff(times) - step
+    warn_of_lost_samples(int(np.round(lost[lost < LEAST_GAP] / step).sum()), name)
+    return [int(at) + 1 for at in np.flatnonzero(lost >= LEAST_GAP)]
+
+
+def warn_of_lost_samples(count: int, name: str) -> None:
+    """Report samples that were lost a few at a time."""
+    if count:
+        warn(
+            f"{name} has lost {count} sample(s), a few at a time. The cues are in place, but the "
+            "signal is joined up where they are missing. Check the wireless link."
+        )
+
+
+def _smoothed(stamps: Array, step: float, breaks: list[int]) -> Array:
+    """Average each stamp's lag over five seconds."""
+    times: Array = np.arange(len(stamps), dtype=np.float64) * step
+    for begin, end in pairwise([0, *breaks, len(stamps)]):
+        lags = stamps[begin:end] - times[begin:end]
+        times[begin:end] += uniform_filter1d(lags, min(end - begin, max(1, round(5 / step))))
+        np.maximum.accumulate(times[begin:end], out=times[begin:end])
+    return times
+
+
+def typical_step(stamps: Array) -> float:
+    """Return roughly the time between samples, whatever the gaps and bursts; 0 if none passes."""
+    span = min(256, len(stamps) // 4)
+    if not span:
+        return 0.0
+    step = np.median(stamps[span:] - stamps[:-span]) / span
+    return float(step if step > 0 else max(0.0, (stamps[-1] - stamps[0]) / len(stamps)))
+
+
+def _find_gaps(stamps: Array, step: float) -> list[int]:
+    """Return the samples that follow a gap or a reset.
+
+    Wireless headsets stamp whole bursts on arrival, so a jump between two stamps proves nothing. A
+    sample's lag is its stamp less the time that its number implies. Late bursts catch up, and so
+    leave the least lag where it was. Only lost samples raise that for good.
+    """
+    jumps = np.r_[0.0, np.diff(stamps) - step]
+    resets = np.flatnonzero(jumps < -max(RESET, step))
+    jumps[resets] = 0
+    lags, width = np.cumsum(jumps), max(2, round(1 / step))
+    least = LEAST_GAP_IN_JITTER if np.quantile(abs(jumps), 0.95) > step / 2 else LEAST_GAP
+    floors = np.minimum.reduceat(lags, np.arange(0, len(lags), width))
+    if len(floors) > 4:
+        least = max(least, 8 * float(np.median(abs(np.diff(floors)))))
+    ahead = minimum_filter1d(lags, 2 * width, mode="nearest", origin=-width)
+    gaps = [0]
+    for at in np.flatnonzero(jumps > least).tolist():
+        rise = ahead[at] - lags[max(gaps[-1], at - 2 * width) : at].min()
+        is_last_burst = len(lags) - at < width and rise < 1  # It had no time to catch up.
+        if rise > least and jumps[at] > rise / 2 and not is_last_burst:
+            gaps.append(at)
+    return sorted([*gaps[1:], *resets.tolist()])
+
+
+def _fitted_step(stamps: Array, breaks: list[int]) -> float:
+    """Return the slope of the stamps by least squares, with an intercept for each stretch."""
+    products = squares = 0.0
+    for stretch in np.split(stamps, breaks):
+        numbers = np.arange(len(stretch)) - (len(stretch) - 1) / 2
+        products += float(numbers @ (stretch - stretch[0]))
+        squares += float(numbers @ numbers)
+    return max(0.0, products / squares) if squares else 0.0
+
+
+def _round_rate(measured: float) -> float:
+    """Return the rate that the amplifier was set to. Its clock and the computer's differ a bit."""
+    if abs(round(measured) / measured - 1) < 1e-5:
+        return float(round(measured))
+    usual = min(_USUAL_RATES, key=lambda rate: abs(rate - measured))
+    return float(usual) if abs(usual / measured - 1) < 0.005 else float(f"{measured:.5g}")

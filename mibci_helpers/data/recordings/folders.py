@@ -1,0 +1,140 @@
+"""Which files make up a user's recording, or a folder of them."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from mibci_helpers.data.recordings import formats
+from mibci_helpers.data.recordings.bids import entities, sidecar, stem
+from mibci_helpers.data.recordings.formats import table
+from mibci_helpers.data.storage.files import walk
+from mibci_helpers.errors import MibciError, unknown
+
+FOLDER_FORMATS = (".mff", ".ds", ".mefd")
+_NOT_RAW = {"derivatives", "sourcedata", "code"}
+_NOT_EEG = re.compile(
+    r".*[-_](ave|cov|fwd|inv|ica|eve|annot|proj|trans|src|bem)\.fif(\.gz)?"
+    r"|(.*_)?(events|channels|electrodes|scans|sessions|participants|beh|physio|motion)\.[ct]sv"
+)
+
+
+def is_folder(path: Path) -> bool:
+    """Tell a folder of recordings from one recording, which in some formats is a folder too."""
+    return path.is_dir() and path.suffix.lower() not in FOLDER_FORMATS
+
+
+def find_recordings(
+    path: Path, subject: str | None = None, tasks: Sequence[str] = ()
+) -> list[Path]:
+    """List the recordings at or below ``path``, with numbers in their names sorted as numbers."""
+    files = sorted(recordings_among(_candidates(path)), key=_natural) if is_folder(path) else [path]
+    has_subjects = is_folder(path) and all("sub" in entities(file) for file in files)
+    if subject is not None and has_subjects:
+        files = [file for file in files if entities(file)["sub"] == subject]
+    return _of_tasks(files, tasks, path.name) if tasks else files
+
+
+def _candidates(folder: Path) -> list[Path]:
+    found = set()
+    for file in walk(folder):
+        inside = file.relative_to(folder)
+        if not _NOT_RAW & set(inside.parts[:-1]):
+            whole = [parent for parent in inside.parents if parent.suffix.lower() in FOLDER_FORMATS]
+            found.add(folder / whole[-1] if whole else file)
+    return sorted(found)
+
+
+def recordings_among(files: Sequence[Path]) -> list[Path]:
+    """Pick out the recordings.
+
+    A folder also holds notes and logs. So a table counts if its header names electrodes, and
+    otherwise only if it is long and there is nothing else.
+    """
+    files = [file for file in files if _may_be_eeg(file)]
+    by_mne = {file for file in files if file.name.lower().endswith(formats.MNE_SUFFIXES)}
+    by_mne |= {file for file in files if file.suffix.lower() in FOLDER_FORMATS}
+    converted = {(file.parent, _plain_stem(file)) for file in by_mne}
+    found = [file for file in by_mne if not _is_later_part(file, by_mne)]
+    unnamed: list[Path] = []
+    for file in files:
+        if file in by_mne or (file.parent, _plain_stem(file)) in converted or not file.is_file():
+            continue
+        kind = formats.format_of(file)
+        if kind is formats.TABLE:
+            is_long, names_electrodes = table.glance(file)
+            if is_long:
+                (found if names_electrodes else unnamed).append(file)
+        elif kind:
+            found.append(file)
+    return found or unnamed
+
+
+def passed_over(folder: Path) -> list[Path]:
+    """List the tables that were not taken for recordings, in a folder where others were."""
+    if not is_folder(folder):
+        return []
+    taken = find_recordings(folder)
+    suffixes = {file.suffix.lower() for file in taken} & set(formats.TABLE.suffixes)
+    alike = (file for file in _candidates(folder) if file.suffix.lower() in suffixes)
+    return [file for file in alike if _may_be_eeg(file) and file not in taken]
+
+
+def _may_be_eeg(file: Path) -> bool:
+    return not file.name.startswith(".") and not _NOT_EEG.fullmatch(file.name.lower())
+
+
+def _plain_stem(file: Path) -> str:
+    return re.sub(r"[-_]raw$", "", stem(file))
+
+
+def _is_later_part(file: Path, files: set[Path]) -> bool:
+    """Tell whether MNE reads this FIF file as the continuation of another."""
+    first = re.sub(r"-\d+(?=\.fif(\.gz)?$)", "", file.name)
+    is_split = entities(file).get("split", "1").lstrip("0") != "1"
+    return is_split or (first != file.name and file.with_name(first) in files)
+
+
+def _natural(path: Path) -> list[str]:
+    return [re.sub(r"\d+", lambda n: n[0].zfill(20), part.lower()) for part in path.parts]
+
+
+def tasks_of(files: Sequence[Path]) -> list[str]:
+    """Return the ``task-`` labels in these files' names."""
+    return sorted({entities(file).get("task", "") for file in files} - {""})
+
+
+def _of_tasks(files: list[Path], tasks: Sequence[str], name: str) -> list[Path]:
+    present = tasks_of(files)
+    if not present:
+        raise MibciError(f"No file of {name} has task-NAME in its name. Leave the task out.")
+    wanted = set()
+    for task in tasks:
+        label = task.removeprefix("task-")
+        alike = [label] if label in present else [t for t in present if t.lower() == label.lower()]
+        if not alike:
+            raise unknown("task", task, present)
+        wanted.update(alike)
+    return [file for file in files if entities(file).get("task") in wanted]
+
+
+def find_subjects(path: Path, tasks: Sequence[str] = ()) -> tuple[str, ...]:
+    """Return the ``sub-`` labels of a folder's recordings. Anything else is one subject, ``1``."""
+    labels = [entities(file).get("sub", "") for file in find_recordings(path, None, tasks)]
+    return tuple(dict.fromkeys(labels)) if is_folder(path) and labels and all(labels) else ("1",)
+
+
+def member_files(path: Path) -> list[Path]:
+    """List every file that reading one recording opens."""
+    tables = (sidecar(path, kind) for kind in ("events", "channels"))
+    files = [
+        *(walk(path) if path.is_dir() else [path]),
+        *formats.parts(path),
+        *filter(None, tables),
+    ]
+    return [file for file in dict.fromkeys(files) if file.is_file()]
+
+
+def recording_files(path: Path, subject: str, tasks: Sequence[str] = ()) -> list[Path]:
+    """List every file that loading this subject opens."""
+    recordings = find_recordings(path, subject, tasks)
+    return list(dict.fromkeys(file for one in recordings for file in member_files(one)))

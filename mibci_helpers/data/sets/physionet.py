@@ -1,0 +1,72 @@
+"""PhysioNet's EEG Motor Movement/Imagery data set: the six imagery runs of 109 subjects."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib import resources
+
+import mne
+import numpy as np
+
+from mibci_helpers.data.storage.files import REPLACE, Download, FileIndex, Found, MissingFilesError
+from mibci_helpers.data.trials.channels import channel_indices, eeg_info, standard_names
+from mibci_helpers.data.trials.runs import REST, annotation_samples, make_run
+from mibci_helpers.errors import DataError
+
+URL = "https://physionet.org/files/eegmmidb/1.0.0"
+FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"  # Where MNE keeps them, so the two share a copy.
+
+# T1 and T2 mean different things in different runs.
+_ONE_HAND = {"T0": REST, "T1": "left_hand", "T2": "right_hand"}
+_BOTH_SIDES = {"T0": REST, "T1": "hands", "T2": "feet"}
+RUNS = {4: _ONE_HAND, 6: _BOTH_SIDES, 8: _ONE_HAND, 10: _BOTH_SIDES, 12: _ONE_HAND, 14: _BOTH_SIDES}
+
+
+@cache
+def checksums() -> dict[str, str]:
+    """Return the published SHA-256 of each file, by name, from the list that MNE ships."""
+    text = resources.files("mne").joinpath("data", "eegbci_checksums.txt").read_text()
+    return {path.split("/")[-1]: digest for path, digest in map(str.split, text.splitlines())}
+
+
+def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None) -> list[Found]:
+    """Find the runs that hold these classes."""
+    tasks = set(classes or ()) - {REST}
+    folder = f"S{int(subject):03d}"
+    names = [
+        f"{folder}R{run:02d}.edf"
+        for run, meaning in RUNS.items()
+        if not tasks or tasks & set(meaning.values())
+    ]
+    if absent := [name for name in names if not index.first(name)]:
+        raise MissingFilesError(
+            f"PhysioNet subject {subject} lacks {', '.join(absent)}.",
+            [
+                Download(f"{URL}/{folder}/{name}", f"{FOLDER}/{folder}/{name}", checksums()[name])
+                for name in absent
+            ],
+        )
+    return [index.all(name)[0] for name in names]
+
+
+def read(files: list[Found], subject: str, channels: Sequence[str] | None) -> list[mne.io.BaseRaw]:
+    """Read the runs that `locate` found."""
+    runs = []
+    for found in files:
+        run = int(found.name[5:7])
+        with found.reading("an EDF recording") as path:
+            if found.sha256() != checksums()[f"S{int(subject):03d}R{run:02d}.edf"]:
+                raise DataError(f"{found} is damaged: its checksum is not PhysioNet's. {REPLACE}")
+            raw = mne.io.read_raw_edf(path, verbose="error")
+            names = standard_names(raw.ch_names)
+            picks = channel_indices(channels, names)
+            data = raw.get_data(picks, verbose="error")
+        info = eeg_info([names[pick] for pick in picks], raw.info["sfreq"])
+        info["line_freq"] = 60.0
+        labels = np.array([RUNS[run][code] for code in raw.annotations.description])
+        cues, pauses = annotation_samples(raw), labels == REST
+        runs.append(
+            make_run(
+                data, info, found.name, cues, labels, duration=4.1, run=run, between_tasks=pauses
+            )
+        )
+    return runs

@@ -1,0 +1,1 @@
+"""Finding and downloading files, and decoding text and MATLAB files."""

@@ -1,0 +1,1 @@
+"""From continuous runs to trials: channels, units, filtering, cutting and groups."""
