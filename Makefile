@@ -21,7 +21,7 @@ lint: $(READY)
 
 benchmarks: $(READY)
 	$(BIN)/python -m pip install -q -c constraints.txt -e ".[benchmarks]"
-	for name in csp elm fddl network cwt images loading lessons; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in csp elm fddl network cwt images loading formats stream delay lessons; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 # Record the installed versions as the tested ones.
 constraints: $(READY)

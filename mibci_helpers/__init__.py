@@ -26,6 +26,7 @@ _HOMES = {
     "FBCSP": "models.fbcsp",
     "SFBCSP": "models.fbcsp",
     "TangentBankClassifier": "models.tangent",
+    "AdaptiveClassifier": "models.adaptive",
     "ActiveLearner": "models.active",
     "learning_curve": "models.active_loop",
     "NetworkClassifier": "models.network",

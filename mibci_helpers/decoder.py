@@ -1,27 +1,28 @@
 """A trained model, kept with the settings that turn a recording into its input."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from importlib import import_module
+from dataclasses import dataclass, replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any, Self
 
 import mne
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sklearn.base import clone
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import Pipeline
 
 from mibci_helpers.data import load_epochs
-from mibci_helpers.data.events import Classes
-from mibci_helpers.data.files import Found
+from mibci_helpers.data.recordings.events import Classes
 from mibci_helpers.data.registry import Dataset
-from mibci_helpers.errors import DataError, MibciError
-from mibci_helpers.paths import write_atomically
-
-FORMAT_VERSION = 1
-#: What a file may hold besides the NumPy and scikit-learn types that skops trusts itself.
-TRUSTED = ("mibci_helpers.features.csp.CSP", "mibci_helpers.models.elm.ELMClassifier")
+from mibci_helpers.data.trials.units import TYPICAL
+from mibci_helpers.decoder_file import FORMAT_VERSION as FORMAT_VERSION
+from mibci_helpers.decoder_file import TRUSTED as TRUSTED
+from mibci_helpers.decoder_file import read_decoder, write_decoder
+from mibci_helpers.errors import MibciError
+from mibci_helpers.live.stream import Stream, typical_amplitude
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Decoder:
         The pass band in Hz, and the seconds after each cue.
     note : str
         Whatever you want to remember, such as whose EEG it was trained on.
+    causal : bool
+        Whether the filter runs forwards only, which `stream` requires.
+    amplitude : float
+        For a causal decoder, the filtered training trials' typical standard deviation, in volts.
 
     Examples
     --------
@@ -63,6 +68,8 @@ class Decoder:
     band: tuple[float, ...]
     window: tuple[float, ...]
     note: str = ""
+    causal: bool = False
+    amplitude: float = TYPICAL
 
     @classmethod
     def train(
@@ -76,25 +83,36 @@ class Decoder:
         channels: Sequence[str] | None = None,
         subject: int | str | None = None,
         note: str = "",
+        causal: bool = False,
+        drop_outside: bool = True,
+        sfreq: float | None = None,
+        **options: Any,
     ) -> Self:
         """Fit a copy of ``model`` to every trial of a recording, a folder of runs or a data set.
 
-        The other arguments are those of `load_epochs`.
+        The other arguments are those of `load_epochs`; ``options`` are its ``task``, ``rate``,
+        ``unit``, ``stream`` and ``events``. A trial that is cut off is left out, with a warning.
         """
-        epochs = load_epochs(
-            recording, subject, classes=classes, band=band, window=window, channels=channels
-        )
+        cut: dict[str, Any] = {"band": band, "window": window, "channels": channels}
+        cut |= {"causal": causal, "drop_outside": drop_outside, "sfreq": sfreq}
+        epochs = load_epochs(recording, subject, classes=classes, **cut, **options)
         if len(epochs.event_id) < 2:
             raise MibciError("A decoder needs two or more classes. Name them in `classes`.")
-        fitted = clone(model).fit(epochs.get_data(), epochs.metadata["label"].to_numpy(str))
+        X = epochs.get_data()
+        amplitude = (causal and typical_amplitude(X.std(axis=-1))) or TYPICAL
+        fitted = clone(model).fit(X, epochs.metadata["label"].to_numpy(str))
         names: Classes = list(epochs.event_id)
         if isinstance(classes, Mapping):
             names = {str(name): np.ravel(codes).tolist() for name, codes in classes.items()}
-        sfreq = float(epochs.info["sfreq"])
-        return cls(fitted, names, list(epochs.ch_names), sfreq, tuple(band), tuple(window), note)
+        settings = (list(epochs.ch_names), float(epochs.info["sfreq"]), tuple(band), tuple(window))
+        return cls(fitted, names, *settings, note, bool(causal), amplitude)
 
     def epochs(
-        self, recording: Dataset, classes: Classes | None = None, subject: int | str | None = None
+        self,
+        recording: Dataset,
+        classes: Classes | None = None,
+        subject: int | str | None = None,
+        **options: Any,
     ) -> mne.Epochs:
         """Cut a recording's trials as the model expects them. The arguments are `predict`'s."""
         return load_epochs(
@@ -105,10 +123,19 @@ class Decoder:
             window=self.window,
             channels=self.channels,
             sfreq=self.sfreq,
+            causal=self.causal,
+            drop_outside=True,
+            **options,
         )
 
     def predict(
-        self, recording: Dataset, classes: Classes | None = None, subject: int | str | None = None
+        self,
+        recording: Dataset,
+        classes: Classes | None = None,
+        subject: int | str | None = None,
+        *,
+        adapt: bool = False,
+        **options: Any,
     ) -> pd.DataFrame:
         """Decode each cue of a recording.
 
@@ -119,42 +146,71 @@ class Decoder:
         classes : sequence of str, or mapping, optional
             The events to decode; by default those of the training recording. They only locate
             the trials, so a run with unknown classes can use ``{"unknown": "783"}``.
+        adapt : bool
+            Let an `AdaptiveClassifier` follow the recording, cue by cue. The decoder is unchanged.
+        **options
+            ``task``, ``rate``, ``unit``, ``stream`` and ``events``, as in `load_epochs`.
 
         Returns
         -------
         DataFrame
-            A row for each cue: its time in ``seconds``, with the runs laid end to end; its
-            ``label`` in ``classes``; the ``predicted`` class; and, if the model gives
-            probabilities, ``p_NAME`` for each class.
+            A row for each cue whose window was recorded: its time in ``seconds``, with the runs
+            laid end to end; its ``label`` in ``classes``; the ``predicted`` class; and, if the
+            model gives probabilities, ``p_NAME`` for each class.
         """
-        epochs = self.epochs(recording, classes, subject)
-        X = epochs.get_data()
-        table = pd.DataFrame(
-            {
-                "seconds": epochs.events[:, 0] / self.sfreq,
-                "label": epochs.metadata["label"].to_numpy(str),
-                "predicted": self.model.predict(X),
-            }
-        )
-        if hasattr(self.model, "predict_proba"):
-            table[[f"p_{name}" for name in self.model.classes_]] = self.model.predict_proba(X)
-        return table
+        epochs = self.epochs(recording, classes, subject, **options)
+        cues = {
+            "seconds": epochs.events[:, 0] / self.sfreq,
+            "label": epochs.metadata["label"].to_numpy(str),
+        }
+        return pd.DataFrame(cues | self.classify(epochs.get_data(), adapt=adapt))
+
+    def classify(self, X: NDArray[np.float64], *, adapt: bool = False) -> dict[str, NDArray[Any]]:
+        """Return the columns ``predicted`` and ``p_NAME`` for trials that are filtered and cut."""
+        model, suffix = (self._adaptive_model(), "_online") if adapt else (self.model, "")
+        if type(model) is Pipeline:  # the features serve both answers
+            *steps, model = (step for _, step in model.steps if step not in (None, "passthrough"))
+            for step in steps:
+                X = step.transform(X)
+        predict = getattr(model, f"predict{suffix}")
+        if not (names := self.probability_columns):
+            return {"predicted": np.asarray(predict(X))}
+        chances = getattr(model, f"predict_proba{suffix}")(X)
+        # For these, the likeliest class is the answer, and a stream is spared a second call.
+        is_plain = type(model) in (LinearDiscriminantAnalysis, LogisticRegression)
+        predicted = model.classes_[chances.argmax(axis=1)] if is_plain else predict(X)
+        return {"predicted": np.asarray(predicted)} | dict(zip(names, chances.T, strict=True))
+
+    @property
+    def probability_columns(self) -> list[str]:
+        """``p_NAME`` for each class; none if the model gives no probabilities."""
+        has_them = hasattr(self.model, "predict_proba")
+        return [f"p_{name}" for name in self.model.classes_] if has_them else []
+
+    @property
+    def can_adapt(self) -> bool:
+        """Whether the model follows drift, as `AdaptiveClassifier` does."""
+        return hasattr(self.model, "adapted")
+
+    def adapted(self, X: NDArray[np.float64]) -> Self:
+        """Return a copy whose model has taken in these filtered trials, without their labels."""
+        return replace(self, model=self._adaptive_model().adapted(X))
+
+    def _adaptive_model(self) -> Any:
+        if not self.can_adapt:
+            raise MibciError(
+                f"A {type(self.model).__name__} does not adapt. Train an AdaptiveClassifier, and "
+                "give it any other steps as its `estimator`."
+            )
+        return self.model
+
+    def stream(self, step: float = 0.1) -> Stream:
+        """Return a `Stream` that answers every ``step`` seconds. The decoder must be ``causal``."""
+        return Stream(self, step)
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the decoder as one skops file, without pickle."""
-        path, skops = Path(path).expanduser(), _skops()
-        if path.exists() and not overwrite:
-            raise MibciError(f"{path.name} exists. Choose another name, or pass overwrite=True.")
-        try:
-            content = skops.dumps({"format_version": FORMAT_VERSION, **vars(self)})
-            # A lambda can be written but never read, and now is the time to learn that.
-            skops.loads(content, trusted=skops.get_untrusted_types(data=content))
-        except Exception as error:
-            raise MibciError(
-                f"This model cannot be saved without pickle ({error}). Build it from "
-                "scikit-learn estimators, with no lambda or local function."
-            ) from error
-        write_atomically(path, content)
+        write_decoder(dict(vars(self)), Path(path).expanduser(), overwrite)
 
     @classmethod
     def load(cls, path: str | Path, *, trusted: Sequence[str] = ()) -> Self:
@@ -163,28 +219,4 @@ class Decoder:
         A file that names an unfamiliar class or function is refused before any of it is built.
         List in ``trusted`` the full names of those that you know to be safe.
         """
-        path, skops = Path(path).expanduser(), _skops()
-        if not path.is_file():
-            raise DataError(f"There is no file {path}. Check the path, or save a decoder first.")
-        with Found(path).reading("a saved decoder", "Save it again with Decoder.save."):
-            content = path.read_bytes()
-            needed = skops.get_untrusted_types(data=content)
-            if strangers := sorted(set(needed) - {*TRUSTED, *trusted}):
-                raise DataError(
-                    f"{path.name} was not loaded, because it uses {', '.join(strangers)}. If you "
-                    f"know the file and that code, pass trusted={strangers!r}."
-                )
-            saved = skops.loads(content, trusted=needed)
-            if (version := saved.pop("format_version")) > FORMAT_VERSION:
-                raise DataError(
-                    f"{path.name} has format version {version}, and this release reads up to "
-                    f"{FORMAT_VERSION}. Upgrade mibci-helpers."
-                )
-            return cls(**saved)
-
-
-def _skops() -> ModuleType:
-    try:
-        return import_module("skops.io")
-    except ImportError as error:
-        raise MibciError("Saving or loading a decoder needs skops: pip install skops") from error
+        return read_decoder(cls, Path(path).expanduser(), trusted)

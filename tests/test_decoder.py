@@ -1,4 +1,6 @@
+import importlib
 import pickle
+import pkgutil
 import sys
 import zipfile
 
@@ -6,13 +8,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import skops.io
+from pyriemann.estimation import Covariances
+from pyriemann.tangentspace import TangentSpace
+from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+import mibci_helpers as ours
 from mibci_helpers import CSP, DataError, ELMClassifier, MibciError, load_epochs, simulate
-from mibci_helpers.decoder import Decoder
+from mibci_helpers.decoder import TRUSTED, Decoder
+from mibci_helpers.features.fddl import SampleScaler
 
 CODES = {"left_hand": 1, "right_hand": 2}
 
@@ -69,6 +76,77 @@ def test_survives_saving(classifier, files, tmp_path):
     assert (loaded.channels, loaded.note) == (["C4", "C3", "Cz"], "é")
     pd.testing.assert_frame_equal(loaded.predict(files[1]), decoder.predict(files[1]))
     assert "schema.json" in zipfile.ZipFile(tmp_path / "d.skops").namelist()
+
+
+EVERY_KIND = {
+    "adaptive": ours.AdaptiveClassifier(),
+    "active": ours.ActiveLearner(transformer=CSP(2), n_hidden=10, random_state=0),
+    "fbcsp": ours.FBCSP(160, [(8, 12), (18, 26)]),
+    "sfbcsp": ours.SFBCSP(160, [(8, 12), (18, 26)], cv=3),
+    "tangent bank": ours.TangentBankClassifier(160),
+    "fddl": make_pipeline(CSP(2), ours.FDDLClassifier(3, max_iter=2, random_state=0)),
+    "fddl-elm": make_pipeline(CSP(2), ours.FDDLELM(3, n_hidden=[10, 20], max_iter=2)),
+    "codes": make_pipeline(CSP(2), SampleScaler(), ours.FDDL(3, max_iter=2), RidgeClassifier()),
+    "helm": make_pipeline(CSP(2), ours.HELMClassifier((10,), n_hidden=10, random_state=0)),
+    "pyriemann": make_pipeline(Covariances("oas"), TangentSpace(), RidgeClassifier()),
+}
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_every_kind_of_model_is_saved_and_loaded_unasked(kind, files, tmp_path):
+    channels = ["C3", "Cz", "C4", "CP3", "CP4"]
+    decoder = Decoder.train(EVERY_KIND[kind], files[0], CODES, channels=channels, causal=True)
+    decoder.save(tmp_path / "d.skops")
+    loaded = Decoder.load(tmp_path / "d.skops")
+    assert (loaded.causal, loaded.amplitude) == (True, decoder.amplitude)
+    pd.testing.assert_frame_equal(loaded.predict(files[1]), decoder.predict(files[1]))
+
+
+def test_no_estimator_but_the_network_is_missing_from_the_trusted():
+    found = set()
+    for folder in ("features", "models"):
+        package = importlib.import_module(f"mibci_helpers.{folder}")
+        for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            for name, member in vars(importlib.import_module(module.name)).items():
+                is_estimator = isinstance(member, type) and issubclass(member, BaseEstimator)
+                if is_estimator and member.__module__ == module.name and name[0] != "_":
+                    found.add(f"{module.name}.{name}")
+    assert found - set(TRUSTED) == {"mibci_helpers.models.network.NetworkClassifier"}
+
+
+def test_a_zero_phase_decoder_is_written_and_read_as_format_1(decoder, files, tmp_path):
+    names = ["model", "classes", "channels", "sfreq", "band", "window", "note"]
+    old = {"format_version": 1} | {name: getattr(decoder, name) for name in names}
+    skops.io.dump(old, tmp_path / "old.skops")
+    loaded = Decoder.load(tmp_path / "old.skops")
+    pd.testing.assert_frame_equal(loaded.predict(files[1]), decoder.predict(files[1]))
+    loaded.save(tmp_path / "new.skops")
+    written = skops.io.load(tmp_path / "new.skops", trusted=list(TRUSTED))
+    assert (written.keys(), written["format_version"]) == (old.keys(), 1)
+
+
+def test_an_adaptive_decoder_follows_a_recording_only_when_asked(decoder, files):
+    adaptive = Decoder.train(ours.AdaptiveClassifier(), files[0], CODES)
+    X, columns = adaptive.epochs(files[1]).get_data(), adaptive.probability_columns
+    assert np.allclose(adaptive.predict(files[1])[columns], adaptive.model.predict_proba(X))
+    following = adaptive.predict(files[1], adapt=True)
+    assert np.allclose(following[columns], adaptive.model.predict_proba_online(X))
+    with pytest.raises(MibciError, match="does not adapt"):
+        decoder.predict(files[1], adapt=True)
+
+
+def test_a_pipeline_may_have_steps_that_learn_nothing(files):
+    class LogPower(BaseEstimator):
+        def fit(self, X, y):
+            return self
+
+        def transform(self, X):
+            return np.log(X.var(axis=-1))
+
+    model = make_pipeline("passthrough", LogPower(), LinearDiscriminantAnalysis())
+    decoder = Decoder.train(model, files[0], CODES, channels=["C3", "C4"])
+    expected = decoder.model.predict(decoder.epochs(files[1]).get_data())
+    assert list(decoder.predict(files[1])["predicted"]) == list(expected)
 
 
 def test_channel_order_and_sampling_rate_do_not_matter(decoder, files, runs, tmp_path):
@@ -128,7 +206,7 @@ def test_unfamiliar_code_must_be_trusted(files, tmp_path):
         (pickle.dumps({"model": 1}), "not a saved decoder"),
         (skops.io.dumps(RidgeClassifier()), "not a saved decoder"),
         (skops.io.dumps({"format_version": 1}), "not a saved decoder"),
-        (skops.io.dumps({"format_version": 2}), "Upgrade"),
+        (skops.io.dumps({"format_version": 3}), "Upgrade"),
     ],
     ids=["missing", "empty", "pickle", "bare model", "incomplete", "newer"],
 )

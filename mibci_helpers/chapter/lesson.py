@@ -1,5 +1,6 @@
 """The data of a lesson: one subject's EEG, with no budget and no results to keep."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mne
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mibci_helpers.chapter.display import say
 from mibci_helpers.chapter.study import Study, needs_signals
-from mibci_helpers.data import load_runs
+from mibci_helpers.data.trials.epochs import USUAL_WINDOW
 
 _LEFT_RIGHT = dict.fromkeys(
     ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
@@ -19,9 +20,10 @@ _HAND_FOOT["physionet"] = ["hands", "feet"]
 #: The classes that a chapter takes from each data set unless told otherwise. The rest take all.
 DEFAULT_CLASSES = {
     **dict.fromkeys(["eeg", "csp", "evaluation", "own-recording"], _LEFT_RIGHT),
-    **dict.fromkeys(["spatial-frequency-cnn", "bss-cwt-cnn"], _HAND_FOOT),
+    **dict.fromkeys(["spatial-frequency-cnn", "bss-cwt-cnn", "closing-the-loop"], _HAND_FOOT),
     "fddl-elm": {"physionet": ["hands", "feet"], "bci-iii-iiia": ["left_hand", "right_hand"]},
     "comparison": {"physionet": ["hands", "feet"], "simulated": ["right_hand", "feet"]},
+    "drift": {"physionet": ["hands", "feet"]},
 }
 
 
@@ -50,10 +52,10 @@ class Lesson(Study):
             covariances=True,
         )
 
-    def runs(self) -> list[mne.io.BaseRaw]:
+    def runs(self, room: Sequence[float] = USUAL_WINDOW) -> list[mne.io.BaseRaw]:
         """Call ``load_runs`` for this data set, subject and classes."""
         self.need_signals()
-        return load_runs(self.dataset, self.subject, classes=self.classes)
+        return super().runs(room)
 
     def epochs(self, **options: Any) -> mne.Epochs:
         """Call ``load_epochs`` for this data set, subject and classes."""

@@ -55,7 +55,7 @@ def _write_runs(
     lesson: Lesson, window: Sequence[float], calibration: Path, later: Path
 ) -> dict[str, str]:
     """Write the runs with numbered events, and return each class's number."""
-    runs = lesson.runs()
+    runs = lesson.runs(room=window)
     trials = cut_epochs(runs, classes=lesson.classes, window=window)
     codes = {name: str(code) for name, code in trials.event_id.items()}
     if isinstance(lesson.classes, dict):  # keep the user's own codes

@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from mibci_helpers import data
 from mibci_helpers.chapter.display import say, say_data_warnings, show
 from mibci_helpers.data.registry import TEACHING_SUBJECT
-from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.data.trials.epochs import USUAL_WINDOW, drop_cues_without_room
+from mibci_helpers.errors import MibciError, called_from, unknown
 from mibci_helpers.evaluation import results
 from mibci_helpers.evaluation.papers import our_reading, published
 from mibci_helpers.evaluation.verdicts import FIRST_VERDICTS_ONLY
@@ -23,10 +24,17 @@ from mibci_helpers.plots import use_style
 T = TypeVar("T")
 BUDGETS = ("smoke", "quick", "full")
 CLASS_ORDER = ("left_hand", "right_hand", "hands", "feet", "tongue", "rest")
+TWO_DAYS = ("bci-iv-2a", "bci-iv-2a-covariances")
 
 
 def choose_dataset(chapter: str, dataset: str) -> tuple[str, str]:
     """Resolve ``auto`` for a chapter, preferring its paper's EEG. Returns a name and a message."""
+    if chapter == "drift" and dataset == "auto":  # it needs two days, and PhysioNet has one
+        on_disk = (name for name in TWO_DAYS if data.subjects_on_disk(name))
+        if found := next(on_disk, None):
+            return data.resolve_dataset(found)
+        advice = f"For two days of real EEG, run `mibci fetch {TWO_DAYS[-1]}`."
+        return "simulated", f"Using simulated EEG. {advice}"
     own = [name for name in published(chapter)["dataset"].unique() if name not in data.TABLES]
     return data.resolve_dataset(dataset, prefer=tuple(own))
 
@@ -171,11 +179,26 @@ class Study:
             raise MibciError(f"{name} must be a whole number, 1 or more; got {value!r}.")
         return int(value)
 
-    def epochs(self, **options: Any) -> mne.Epochs:
-        """Call ``load_epochs`` for this data set, subject and classes."""
-        epochs = data.load_epochs(
-            self.dataset, self.subject, **{"classes": self.classes, **options}
-        )
+    def runs(self, room: Sequence[float] = USUAL_WINDOW) -> list[mne.io.BaseRaw]:
+        """Call ``load_runs`` for this data set, subject and classes.
+
+        A user's recording may stop early. Its cues that lack ``room``, the widest window that the
+        page will cut, are left out, so that every cut gives the same trials.
+        """
+        with called_from("chapter"):
+            runs = data.load_runs(self.dataset, self.subject, classes=self.classes)
+        if self._is_recording:
+            drop_cues_without_room(runs, room)
+        return runs
+
+    def epochs(self, *, room: Sequence[float] | None = None, **options: Any) -> mne.Epochs:
+        """Call ``load_epochs`` for this data set, subject and classes. ``room`` is as in `runs`."""
+        usual: dict[str, Any] = {"classes": self.classes, "drop_outside": self._is_recording}
+        with called_from("chapter"):
+            if room and self._is_recording:
+                epochs = data.cut_epochs(self.runs(room), **usual | options)
+            else:
+                epochs = data.load_epochs(self.dataset, self.subject, **usual | options)
         self.task = self.task or task_name(epochs.metadata["label"].unique())
         return epochs
 

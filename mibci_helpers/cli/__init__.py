@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mibci_helpers import __version__
-from mibci_helpers.errors import MibciError
+from mibci_helpers.errors import MibciError, called_from
 
-COMMANDS = ("build", "run", "reproduce", "fetch", "data", "notebooks")
+LIVE = ("record", "train", "live")
+COMMANDS = ("build", "run", "reproduce", "fetch", "data", "inspect", "notebooks", *LIVE)
 BOOK_EXTRA = {"IPython", "filelock", "jupyter_client", "jupytext", "nbformat", "papermill"}
 BOOK_EXTRA |= {"jupyter_book", "markdown_it", "pybtex", "sphinx", "yaml"}
 
@@ -33,7 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = make_parsers()[0].parse_args(argv)
     args.argv = argv
     try:
-        return args.main(args)
+        with called_from("command"):
+            return args.main(args)
     except MibciError as error:
         message = str(error)
     except OSError as error:
@@ -43,7 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         message = f'{error.name} is missing. In the book\'s folder, run: pip install ".[book]"'
     except KeyboardInterrupt:
-        print("\nStopped. Finished work is kept; the same command goes on.", file=sys.stderr)
+        resumes = " Finished work is kept; the same command goes on."
+        print(f"\nStopped.{'' if args.command in (*LIVE, 'inspect') else resumes}", file=sys.stderr)
         return 130
     print(f"mibci {args.command}: {message}", file=sys.stderr)
     return 2

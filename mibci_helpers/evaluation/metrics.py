@@ -47,12 +47,14 @@ def binomial_interval(n_correct: int, n_trials: int, level: float = 0.95) -> Est
     return Estimate(n_correct / n_trials, float(interval.low), float(interval.high))
 
 
-def chance_threshold(n_trials: int, n_classes: int = 2, alpha: float = 0.05) -> float:
+def chance_threshold(
+    n_trials: int, n_classes: int = 2, alpha: float = 0.05, *, share: float | None = None
+) -> float:
     """Return the accuracy that guessing exceeds with probability at most ``alpha``.
 
-    Classes are taken as equally frequent.
+    Classes are taken as equally frequent, unless you give the ``share`` of the commonest.
     """
-    return float(stats.binom.ppf(1 - alpha, n_trials, 1 / n_classes) / n_trials)
+    return float(stats.binom.ppf(1 - alpha, n_trials, share or 1 / n_classes) / n_trials)
 
 
 def paired_test(

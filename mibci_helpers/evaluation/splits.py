@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import StratifiedKFold, train_test_split
 
-from mibci_helpers.errors import MibciError
+from mibci_helpers.errors import MibciError, in_python
 
 Split = tuple[NDArray[np.intp], NDArray[np.intp]]
 
@@ -32,8 +32,9 @@ def clean_folds(metadata: pd.DataFrame, max_folds: int = 5) -> list[Split]:
     codes, groups = pd.factorize(metadata["group"])
     if len(groups) < 2:
         raise MibciError(
-            "All trials are in one group, so none can be held out. Load more runs, or set "
-            "metadata['group'] to blocks of consecutive trials."
+            "All trials are in one group, so none can be held out. Load more runs or trials"
+            + in_python(", or set metadata['group'] to blocks of consecutive trials")
+            + "."
         )
     fold = codes * min(max_folds, len(groups)) // len(groups)
     return [_split(metadata["label"], fold == k, "holding out a group") for k in np.unique(fold)]
@@ -66,6 +67,13 @@ def chronological_split(labels: ArrayLike, n_train: int) -> Split:
     """Train on the first ``n_train`` trials and test on the others."""
     order = np.arange(len(np.asarray(labels)))
     return _split(labels, order >= n_train, f"training on the first {n_train} of {len(order)}")
+
+
+def earlier_and_later(metadata: pd.DataFrame) -> Split:
+    """Return `session_split`; with one session, its first and second halves."""
+    if metadata["session"].nunique() > 1:
+        return session_split(metadata)
+    return chronological_split(metadata["label"], len(metadata) // 2)
 
 
 def stratified_split(labels: ArrayLike, test_size: float = 0.5, random_state: Any = 0) -> Split:

@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.whitening import shrink
 
 
 class TangentBank(TransformerMixin, BaseEstimator):
@@ -54,9 +55,4 @@ class TangentBank(TransformerMixin, BaseEstimator):
                 f"TangentBank takes (n_trials, n_bands, n_channels, n_channels); got {C.shape}. "
                 "Make that with FilterBank(sfreq, bands, output='covariances')."
             )
-        if not 0 < self.shrinkage <= 1:
-            raise MibciError(f"shrinkage must be above 0 and at most 1; got {self.shrinkage!r}.")
-        variance = np.einsum("nbcc->nb", C)[..., None, None] / C.shape[-1]
-        if not (variance > 0).all():
-            raise MibciError("A trial is flat on every channel. Leave it out.")
-        return (1 - self.shrinkage) * C + self.shrinkage * variance * np.eye(C.shape[-1])
+        return shrink(C, self.shrinkage)

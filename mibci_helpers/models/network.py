@@ -47,6 +47,9 @@ def load_keras() -> Any:
 def _import_keras() -> tuple[Any, Any]:
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+    # Keras would first try to import the other backend, which need not be installed.
+    if "keras" not in sys.modules and os.environ["KERAS_BACKEND"] not in ("", "tensorflow"):
+        raise _wrong_backend(os.environ["KERAS_BACKEND"])
     try:
         with _native_stderr_hidden("tensorflow" not in sys.modules):
             import keras
@@ -59,11 +62,15 @@ def _import_keras() -> tuple[Any, Any]:
             "`pip install tensorflow keras`, or install this package with its `book` extra."
         ) from error
     if keras.backend.backend() != "tensorflow":
-        raise MibciError(
-            f"Keras is running on {keras.backend.backend()}, but the networks here are trained "
-            "with TensorFlow. Set KERAS_BACKEND=tensorflow and restart Python."
-        )
+        raise _wrong_backend(keras.backend.backend())
     return keras, tf
+
+
+def _wrong_backend(name: str) -> MibciError:
+    return MibciError(
+        f"Keras is set to run on {name}, but the networks here are trained with TensorFlow. Set "
+        "KERAS_BACKEND=tensorflow and restart Python."
+    )
 
 
 def _free_earlier_models() -> None:

@@ -1,4 +1,4 @@
-"""The book's own decoder: a linear rule in the tangent space, sharpened towards CSP."""
+"""A linear rule in the tangent space, sharpened towards CSP."""
 
 from collections.abc import Sequence
 from typing import Any, Self
@@ -89,6 +89,10 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
     The defaults are the design that the comparison chapter's search chose. Each subject is centred
     on their own training trials, so other people's can join the training set; the search found no
     gain from that. A new trial is classified on its own: nothing adapts to test data.
+
+    It is no improvement on the tangent space with logistic regression: level with it on PhysioNet,
+    and behind it from one day to the next on BCI Competition IV 2a. For a new day, see
+    :class:`~mibci_helpers.models.adaptive.AdaptiveClassifier`.
 
     Parameters
     ----------

@@ -20,6 +20,11 @@ METHOD_COLORS = {
     "TS+LR": COLORS[6],
     **dict.fromkeys(["ELM", "PL-ELM", "Energy+LR", "EEGNet"], COLORS[7]),
     "Tangent bank": "#5D3A9B",
+    "Adaptive": "#994F00",
+}
+# A static decoder keeps its colour when it is given the running mean.
+METHOD_COLORS |= {
+    f"Adaptive {name}": METHOD_COLORS[name] for name in ("CSP+LDA", "TS+LR", "Tangent bank")
 }
 _SPARE_COLORS = [*COLORS, "#994F00"]
 SEQUENTIAL = "viridis"

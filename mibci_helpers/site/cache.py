@@ -8,8 +8,8 @@ import nbformat
 from nbformat import NotebookNode
 
 from mibci_helpers import data, paths
-from mibci_helpers.data.files import FileIndex
 from mibci_helpers.data.registry import subject_files
+from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.evaluation.results import result_files
 from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.notebooks.source import read_experiment, shared_code, without

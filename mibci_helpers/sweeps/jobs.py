@@ -14,6 +14,7 @@ from typing import Any
 import nbformat
 
 from mibci_helpers import data, paths
+from mibci_helpers.data.recordings.options import split_options
 from mibci_helpers.errors import MibciError
 from mibci_helpers.notebooks.execute import execute, stopping_kernels
 
@@ -45,7 +46,7 @@ class Outcome:
 
 def data_hashes(dataset: str, subject: str) -> dict[str, str]:
     """Return the SHA-256 of each file that a subject's data comes from."""
-    folder = Path(dataset)  # a folder of runs may use one name in several subfolders
+    folder = split_options(dataset)[0]  # a folder of runs may use one name in several subfolders
     return {
         path.relative_to(folder if folder in path.parents else path.parent).as_posix(): (
             paths.sha256(path)

@@ -262,3 +262,11 @@ print("still heard", file=sys.stderr)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (result.returncode, result.stdout, result.stderr.strip()) == (0, "", "still heard")
+
+
+def test_another_backend_is_named_even_if_it_is_not_installed(monkeypatch):
+    monkeypatch.setenv("KERAS_BACKEND", "torch")
+    script = "from mibci_helpers import load_keras; load_keras()"
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "run on torch" in result.stderr and "Set KERAS_BACKEND=tensorflow" in result.stderr
+    assert "pip install" not in result.stderr

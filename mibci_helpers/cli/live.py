@@ -1,0 +1,77 @@
+"""Decode EEG as it arrives, with cues and feedback in a browser page."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mibci_helpers.cli import options, sessions
+from mibci_helpers.errors import MibciError
+
+if TYPE_CHECKING:
+    from mibci_helpers.live.session import Listener
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("decoder", type=Path, metavar="DECODER", help="a file from `mibci train`")
+    add("--step", type=options.above_zero, default=0.1, metavar="S", help="between answers (0.1)")
+    add("--save", type=Path, metavar="FILE", help="also keep the session, such as day2.fif")
+    add("--classes", metavar="LIST", help="for --replay: left_hand=769,right_hand=770")
+    sessions.add_session_options(parser, trials=10)
+
+
+def main(args: argparse.Namespace) -> int:
+    """Check the signal against the decoder, run the cues, and print the score."""
+    from mibci_helpers.data.recordings.formats import format_of
+    from mibci_helpers.decoder import Decoder
+    from mibci_helpers.live.feedback import Feedback
+    from mibci_helpers.live.recorder import Recorder, check_target
+    from mibci_helpers.live.scoring import Score
+
+    if format_of(args.decoder):
+        raise MibciError(f"{args.decoder} is a recording. Make a decoder with `mibci train` first.")
+    decoder = Decoder.load(args.decoder)
+    decoder.stream(args.step)  # refuses what cannot run live, before the search for a stream
+    if args.seconds < (least := decoder.window[1] + args.step):
+        raise MibciError(
+            f"The decoder's window ends {decoder.window[1]:g} s after the cue, so no answer would "
+            f"count. Give --seconds {least:g} or more."
+        )
+    classes = options.parse_classes(args.classes) if args.classes else decoder.classes
+    if args.classes and not (args.replay and set(classes) <= set(decoder.classes)):
+        raise MibciError(
+            "--classes gives the event codes of a replayed recording, for the decoder's own "
+            f"classes: {', '.join(decoder.classes)}. Use those names, with --replay."
+        )
+    if args.save:
+        check_target(args.save.expanduser())
+    with options.plain_warnings():
+        source = sessions.open_source(args, classes, decoder.channels, sfreq=decoder.sfreq)
+    if source.cues and all(cue.stop - cue.start < least * source.sfreq - 1 for cue in source.cues):
+        raise MibciError(
+            f"Each trial of {args.replay} ends less than {least:g} s after its cue, so no answer "
+            "would count. Replay the continuous recording, or train with an earlier --window."
+        )
+    feedback = Feedback(decoder, source, args.step)
+    recorder = Recorder(source, feedback.classes) if args.save else None
+    listeners: list[Listener] = [recorder, feedback] if recorder else [feedback]
+    if decoder.note:
+        print(f"The decoder: {decoder.note}")
+
+    def conclude() -> str:
+        lines = [sessions.save_recording(recorder, args.save.expanduser())[1]] if recorder else []
+        if feedback.n_unscored:
+            lines.append(f"{feedback.n_unscored} trial(s) ended too soon, or had no answer.")
+        if not feedback.outcomes:
+            return "\n".join([*lines, "No trial was scored."])
+        lines.append(str(Score.of(*zip(*feedback.outcomes, strict=True))))
+        if args.replay:
+            lines.append("If the decoder was trained on this recording, the score flatters it.")
+        return "\n".join(lines)
+
+    title = "Feedback, from a decoder that adapts" if decoder.can_adapt else "Feedback"
+    names = feedback.classes
+    return sessions.run_session(
+        args, source, names, listeners, conclude, title=title, classes=names
+    )

@@ -1,0 +1,87 @@
+"""The file of a saved decoder: its formats, and what it may hold."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+from mibci_helpers.data.storage.files import Found
+from mibci_helpers.errors import DataError, MibciError
+from mibci_helpers.paths import write_atomically
+
+T = TypeVar("T")
+#: Format 2 adds ``causal`` and ``amplitude``. A zero-phase decoder needs neither, and is written as
+#: format 1, which every release opens.
+FORMAT_VERSION = 2
+_OURS = {
+    "features.csp": ["CSP"],
+    "features.fddl": ["FDDL", "SampleScaler"],
+    "features.filter_bank": ["FilterBank"],
+    "features.tangent": ["TangentBank"],
+    "models.active": ["ActiveLearner"],
+    "models.adaptive": ["AdaptiveClassifier"],
+    "models.elm": ["ELMClassifier", "Readout"],
+    "models.fbcsp": ["FBCSP", "SFBCSP"],
+    "models.fddl": ["FDDLClassifier", "FDDLELM"],
+    "models.helm": ["HELMClassifier", "Layer"],
+    "models.queries": ["Query"],
+    "models.tangent": ["TangentBankClassifier"],
+}
+#: What a file may hold besides the NumPy and scikit-learn types that skops trusts itself.
+TRUSTED = (
+    *(f"mibci_helpers.{module}.{name}" for module, names in _OURS.items() for name in names),
+    "pyriemann.estimation.Covariances",
+    "pyriemann.estimation.Shrinkage",
+    "pyriemann.tangentspace.TangentSpace",
+    "sklearn.utils._bunch.Bunch",  # a dictionary, in which a vote keeps its voters
+)
+
+
+def write_decoder(fields: dict[str, Any], path: Path, overwrite: bool) -> None:
+    """Write a decoder's fields, once sure that they can be read back."""
+    skops = _skops()
+    if path.exists() and not overwrite:
+        raise MibciError(f"{path.name} exists. Choose another name, or pass overwrite=True.")
+    version = FORMAT_VERSION if fields["causal"] else 1
+    if version == 1:
+        fields = {name: v for name, v in fields.items() if name not in ("causal", "amplitude")}
+    try:
+        content = skops.dumps({"format_version": version, **fields})
+        # A lambda can be written but never read, and now is the time to learn that.
+        skops.loads(content, trusted=skops.get_untrusted_types(data=content))
+    except Exception as error:
+        raise MibciError(
+            f"This model cannot be saved without pickle ({error}). Build it from "
+            "scikit-learn estimators, with no lambda or local function."
+        ) from error
+    write_atomically(path, content)
+
+
+def read_decoder(build: Callable[..., T], path: Path, trusted: Sequence[str]) -> T:
+    """Call ``build`` with a file's fields, unless it names code that is not trusted."""
+    skops = _skops()
+    if not path.is_file():
+        raise DataError(f"There is no file {path}. Check the path, or save a decoder first.")
+    with Found(path).reading("a saved decoder", "Save it again with Decoder.save."):
+        content = path.read_bytes()
+        needed = skops.get_untrusted_types(data=content)
+        if strangers := sorted(set(needed) - {*TRUSTED, *trusted}):
+            raise DataError(
+                f"{path.name} was not loaded, because it uses {', '.join(strangers)}. If you "
+                f"know the file and that code, pass trusted={strangers!r}."
+            )
+        saved = skops.loads(content, trusted=needed)
+        if (version := saved.pop("format_version")) > FORMAT_VERSION:
+            raise DataError(
+                f"{path.name} has format version {version}, and this release reads up to "
+                f"{FORMAT_VERSION}. Upgrade mibci-helpers."
+            )
+        return build(**saved)
+
+
+def _skops() -> ModuleType:
+    try:
+        return import_module("skops.io")
+    except ImportError as error:
+        raise MibciError("Saving or loading a decoder needs skops: pip install skops") from error

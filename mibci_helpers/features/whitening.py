@@ -1,0 +1,72 @@
+"""Whitening each trial by a running mean of the trials before it."""
+
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+from pyriemann.geometry.base import invsqrtm
+from pyriemann.geometry.geodesic import geodesic
+
+from mibci_helpers.errors import MibciError, unknown
+
+Array = NDArray[np.float64]
+METRICS = ("euclid", "riemann")
+#: The starting mean counts as this many trials, so a new day's own trials soon outweigh it.
+HEAD_START = 8
+
+
+def shrink(C: Array, shrinkage: float) -> Array:
+    r"""Return :math:`(1 - s) C + s \mu I` for each covariance; :math:`\mu` is its mean variance.
+
+    The result has a logarithm and an inverse even if ``C`` has not, as after an average reference.
+    """
+    if not (isinstance(shrinkage, Real) and 0 < shrinkage <= 1):
+        raise MibciError(f"shrinkage must be above 0 and at most 1; got {shrinkage!r}.")
+    variance = np.einsum("...cc->...", C)[..., None, None] / C.shape[-1]
+    if not (variance > 0).all():
+        raise MibciError("A trial is flat on every channel. Leave it out.")
+    return (1 - shrinkage) * C + shrinkage * variance * np.eye(C.shape[-1])
+
+
+def running_means(
+    C: Array, start: Array, memory: float, metric: str = "euclid", *, n_before: int = 0
+) -> Array:
+    r"""Return the mean that each trial finds when it arrives, and the one that the last leaves.
+
+    A trial moves the mean by :math:`R \leftarrow (1 - w) R + w C`. At first :math:`w` is one over
+    the number of trials so far, which gives their plain mean. It stops falling at ``1 / memory``,
+    and from then on old trials fade.
+
+    Parameters
+    ----------
+    C : array, shape (n_trials, n_channels, n_channels)
+        Positive definite covariances, in time order.
+    start : array, shape (n_channels, n_channels)
+        The mean before the first trial. It counts as `HEAD_START` trials.
+    memory : float
+        Roughly how many trials the mean remembers.
+    metric : {"euclid", "riemann"}
+        ``riemann`` takes the same step along the curved path between the two matrices. That is a
+        geometric mean, which one loud trial sways far less.
+    n_before : int
+        How many trials ``start`` has already taken in, to go on from an earlier call.
+
+    Returns
+    -------
+    array, shape (n_trials + 1, n_channels, n_channels)
+    """
+    if not (isinstance(memory, Real) and memory >= 1):
+        raise MibciError(f"memory is a number of trials, 1 or more; got {memory!r}.")
+    if metric not in METRICS:
+        raise unknown("metric", metric, METRICS)
+    means = [start]
+    for n_trials, covariance in enumerate(C, HEAD_START + n_before + 1):
+        weight = 1 / min(n_trials, float(memory))
+        means.append(geodesic(means[-1], covariance, weight, metric=metric))
+    return np.array(means)
+
+
+def whiten(C: Array, R: Array) -> Array:
+    """Return :math:`R^{-1/2} C R^{-1/2}`, with one mean ``R`` for all trials or one for each."""
+    whitener = invsqrtm(R)
+    return np.asarray(whitener @ C @ whitener)

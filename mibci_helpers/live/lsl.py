@@ -1,0 +1,218 @@
+"""An amplifier's signal, through Lab Streaming Layer (LSL)."""
+
+import time
+from collections.abc import Sequence
+from importlib import import_module
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mibci_helpers.data.recordings.channel_types import keep_spares_if_alone, kind_by_name
+from mibci_helpers.data.storage.files import warn
+from mibci_helpers.data.trials.channels import channel_indices
+from mibci_helpers.data.trials.units import PLAUSIBLE, VOLTS, amplitude, known_unit
+from mibci_helpers.errors import DataError, MibciError
+from mibci_helpers.live.source import Chunk, SignalLost, Source
+
+Array = NDArray[np.float64]
+#: Seconds: to look for streams; of silence before one counts as lost; of the least gap we notice.
+SEARCH, PATIENCE, GAP = 2.0, 5.0, 0.2
+_CHECK = "Check the amplifier and its app."
+NO_HARDWARE = "To try this with no hardware, pass --simulate, --keys or --replay RECORDING."
+
+
+def load_pylsl() -> Any:
+    """Import pylsl, or say how to get it."""
+    try:
+        return import_module("pylsl")
+    except ImportError as error:
+        remedy = 'In the book\'s folder, run: pip install ".[live]"'
+        raise MibciError(f"An amplifier needs pylsl. {remedy}\n{NO_HARDWARE}") from error
+    except RuntimeError as error:  # pylsl is there, but not the library that it wraps
+        raise MibciError(f"pylsl cannot start: {error}\n{NO_HARDWARE}") from error
+
+
+def find_stream(name: str | None) -> Any:
+    """Return the description of the stream so named or, given None, of the only one of type EEG."""
+    found = list({s.uid(): s for s in load_pylsl().resolve_streams(SEARCH)}.values())
+    wanted = [s for s in found if (s.name() == name if name else s.type().upper() == "EEG")]
+    if len(wanted) == 1:
+        return wanted[0]
+    listed = ", ".join(sorted(f"{s.name()!r} (type {s.type() or 'not given'})" for s in found))
+    if not found:
+        raise DataError(f"No LSL stream was found. Start your amplifier's LSL app. {NO_HARDWARE}")
+    if name and wanted:
+        raise DataError(f"{len(wanted)} LSL streams are named {name!r}. Stop or rename the others.")
+    which = f"named {name!r}" if name else "of type EEG"
+    raise DataError(
+        f"{len(wanted) or 'No'} LSL streams are {which}. Choose with --stream NAME, from: {listed}."
+    )
+
+
+class Amplifier(Source):
+    """The EEG channels of an LSL stream, in volts.
+
+    Parameters
+    ----------
+    name : str, optional
+        The stream's; by default, the only one of type EEG.
+    channels : sequence of str, optional
+        Those to keep, in this order; by default, all that are EEG.
+    names : sequence of str, optional
+        A name for each of the stream's channels, in place of its own.
+    unit : {"V", "mV", "uV", "nV"}, optional
+        In place of the stream's own.
+    """
+
+    def __init__(
+        self,
+        name: str | None = None,
+        *,
+        channels: Sequence[str] | None = None,
+        names: Sequence[str] | None = None,
+        unit: str | None = None,
+    ) -> None:
+        self._pylsl, found = load_pylsl(), find_stream(name)
+        self._name, self.sfreq = f"The stream {found.name()!r}", float(found.nominal_srate())
+        if self.sfreq <= 0 or found.channel_format() == self._pylsl.cf_string:
+            raise DataError(
+                f"{self._name} sends events, and not samples at a steady rate. Choose the EEG "
+                "with --stream NAME."
+            )
+        # An app that restarts may come back with other channels or another rate, so it stays lost.
+        synced = self._pylsl.proc_clocksync
+        self._inlet = self._pylsl.StreamInlet(found, recover=False, processing_flags=synced)
+        try:
+            described = _described_channels(self._inlet.info(PATIENCE))
+            self._inlet.time_correction(PATIENCE)  # the first estimate takes a moment
+            self._inlet.open_stream(PATIENCE)
+        except (TimeoutError, RuntimeError) as error:
+            raise SignalLost(f"{self._name} does not answer. Restart its app.") from error
+        labels = self._labels(described, names)
+        self._picks = channel_indices(channels, labels) if channels else _eeg(labels, described)
+        if not self._picks:
+            raise DataError(
+                f"{self._name} has no EEG among {', '.join(labels)}. Name the channels to use "
+                "with --channels."
+            )
+        self.channels = [labels[pick] for pick in self._picks]
+        self.title = f"{self._name}: {len(self.channels)} channels at {self.sfreq:g} Hz."
+        self._heard = time.monotonic()
+        self._last_stamp: float | None = None
+        self._scale = self._volts_per_unit(unit, [described[k]["unit"] for k in self._picks])
+        self._n_timed, self._seconds_timed = 0, 0.0
+
+    def read(self) -> list[Chunk]:
+        """Return what has arrived, cut at any gap."""
+        samples, stamps = self._pull()
+        if not len(stamps):
+            return []
+        previous = stamps[0] - 1 / self.sfreq if self._last_stamp is None else self._last_stamp
+        if stamps[-1] - previous - len(stamps) / self.sfreq > GAP:
+            # Some headsets stamp a burst on arrival. Once all of it is here, no time is missing.
+            time.sleep(0.05)
+            more, later = self._pull()
+            samples, stamps = np.hstack([samples, more]), np.r_[stamps, later]
+        self._last_stamp, gaps = stamps[-1], _gaps(np.r_[previous, stamps], self.sfreq)
+        if not gaps:
+            self._check_rate(len(stamps), stamps[-1] - previous)
+        on_wall_clock = stamps + time.time() - self._pylsl.local_clock()
+        return [
+            Chunk(self._scale * samples[:, begin:end], on_wall_clock[end - 1], begin in gaps)
+            for begin, end in pairwise(sorted({0, *gaps, len(stamps)}))
+        ]
+
+    def samples_in_flight(self) -> int:
+        """Return how many samples have been taken since the last that was read."""
+        age = self._pylsl.local_clock() - (self._last_stamp or 0.0)
+        return round(age * self.sfreq) if 0 < age < PATIENCE else 0  # else its clock is not LSL's
+
+    def _pull(self) -> tuple[Array, Array]:
+        most = round(60 * self.sfreq)
+        try:
+            samples, stamps = self._inlet.pull_chunk(0.05, most, min_samples=1, as_numpy=True)
+        except RuntimeError as error:
+            raise SignalLost(f"{self._name} was lost. {_CHECK}") from error
+        if len(stamps):
+            self._heard = time.monotonic()
+            return np.array(samples, dtype=float).T[self._picks], np.array(stamps, dtype=float)
+        if time.monotonic() - self._heard > PATIENCE:
+            raise SignalLost(f"{self._name} has sent nothing for {PATIENCE:g} s. {_CHECK}")
+        return np.empty((len(self._picks), 0)), np.empty(0)
+
+    def _labels(self, described: list[dict[str, str]], names: Sequence[str] | None) -> list[str]:
+        labels = list(names or (channel["label"] for channel in described))
+        if not any(labels):
+            warn(f"{self._name} does not name its channels, so they are Ch1, Ch2… See --names.")
+        labels = [label or f"Ch{number}" for number, label in enumerate(labels, 1)]
+        if not len(set(labels)) == len(labels) == len(described):
+            raise DataError(
+                f"{self._name} has {len(described)} channels, and each needs a name of its own; "
+                f"got {', '.join(labels)}. List them all, in order, with --names."
+            )
+        return labels
+
+    def _volts_per_unit(self, given: str | None, declared: list[str]) -> Array:
+        """Return each channel's scale, once a second of signal has shown that it is credible."""
+        second = self._pull()[0]
+        while second.shape[1] < self.sfreq:
+            second = np.hstack([second, self._pull()[0]])
+        units = [given or known_unit(text) for text in declared]
+        if "" in units:
+            guess = "V" if 0 < amplitude(second, self.sfreq) < PLAUSIBLE[1] else "uV"
+            warn(f"{self._name} gives no unit that we know. Its size suggests {guess}. See --unit.")
+            units = [unit or guess for unit in units]
+        scale = np.array([[VOLTS[unit]] for unit in units])
+        found = amplitude(scale * second, self.sfreq)
+        if found and not PLAUSIBLE[0] <= found <= PLAUSIBLE[1]:
+            doubt = (
+                f"Read as {units[0]}, the signal varies by {found * 1e6:.3g} microvolts within a "
+                "second, where EEG varies by some tens."
+            )
+            if not given:
+                raise DataError(f"{doubt} Check the electrodes, or give the true --unit.")
+            warn(doubt)
+        return scale
+
+    def _check_rate(self, n_samples: int, seconds: float) -> None:
+        """Every 20 s, compare the samples that came with the rate that the stream declares."""
+        self._n_timed += n_samples
+        self._seconds_timed += seconds
+        if self._seconds_timed > 20:
+            rate = self._n_timed / self._seconds_timed
+            self._n_timed, self._seconds_timed = 0, 0.0
+            if abs(rate / self.sfreq - 1) > 0.03:
+                warn(
+                    f"{self._name} declares {self.sfreq:g} Hz, but about {rate:.0f} samples arrive "
+                    "a second. Check its app's settings, and the wireless link."
+                )
+
+
+def _described_channels(info: Any) -> list[dict[str, str]]:
+    """Return each channel's label, type and unit; blank where the stream does not say."""
+    described, node = [], info.desc().child("channels").child("channel")
+    while not node.empty():
+        described.append({key: node.child_value(key).strip() for key in ("label", "type", "unit")})
+        node = node.next_sibling("channel")
+    if len(described) != info.channel_count():  # then nobody knows which is which
+        return [{"label": "", "type": "", "unit": ""}] * info.channel_count()
+    return described
+
+
+def _eeg(labels: list[str], described: list[dict[str, str]]) -> list[int]:
+    """Pick the EEG. Apps often call every channel EEG, so the names count too."""
+    kinds = [
+        kind_by_name(label) if channel["type"].upper() in ("", "EEG", "EXG") else channel["type"]
+        for label, channel in zip(labels, described, strict=True)
+    ]
+    return [index for index, kind in enumerate(keep_spares_if_alone(kinds)) if not kind]
+
+
+def _gaps(stamps: Array, sfreq: float) -> list[int]:
+    """Return the samples that follow a gap. ``stamps`` begins with that of the sample before."""
+    steps = np.diff(stamps) - 1 / sfreq
+    if steps.sum() <= GAP:
+        return []
+    return np.flatnonzero(steps > GAP).tolist()

@@ -1,0 +1,176 @@
+"""Reading real LSL streams on this computer: channels, units, gaps, and a stream that is lost."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from mibci_helpers import DataError, DataWarning, MibciError, load_epochs
+from mibci_helpers.cli import main
+from mibci_helpers.live import lsl
+from mibci_helpers.live.source import SignalLost
+
+pytestmark = pytest.mark.xdist_group("lsl")  # each test must see only its own streams
+MOTOR = ["C3", "Cz", "C4"]
+SIX = ["C3", "Cz", "C4", "CP3", "CP4", "Pz"]
+
+
+@pytest.fixture(autouse=True)
+def brisk(monkeypatch):
+    monkeypatch.setattr(lsl, "SEARCH", 0.6)
+    monkeypatch.setattr(lsl, "PATIENCE", 3.0)
+
+
+def noise(n_channels, size=10.0, n_times=40):
+    rng = np.random.default_rng(0)
+    return lambda: size * rng.standard_normal((n_channels, n_times))
+
+
+def read(source, n_samples):
+    chunks = []
+    while sum(chunk.samples.shape[1] for chunk in chunks) < n_samples:
+        chunks += source.read()
+    return chunks
+
+
+def spread(source):
+    return np.hstack([chunk.samples for chunk in read(source, 200)]).std()
+
+
+def test_the_eeg_is_found_among_other_streams_and_channels(outlet):
+    outlet(["code"], sfreq=0, kind="Markers", dtype="string")
+    labels, types = [*MOTOR, "AccX", "Aux", "EXG1"], ["EEG"] * 4 + ["MISC", "EEG"]
+    outlet(labels, types=types).keep_sending(noise(6))
+    source = lsl.Amplifier()
+    assert source.channels == MOTOR and spread(source) == pytest.approx(1e-5, rel=0.2)
+
+
+@pytest.mark.parametrize("eeg", [["EXG1", "EXG2"], ["C3", "EXG Channel 1"]])
+def test_exg_inputs_are_eeg_as_they_are_in_a_file(eeg, outlet):
+    stream = outlet([*eeg, "AccX"], types=["EXG"] * 3).keep_sending(noise(3))
+    assert lsl.Amplifier(stream.name).channels == eeg
+
+
+@pytest.mark.parametrize(("unit", "size"), [("µV", 10), ("-3", 0.01), ("Volts", 1e-5)])
+def test_a_declared_unit_is_turned_into_volts(unit, size, outlet):
+    stream = outlet(MOTOR, unit).keep_sending(noise(3, size))
+    assert spread(lsl.Amplifier(stream.name)) == pytest.approx(1e-5, rel=0.2)
+
+
+@pytest.mark.parametrize("size", [10, 1e-5])
+def test_a_stream_with_no_names_or_unit_is_read_with_warnings(size, outlet):
+    stream = outlet([""] * 3, unit="").keep_sending(noise(3, size))
+    with pytest.warns(DataWarning, match="--names|--unit") as caught:
+        source = lsl.Amplifier(stream.name)
+    assert len(caught) == 2 and source.channels == ["Ch1", "Ch2", "Ch3"]
+    assert spread(source) == pytest.approx(1e-5, rel=0.2)
+
+
+def test_a_wrong_unit_is_refused_until_it_is_put_right(outlet):
+    stream = outlet(MOTOR, "volts").keep_sending(noise(3))
+    with pytest.raises(DataError, match="Read as V.*--unit"):
+        lsl.Amplifier(stream.name)
+    assert spread(lsl.Amplifier(stream.name, unit="uV")) == pytest.approx(1e-5, rel=0.2)
+
+
+def test_channels_are_matched_by_name_and_not_by_place(outlet):
+    offsets = np.array([[1000], [2000], [3000]])
+    stream = outlet(["EEG c4", "Cz", "C3."]).keep_sending(lambda: offsets + noise(3)())
+    samples = read(lsl.Amplifier(stream.name, channels=["C3", "C4"]), 1)[0].samples
+    assert np.allclose(samples.mean(axis=1), [3e-3, 1e-3], atol=1e-4)
+    with pytest.raises(MibciError, match="no channel Pz"):
+        lsl.Amplifier(stream.name, channels=["Pz"])
+    with pytest.raises(DataError, match="3 channels.*--names"):
+        lsl.Amplifier(stream.name, names=["C3", "C4"])
+
+
+def test_lost_samples_are_a_gap_but_a_burst_is_not(outlet):
+    stream = outlet(MOTOR).keep_sending(noise(3))
+    source = lsl.Amplifier(stream.name)
+    stream.pause()
+    while source.read():
+        pass
+    for _ in range(3):  # half a second at once, each sample stamped on arrival
+        stream.send(noise(3, n_times=80)(), stamps=np.full(80, stream.clock + 0.5))
+        assert not any(chunk.after_gap for chunk in read(source, 80))
+    stream.send(noise(3)())
+    stream.clock += 1
+    stream.send(noise(3)())
+    chunks = read(source, 80)
+    starts = np.cumsum([0, *(chunk.samples.shape[1] for chunk in chunks)])
+    assert [at for at, chunk in zip(starts, chunks, strict=False) if chunk.after_gap] == [40]
+
+
+def test_an_app_that_restarts_is_not_taken_for_the_same_stream(outlet):
+    first = outlet(MOTOR).keep_sending(noise(3))
+    source = lsl.Amplifier(first.name)
+    first.close()
+    outlet(MOTOR[::-1], name=first.name).keep_sending(noise(3))
+    with pytest.raises(SignalLost, match="was lost"):
+        read(source, 10_000)
+
+
+def test_a_rate_other_than_the_declared_one_is_pointed_out(outlet):
+    stream = outlet(MOTOR, sfreq=250)
+    stream.sfreq = 200
+    source = lsl.Amplifier(stream.keep_sending(noise(3, n_times=60)).name)
+    with pytest.warns(DataWarning, match="declares 250 Hz, but about 200"):
+        read(source, 6000)
+
+
+def test_no_stream_or_several_are_explained(outlet):
+    with pytest.raises(DataError, match="No LSL stream was found.*--simulate"):
+        lsl.Amplifier()
+    first, second = outlet(MOTOR), outlet(MOTOR)
+    markers = outlet(["code"], sfreq=0, kind="Markers", dtype="string")
+    with pytest.raises(DataError, match=f"2 LSL streams.*--stream.*{second.name}"):
+        lsl.Amplifier()
+    with pytest.raises(DataError, match="sends events"):
+        lsl.Amplifier(markers.name)
+    with pytest.raises(SignalLost, match="sent nothing"):
+        lsl.Amplifier(first.name)
+
+
+def test_says_how_to_get_pylsl(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pylsl", None)
+    with pytest.raises(MibciError, match=r"\[live\]"):
+        lsl.Amplifier()
+
+
+def test_a_recording_survives_a_gap_and_the_loss_of_its_stream(outlet, tmp_path, capsys):
+    stream, draw, began = outlet(MOTOR), noise(3), []
+
+    def next_samples():
+        if not stream.lsl.have_consumers():
+            return draw()
+        began.append(stream.clock)
+        if len(began) == 100:  # 25 s in
+            stream.clock += 3
+        if len(began) == 200:
+            stream.unplug()
+        return draw()
+
+    stream.keep_sending(next_samples)
+    arguments = [str(tmp_path / "day1.fif"), "--stream", stream.name, "--start", "--no-browser"]
+    assert main(["record", *arguments]) == 1
+    said = capsys.readouterr()
+    assert "Samples were lost" in said.err and "Check the amplifier" in said.err
+    epochs = load_epochs(tmp_path / "day1.fif", band=(8, 30), window=(0, 4))
+    assert 4 <= len(epochs) <= 7 and f"with {len(epochs)} trials" in said.out
+
+
+@pytest.mark.parametrize(
+    ("settings", "flags", "message"),
+    [
+        ({"labels": SIX, "sfreq": 250}, [], "250 Hz, but the decoder was trained at 160"),
+        ({"labels": SIX[:-1]}, [], "no channel Pz"),
+        ({"labels": SIX}, ["--unit", "mV"], "times as large as the decoder's"),
+    ],
+)
+def test_live_checks_the_stream_against_the_decoder(
+    settings, flags, message, outlet, saved, capsys
+):
+    stream = outlet(**settings).keep_sending(noise(len(settings["labels"])))
+    arguments = [str(saved), "--stream", stream.name, "--start", "--no-browser", *flags]
+    assert main(["live", *arguments]) == 2
+    assert message in capsys.readouterr().err
