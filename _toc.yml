@@ -6,7 +6,6 @@ parts:
       - file: book/primer/eeg
       - file: book/primer/csp
       - file: book/primer/evaluation
-      - file: book/primer/own-recording
   - caption: The papers
     chapters:
       - file: book/papers/active-elm
@@ -30,6 +29,14 @@ parts:
           - file: book/replications/comparison
             title: The replication
       - file: book/replications/index
+  - caption: Practice
+    chapters:
+      - file: book/primer/own-recording
+      - file: book/practice/drift
+        sections:
+          - file: book/replications/drift
+            title: The experiments
+      - file: book/practice/closing-the-loop
   - caption: Teaching
     chapters:
       - file: book/course/syllabus
@@ -42,7 +49,9 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/data
+      - file: book/reference/recordings
       - file: book/reference/cli
+      - file: book/reference/live
       - file: book/reference/results
       - file: book/reference/api
       - file: book/reference/performance

@@ -24,7 +24,7 @@ from mibci_helpers.chapter import (
     verify,
 )
 from mibci_helpers.data import cut_epochs, simulate
-from mibci_helpers.data.channels import motor_channels
+from mibci_helpers.data.trials.channels import motor_channels
 from mibci_helpers.evaluation.metrics import binomial_interval, mean_interval
 from mibci_helpers.evaluation.results import select, stored_results
 from mibci_helpers.features.csp import CSP, covariances
@@ -369,8 +369,11 @@ lesson.show(
 # estimates, so its scores differ a little from those above.
 #
 # Three more contestants join in. FBCSP {cite:p}`ang2008` runs CSP in many bands, and EEGNet
-# {cite:p}`lawhern2018` is a small network for raw EEG. *Tangent bank* is our own variant of TS+LR,
-# which leans harder on its strongest spatial filters.
+# {cite:p}`lawhern2018` is a small network for raw EEG. *Tangent bank* is our attempt to improve
+# TS+LR, by leaning harder on its strongest spatial filters.
+#
+# Below the dashed line are decoders that *adapt*: they [follow the drift](../practice/drift.py) of
+# the test trials' signal, without their labels. The others may not, so compare like with like.
 
 # %% tags=["hide-input"]
 stored = select(stored_results("comparison"), budget="full")
@@ -401,16 +404,20 @@ leads = {
     title: table.drop(columns="TS+LR").sub(table["TS+LR"], axis=0)
     for title, table in scores.items()
 }
-rivals = pd.concat(leads.values()).mean().sort_values(ascending=False).index
+ranked = pd.concat(leads.values()).mean().sort_values(ascending=False).index
+adapts = ranked.isin(select(stored, adapting="yes")["method"])
+rivals = [*ranked[~adapts], *ranked[adapts]]
 intervals = [
-    mean_interval(table[name]) for table in leads.values() for name in table
+    mean_interval(table[name])
+    for table in leads.values()
+    for name in table.columns.intersection(ranked[~adapts])
 ]
 n_ahead, n_behind = (
     sum(one.low > 0 for one in intervals),
     sum(one.high < 0 for one in intervals),
 )
 figure, axes = plt.subplots(
-    1, 3, sharex=True, sharey=True, figsize=(WIDTH, 4.8)
+    1, 3, sharex=True, sharey=True, figsize=(WIDTH, 6.2)
 )
 for ax, (title, table) in zip(axes, leads.items(), strict=True):
     for row, name in enumerate(rivals):
@@ -426,6 +433,7 @@ for ax, (title, table) in zip(axes, leads.items(), strict=True):
                 lw=2.2,
             )
     ax.axvline(0, color="black", lw=1, zorder=0)
+    ax.axhline(sum(~adapts) - 0.32, color=GREY, ls="--", lw=0.9)
     ax.set(
         title=title, xlabel=f"TS+LR scores {scores[title]['TS+LR'].mean():.0f}%"
     )
@@ -433,7 +441,7 @@ axes[0].set_yticks(range(len(rivals)), rivals)
 axes[0].invert_yaxis()
 figure.supxlabel("← worse than TS+LR (points), or better →", size=10)
 say(
-    f"**{'Start with TS+LR' if n_ahead == 0 else 'TS+LR is hard to beat'}.** Of the {len(intervals)} comparisons below, a rival is "
+    f"**{'Start with TS+LR' if n_ahead == 0 else 'TS+LR is hard to beat'}.** Of the {len(intervals)} comparisons with a static rival, that rival is "
     f"clearly ahead of it in {n_ahead or 'none'}, and clearly behind in {n_behind or 'none'}. In the others the interval includes "
     "zero, which means that nine people are too few to tell, and not that the two are equally good. The intervals "
     "are not corrected for their number, so about one in twenty will mislead."
@@ -441,18 +449,22 @@ say(
 show(
     figure,
     "**To beat the baseline, a method's whole interval must lie to the right of the line.** Each grey dot is a subject. The titles count "
-    "training trials. Tangent bank was designed on the first panel's trials, which flatters it there. Data: real EEG, with whole runs or days "
+    "training trials. Tangent bank and Adaptive were designed partly on PhysioNet, which flatters them there. Data: real EEG, with whole runs or days "
     "held out. We have 2a only as covariances, filtered 10–30 Hz by others, so methods that need the signals sit out.",
-    f"Three panels of each method's lead over TS+LR, with intervals. {n_ahead} lie above zero, and {n_behind} below.",
+    f"Three panels of each method's lead over TS+LR, with intervals. Of the static methods', {n_ahead} lie above zero, and {n_behind} below.",
 )
-first = next(iter(scores.values()))
+first, _, next_day = scores.values()
+first, next_day = first.drop(columns=ranked[adapts]), next_day.mean()
 controls = select(
     stored, dataset="physionet", metric="accuracy", method="Frontal slow waves"
 )
 by_eyes = tables.scores_by(controls, "subject", "task").mean()
 say(
+    f"**On a new day, adapting beats a cleverer rule.** Our Tangent bank scores {next_day['Tangent bank']:.1f}% there, below "
+    f"the {next_day['TS+LR']:.1f}% of the baseline that it was meant to beat. A running mean and a little shrinkage take TS+LR to "
+    f"{next_day['Adaptive TS+LR']:.1f}%, and our `AdaptiveClassifier` scores {next_day['Adaptive']:.1f}%.\n\n"
     f"**The person matters more than the method.** On hands or feet, TS+LR scores from {first['TS+LR'].min():.0f}% to "
-    f"{first['TS+LR'].max():.0f}%, depending on whose head it is. The nine methods' means span "
+    f"{first['TS+LR'].max():.0f}%, depending on whose head it is. The nine static methods' means span "
     f"{first.mean().min():.0f}% to {first.mean().max():.0f}%.\n\n"
     "**A high score need not be imagery.** On left or right, a decoder that sees only slow waves beside the eyes scores "
     f"{by_eyes['left_hand/right_hand']:.0f}%, presumably from the eyes following the cue. The contestants listen to faster rhythms, "
@@ -464,13 +476,14 @@ say(
 # | Your situation | Try | Because |
 # |---|---|---|
 # | Tens or hundreds of trials from one person | TS+LR | Its default settings work, and it trains in a moment |
+# | Another day, or a long session | `AdaptiveClassifier` | It follows the drift, as long as the classes stay mixed |
 # | You must show where the signal comes from | CSP + LDA | Its patterns can be drawn, and checked against anatomy |
 # | Many trials, and you do not know the band | FBCSP, then a network | They can learn the band, given enough trials. Our data is too small to show that |
 # | Many trials, and labels that cost | Active learning | Asking about the least certain trials gave a small gain |
 # | Every method is near chance | Another task, or more practice | No decoder can find what is not in the signal |
 #
 # [The replication](../replications/comparison.py) defines every contestant. It has each subject's
-# scores, the training times, the controls for the eyes, and the search for our own design.
+# scores, the training times, the controls for the eyes, and the search for Tangent bank's design.
 #
 # ## Exercises
 #
@@ -730,9 +743,9 @@ def _():
 # You cannot say so. The data allows either to be several points better.
 # ```
 #
-# ```{dropdown} Why must the mean covariance R come from the training trials alone?
+# ```{dropdown} Why may the mean covariance R not be taken over all the trials?
 # Otherwise each answer would depend on test trials that have not yet happened, which no decoder in
-# use can do.
+# use can do. One that adapts adds only the test trials that are past.
 # ```
 #
 # ```{dropdown} EEGNet trails TS+LR here. Is it a bad method?

@@ -131,7 +131,7 @@ hand_off("spatial-frequency-cnn", globals())
 import numpy as np
 
 from mibci_helpers.chapter import Lesson
-from mibci_helpers.data.channels import motor_channels
+from mibci_helpers.data.trials.channels import motor_channels
 from mibci_helpers.evaluation.splits import clean_folds
 
 lesson = Lesson("spatial-frequency-cnn", dataset, subject, classes, seed)

@@ -136,7 +136,7 @@ from mibci_helpers.chapter import Lesson
 from mibci_helpers.data import cut_epochs
 
 lesson = Lesson("eeg", dataset, subject, classes, seed)
-runs = lesson.runs()  # continuous EEG, with the cues marked
+runs = lesson.runs(room=(-2, 4))  # continuous EEG, with the cues marked
 epochs = cut_epochs(runs, classes=lesson.classes, window=(-2, 4))
 
 X = 1e6 * epochs.get_data()  # (trials, channels, times), in microvolts
@@ -358,7 +358,7 @@ lesson.show(
 #
 # We use a Butterworth filter, whose *order* sets how steep its edges are. Any filter that sees only
 # the past delays the signal. Running it forwards and then backwards cancels the delay, but uses the
-# future, which a live BCI does not have.
+# future, which [a live BCI](../practice/closing-the-loop.py) does not have.
 
 
 # %%

@@ -80,7 +80,8 @@ show(
 
 # %% [markdown]
 # ```{admonition} You will learn
-# - To read a recording by its path, and say which events are which class.
+# - To read a recording by its path, check that it was understood, and say which events are
+#   which class.
 # - To check the channels, and estimate how well the decoder will do.
 # - To save a decoder with everything that it needs, and apply it to a new run.
 #
@@ -98,8 +99,9 @@ show(
 #   seconds of imagery and a pause after each. Ask the subject to imagine how the movement *feels*, and
 #   to keep their eyes and body still.
 #
-# EDF, BDF, GDF, FIF, BrainVision and EEGLAB files all work, and so does a folder of runs. [The data
-# page](../reference/data.md) has the details. For your own files, the next cell might read:
+# Lab formats such as EDF, BrainVision and XDF work, and so do the text files of OpenBCI, Muse and other
+# headsets, and a folder of runs. [The data page](../reference/data.md) lists them all. For your own
+# files, the next cell might read:
 #
 # ```python
 # dataset = "recordings/monday"
@@ -108,7 +110,9 @@ show(
 # save_as = "monday.skops"
 # ```
 #
-# A saved decoder is never overwritten, so leave `save_as = None` until your settings are final.
+# If a file does not say something that we need, the error asks for it. Add the answer to the path, as
+# in `"muse.csv?rate=256"`. A saved decoder is never overwritten, so leave `save_as = None` until your
+# settings are final.
 
 # %% tags=["parameters"]
 dataset = "auto"  # the path of your recording or folder, or a data set's name
@@ -139,26 +143,63 @@ lesson = Lesson("own-recording", dataset, subject, classes, seed)
 calibration, later, codes, person, scratch = lab_files(lesson, new_run, window)
 
 # %% [markdown]
-# ## 1. Find the cues
+# ## 1. Look, and find the cues
 #
+# A misread file gives a score just as a well-read one does. A packet counter can pass for an electrode,
+# and after a pause every cue can land a second late. So before you train, ask in a terminal:
+#
+# ```text
+# mibci inspect recordings/monday --picture look.png
+# ```
+#
+# It lists the channels that it kept and dropped, the unit, the events and the gaps, and draws a picture
+# like this one. Hold each of them against what you remember of the session.
+
+# %% tags=["hide-input"]
+from mibci_helpers.data.trials.runs import EDGE, annotation_samples
+from mibci_helpers.plots.recording import overview
+
+run = lesson.runs(room=window)[0]
+marks = np.array(run.annotations.description.tolist())
+samples = annotation_samples(run)
+cues = {str(name): samples[marks == name] for name in set(marks) - {EDGE}}
+lesson.show(
+    overview(
+        run.get_data(),
+        run.info["sfreq"],
+        run.ch_names,
+        cues,
+        samples[marks == EDGE].tolist(),
+        width=WIDTH,
+    ),
+    "**Three things show that a file was read rightly.** The traces vary by tens of microvolts. The "
+    "spectrum falls, often with a bump near 10 Hz, and any sharp peak is at the mains' 50 or 60 Hz: "
+    "if it is elsewhere, suspect the rate. The classes are mixed, and span the run.",
+    "Ten seconds of EEG traces, the spectrum of each channel, and a row of ticks for each kind of event.",
+)
+
+# %% [markdown]
 # A file marks its events with codes, and only you know what they mean. Ask for the trials without
 # saying, and the error lists the codes with their counts.
 
 # %%
+from textwrap import fill
+
 from mibci_helpers.data import load_epochs
 from mibci_helpers.errors import MibciError
 
 try:
-    load_epochs(calibration, person, window=window)
+    load_epochs(calibration, person, window=window, drop_outside=True)
     print("This recording already names its classes.")
 except MibciError as error:
-    print("MibciError:", error)
+    print(fill(f"MibciError: {error}", 78))
 
 # %% [markdown]
 # Now ask again, with the codes.
 
 # %%
 settings = {"band": band, "window": window, "channels": channels}
+settings["drop_outside"] = True  # in case a run stops within a trial
 epochs = load_epochs(calibration, person, classes=codes, **settings)
 X, y = epochs.get_data(), epochs.metadata["label"].to_numpy(str)
 
@@ -338,8 +379,9 @@ show(
 # | A good estimate, then one answer for nearly every new trial | {term}`Drift`: the cap, the gain or the reference has changed. See exercise 4 |
 # | A near-perfect score, with patterns at the forehead or the rim | Eyes or muscle |
 #
-# This decoder reads finished files. A live one must filter forwards only, and must be trained with
-# that same filter. Nothing here is meant for clinical use.
+# This decoder reads finished files, and expects tomorrow to be like today. The next two lessons let
+# it [follow drift](../practice/drift.py) and [run live](../practice/closing-the-loop.py). Nothing here
+# is meant for clinical use.
 #
 # ## Exercises
 #
@@ -563,7 +605,7 @@ for spread in (0, 0.1, 0.3, 0.5):
 # %% [markdown] tags=["solution"]
 # Aligning looks at the whole new run before deciding its first trial, and assumes that the classes
 # come in the same proportions as before. A live decoder would have to estimate $\bar C_\text{new}$
-# from the trials so far.
+# from the trials so far, as [the next lesson](../practice/drift.py) does.
 
 
 # %% tags=["check"]

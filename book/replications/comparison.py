@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Replication: the four methods on the same split
 #
-# The four papers' methods meet four standard decoders and one of our own, on the same trials and the
+# The four papers' methods meet four standard decoders and two of our own, on the same trials and the
 # same `clean` folds. [The lesson](../papers/comparison.py) draws the conclusions. No paper is on
 # trial here, so there are no claims and no `paper` protocol.
 #
@@ -11,7 +11,7 @@
 #
 # ## Parameters and data
 #
-# On `bci-iv-2a-covariances`, only the five contestants that start from one covariance a trial can run.
+# On `bci-iv-2a-covariances`, only the contestants that start from one covariance a trial can run.
 
 # %% tags=["parameters"]
 dataset = "auto"  # a name, or the path of a recording
@@ -20,7 +20,7 @@ classes = None  # a list of names, or names mapped to your recording's event cod
 budget = "quick"  # "full" trains the networks for longer
 seed = 0
 methods = None  # a list of contestants and controls, by name; None takes all
-search = False  # True also runs the search that chose our own design
+search = False  # True also runs the search that chose Tangent bank's design
 other_subjects = None  # whom the search may borrow from, such as "1,5-12"; None takes up to eight
 
 # %% tags=["hide-input"]
@@ -39,6 +39,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 from mibci_helpers.chapter import Study, borrow, say, show, show_table
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
@@ -47,12 +48,11 @@ from mibci_helpers.chapter.tables import points, scores_by, show_differences
 from mibci_helpers.data import (
     cut_epochs,
     load_epochs,
-    load_runs,
     match_channels,
     parse_subjects,
     subjects_on_disk,
 )
-from mibci_helpers.data.channels import motor_channels
+from mibci_helpers.data.trials.channels import motor_channels
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation import splits
 from mibci_helpers.evaluation.metrics import (
@@ -69,6 +69,7 @@ from mibci_helpers.features.scalograms import source_images
 from mibci_helpers.features.sources import motor_clusters
 from mibci_helpers.features.tangent import TangentBank
 from mibci_helpers.models.active_loop import TRADEOFFS, first_labels
+from mibci_helpers.models.adaptive import AdaptiveClassifier
 from mibci_helpers.models.fbcsp import FBCSP
 from mibci_helpers.models.fddl_search import ATOMS, PENALTIES
 from mibci_helpers.models.network import NetworkClassifier, load_keras
@@ -88,9 +89,10 @@ precomputed = not study.has_signals  # the trials come as covariances
 if precomputed:
     given, metadata, info = study.covariances()
 else:
-    epochs = study.epochs(window=(0, 3), sfreq=sfreq)  # unfiltered, with half a second to spare
+    # Unfiltered, with half a second to spare. One method needs 3.5 s, and all get the same trials.
+    epochs = study.epochs(window=(0, 3), sfreq=sfreq, room=(0, 3.5))
     given, metadata, info = epochs.get_data(), epochs.metadata, epochs.info
-    runs = load_runs(study.dataset, study.subject, classes=study.classes)
+    runs = study.runs(room=(0, 3.5))
 kept = np.ones(len(metadata), dtype=bool)
 if study.budget == "smoke":  # a few trials of each class from each group
     kept = (metadata.groupby(["group", "label"]).cumcount() < 5).to_numpy()
@@ -247,7 +249,7 @@ if study.has_signals:
     contestants["BSS-CWT-CNN"] = (train_source_cnn, broad)
 
 # %% [markdown]
-# ### Our own attempt
+# ### Tangent bank, an attempt that did not pay
 #
 # With a few dozen trials, whatever is not learnt must be assumed or borrowed. We tried five additions
 # to the tangent space, in which a trial is the symmetric matrix $S$.
@@ -267,11 +269,56 @@ if study.has_signals:
 #
 # Experiment 4 chose among them. Only shrinkage and sharpening earned their place, so by default
 # `TangentBankClassifier`, which we call *Tangent bank*, has one band, every electrode, and nobody else's trials.
+# It is level with TS+LR on PhysioNet, and behind it on 2a (experiment 2), so we do not recommend it.
 
 # %% tags=["run"]
 tangent_bank = TangentBankClassifier(sfreq, crop=crop, precomputed=precomputed)
 for_bank = wide[:, None] if precomputed else wide  # covariances are a bank of one band
 contestants["Tangent bank"] = (as_trainer(tangent_bank), for_bank)
+
+# %% [markdown]
+# ### Decoders that adapt
+#
+# All of those are *static*: each test trial is classified on its own. `AdaptiveClassifier`
+# [whitens each trial by a running mean of those before it](../practice/drift.py), so it sees the
+# signal of earlier test trials, though never their labels. That is an advantage, so three static
+# decoders also enter with the same whitening, and the little shrinkage that comes with it. The names
+# of all four begin with *Adaptive*.
+
+
+# %% tags=["run"]
+def as_online_trainer(model):
+    return lambda X, y: clone(model).fit(X, y).predict_online
+
+
+def with_whitening(covariances_by, *steps):
+    """Return a trainer that gives the running mean to a static decoder of covariances."""
+    model = AdaptiveClassifier(make_pipeline(*steps), precomputed=True)
+
+    def train(X, y):
+        pipeline = clone(make_pipeline(covariances_by, model)).fit(X, y)
+        return lambda X: pipeline[-1].predict_online(pipeline[:-1].transform(X))
+
+    return train
+
+
+plain = FunctionTransformer(None if precomputed else covariances)
+oas = plain if precomputed else to_covariances
+one_band = FunctionTransformer(lambda C: C[:, None])
+adapting = {
+    "Adaptive": as_online_trainer(AdaptiveClassifier(precomputed=precomputed)),
+    "Adaptive CSP+LDA": with_whitening(plain, CSP(3, precomputed=True), csp_lda[-1]),
+    "Adaptive TS+LR": with_whitening(oas, *tangent_lr[1:]),
+    "Adaptive Tangent bank": with_whitening(
+        plain, one_band, TangentBankClassifier(precomputed=True)
+    ),
+}
+contestants |= {name: (trainer, mu_beta) for name, trainer in adapting.items()}
+
+
+def marks(method):
+    return {"adapting": "yes"} if method in adapting else {}
+
 
 # %% [markdown]
 # ## Experiment 1: the contest
@@ -298,7 +345,9 @@ def fit_and_score(method, train, test):
 def contest(method):
     for fold, (train, test) in enumerate(folds):
         for metric, value in fit_and_score(method, tuple(train), tuple(test)).items():
-            study.record(method, "clean", value, len(test), fold=fold, metric=metric)
+            study.record(
+                method, "clean", value, len(test), fold=fold, metric=metric, **marks(method)
+            )
 
 
 # %% [markdown] tags=["stored"]
@@ -320,6 +369,7 @@ by_task = {
     title: scores_by(select(main, task=task, metric="accuracy"), "subject")
     for task, title in TASKS.items()
 }
+ADAPTING = list(select(main, adapting="yes")["method"].unique())
 DATA = f"Data: PhysioNet, {main['subject'].nunique()} subjects (real EEG, not the papers' data), `clean` protocol."
 chance = dict(
     zip(by_task, [chance_threshold(45), chance_threshold(45), chance_threshold(90, 4)], strict=True)
@@ -327,13 +377,13 @@ chance = dict(
 
 figure, axes = plt.subplots(3, 1, sharex=True, figsize=(WIDTH, 8.2))
 for ax, (title, scores) in zip(axes, by_task.items(), strict=True):
-    subject_scores(ax, scores / 100, chance[title])
+    subject_scores(ax, scores.drop(columns=ADAPTING) / 100, chance[title])
     ax.set_title(title)
     ax.label_outer()
 figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
 show(
     figure,
-    f"Every subject, and the mean with its 95% interval. {DATA}",
+    f"The static decoders: every subject, and the mean with its 95% interval. {DATA}",
     "Accuracy of nine methods for nine subjects on three tasks. Subjects differ more than methods do.",
 )
 
@@ -347,23 +397,25 @@ show_table(
     pd.DataFrame(summary)
     .loc[by_task["Hands/feet"].mean().sort_values(ascending=False).index]
     .rename_axis("Method"),
-    f"Mean accuracy (%), with 95% intervals over subjects. Chance is 50%, 50% and 25%. {DATA}",
+    "Mean accuracy (%), with 95% intervals over subjects. Chance is 50%, 50% and 25%. Those named *Adaptive* "
+    f"adapt to the test trials' signal. {DATA}",
 )
 
 # %% [markdown] tags=["stored"]
-# One entry is not wholly `clean`. Tangent bank's design was chosen on these subjects' hands and feet
-# trials, which the four classes include too. Experiment 4 gives the strict estimate.
+# Our own entries are not wholly `clean`. Tangent bank's design was chosen on these subjects' hands and feet
+# trials, which the four classes include too; experiment 4 gives the strict estimate. The running mean's
+# settings and Adaptive's vote were [chosen](../replications/drift.py) partly on all three tasks.
 #
 # For subject 9, several methods fall far *below* chance on four classes. A likely reason is that the
 # single hands were recorded in other runs than both hands and feet, so a decoder can learn the runs, and
 # be misled by those that are held out.
 #
-# The intervals overlap mostly because subjects differ. Pairing removes that, so we set each method
+# The intervals overlap mostly because subjects differ. Pairing removes that, so we set each static method
 # against one baseline, TS+LR.
 
 # %% tags=["stored", "hide-input"]
 for title, scores in by_task.items():
-    rivals = scores.drop(columns="TS+LR")
+    rivals = scores.drop(columns=["TS+LR", *ADAPTING])
     p_values = holm([paired_test(rivals[m], scores["TS+LR"], "permutation").p for m in rivals])
     apart = ", ".join(rivals.columns[p_values < 0.05]) or "none"
     show_differences(
@@ -411,7 +463,7 @@ show_table(
 def first_session_to_second(method):
     train, test = splits.session_split(metadata)
     accuracy = fit_and_score(method, tuple(train), tuple(test))["accuracy"]
-    study.record(method, "clean", accuracy, len(test), experiment="sessions")
+    study.record(method, "clean", accuracy, len(test), experiment="sessions", **marks(method))
 
 
 # %% tags=["stored", "hide-input"]
@@ -427,13 +479,14 @@ table["Both ways"] = scores_by(select(on_2a, experiment="main"), "subject").mean
 show_table(
     table.sort_values("Mean", ascending=False).rename_axis("Method"),
     "Accuracy (%) of each subject, first session to second; chance is 25%. *Both ways* also trains on "
-    f"the second and tests on the first. {ON_2A}",
+    f"the second and tests on the first, which helped to choose Adaptive's design. {ON_2A}",
 )
 show_differences(
     {method: forwards[method] - forwards["TS+LR"] for method in forwards if method != "TS+LR"},
     "First session to second: lead over TS+LR (points)",
-    f"Tangent bank, whose design was chosen on PhysioNet, has a lead of "
-    f"{points(forwards['Tangent bank'] - forwards['TS+LR'])} here. A pair is a subject. {ON_2A}",
+    f"**Tangent bank scores {forwards['Tangent bank'].mean():.1f}%, below the baseline's {forwards['TS+LR'].mean():.1f}%.** "
+    f"The decoders named *Adaptive* adapt to the second day's signal. Against TS+LR with the same whitening, Adaptive's lead is "
+    f"{points(forwards['Adaptive'] - forwards['Adaptive TS+LR'])}. A pair is a subject. {ON_2A}",
 )
 public = pd.read_csv(BOOK / "published" / "comparison-2a.csv")
 show_table(
@@ -517,7 +570,7 @@ show_differences(
 # %% [markdown] tags=["stored"]
 # ### What follows for our PhysioNet scores
 #
-# The slow waves beat every contestant on left against right, and on average both controls do on four
+# On average, the slow waves beat every contestant on left against right, and both controls do on four
 # classes. With shuffled labels they fall to chance, so this is no leak. Before the cue the slow waves keep
 # a few points at most, perhaps because a filter that runs both ways smears the response backwards. They
 # presumably read the direction of gaze; PhysioNet has no eye channel to prove it.
@@ -532,7 +585,7 @@ show_differences(
 #   answers from PhysioNet as *on other EEG*.
 
 # %% [markdown]
-# ## Experiment 4: the search for our own design
+# ## Experiment 4: the search for Tangent bank's design
 #
 # Which of our five additions to the tangent space help? Trying them on the test folds would spoil the test. So we score every design by
 # five-fold cross-validation *inside* each training fold, and choose from those inner scores alone.

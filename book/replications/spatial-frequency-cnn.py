@@ -30,8 +30,8 @@ from mibci_helpers.chapter import Study, borrow, say, show, show_claims, show_ta
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import data_note, points, scores_by, show_differences
-from mibci_helpers.data.bci_iii_iva import REDUCED_CHANNELS
-from mibci_helpers.data.channels import MOTOR_CHANNELS, match_channels
+from mibci_helpers.data.sets.bci_iii_iva import REDUCED_CHANNELS
+from mibci_helpers.data.trials.channels import MOTOR_CHANNELS, match_channels
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.results import pool, select, stored_results
 from mibci_helpers.evaluation.splits import clean_folds, stratified_folds

@@ -47,7 +47,7 @@ def test_the_2a_table_fills_in_from_a_run_of_the_papers_protocol(layouts, run_ch
     assert ((table["measured_on"] == "bci-iv-2a") == (table["subject"] == "1")).all()
 
 
-@pytest.mark.parametrize("chapter", [*PAPERS, "comparison"])
+@pytest.mark.parametrize("chapter", [*PAPERS, "comparison", "drift"])
 def test_a_chapter_runs_on_a_recording_given_by_path(chapter, real_file, run_chapter):
     results = run_chapter(chapter, dataset=str(real_file("sample.gdf")), classes=GRAZ)
     assert set(results["dataset"]) == {"sample.gdf"}

@@ -62,7 +62,7 @@ def test_a_lesson_has_four_parameters_and_points_to_its_replication(name):
     assert f"](../replications/{name}.py)" in str(lesson)
 
 
-@pytest.mark.parametrize("name", [*planned_chapters(), "eeg", "csp", "evaluation", "own-recording"])
+@pytest.mark.parametrize("name", [name for name in paths.chapters() if name != "template"])
 def test_a_chapter_runs_on_three_channels_given_by_path(name, real_file):
     classes = {"left_hand": "769", "right_hand": "770"}
     given = {"dataset": str(real_file("sample.gdf")), "classes": classes, "seed": 1}

@@ -16,9 +16,9 @@ from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.results import read_results
 from mibci_helpers.notebooks import source
 from mibci_helpers.notebooks.execute import execute
-from mibci_helpers.sweeps.plans import planned_chapters
 
 RELEASED = "cb6ca85"
+PAPERS = ["active-elm", "bss-cwt-cnn", "comparison", "fddl-elm", "spatial-frequency-cnn"]
 PRIMER = ["eeg", "csp", "evaluation", "own-recording"]
 
 
@@ -34,7 +34,7 @@ def released(chapter):
     return notebook
 
 
-@pytest.mark.parametrize("chapter", [*planned_chapters(), "template"])
+@pytest.mark.parametrize("chapter", [*PAPERS, "template"])
 def test_a_released_notebook_still_runs_on_todays_results(chapter, run_chapter):
     assert len(run_chapter(chapter, page=released(chapter)))
 
@@ -62,7 +62,7 @@ def test_every_name_that_could_be_borrowed_survives_with_its_arguments(chapter):
             assert now[name] == old, name
 
 
-@pytest.mark.parametrize("chapter", [*planned_chapters(), *PRIMER, "template"])
+@pytest.mark.parametrize("chapter", [*PAPERS, *PRIMER, "template"])
 def test_every_released_parameter_is_accepted(chapter):
     old, notebook = source.parameters(released(chapter)), source.read_chapter(chapter)
     source.set_parameters(notebook, old)
@@ -71,7 +71,7 @@ def test_every_released_parameter_is_accepted(chapter):
         source.set_parameters(notebook, {"sede": 1})
 
 
-@pytest.mark.parametrize("chapter", [*planned_chapters(), "template"])
+@pytest.mark.parametrize("chapter", [*PAPERS, "template"])
 def test_each_parameter_that_a_lesson_lacks_reaches_its_replication(chapter, monkeypatch):
     calls = []
 
@@ -89,7 +89,7 @@ def test_each_parameter_that_a_lesson_lacks_reaches_its_replication(chapter, mon
             assert calls.pop() == own | {name: value}
 
 
-@pytest.mark.parametrize("chapter", [*planned_chapters(), "template"])
+@pytest.mark.parametrize("chapter", [*PAPERS, "drift", "template"])
 def test_running_a_lesson_twice_does_not_start_its_replication(chapter):
     """It would, if one of the lesson's own variables had the name of a parameter there."""
     lesson, page = source.read_chapter(chapter), source.read_experiment(chapter)

@@ -3,7 +3,7 @@
 import pytest
 from scipy import stats
 
-from mibci_helpers import TangentBankClassifier, paths
+from mibci_helpers import AdaptiveClassifier, TangentBankClassifier, paths
 from mibci_helpers.data import COVARIANCE_SETS, TABLES, parse_subjects
 from mibci_helpers.evaluation import results
 from mibci_helpers.evaluation.claims import claim_table, judge_claims
@@ -74,6 +74,27 @@ def test_the_shipped_decoder_is_the_design_that_the_inner_folds_chose():
     )
 
 
+def test_the_adaptive_decoder_is_the_design_that_the_rule_chose_without_the_second_day():
+    rows = results.select(results.stored_results("drift"), experiment="search")
+    scores = results.pool(rows, ["setting", "dataset", "task"]).unstack(["dataset", "task"])
+    leads = scores.drop("") - scores.loc[""]  # the baseline has no setting
+    eligible = leads[(leads["physionet"] >= 0).all(axis=1)]
+    model = AdaptiveClassifier()
+    shipped = f"TS+LR & CSP+LR, {model.shrinkage}, {model.metric}, {model.memory}"
+    assert eligible["bci-iv-2a-covariances"].idxmax().item() == shipped
+    on_2a = results.select(rows, dataset="bci-iv-2a-covariances", method="TS+LR")
+    assert set(on_2a.groupby("subject")["n_test"].sum()) == {288}
+
+
+def test_the_readme_gives_the_stored_scores_on_a_new_day():
+    readme = " ".join((paths.SOURCE / "README.md").read_text(encoding="utf-8").split())
+    rows = results.select(results.stored_results("comparison"), experiment="sessions")
+    scores = results.pool(rows, "method")
+    assert all(f"{scores[m]:.1%}" in readme for m in ("Adaptive", "TS+LR", "Adaptive TS+LR"))
+    marked = rows.groupby("method")["adapting"].unique().map("".join)
+    assert list(marked == "yes") == list(marked.index.str.startswith("Adaptive"))
+
+
 @pytest.mark.parametrize(("chapter", "n_figures"), [("active-elm", 117), ("fddl-elm", 40)])
 def test_every_figure_on_2a_is_judged_from_ten_repeats_and_says_how(chapter, n_figures):
     table = results.select(compare(chapter), dataset="bci-iv-2a")
@@ -84,7 +105,9 @@ def test_every_figure_on_2a_is_judged_from_ten_repeats_and_says_how(chapter, n_f
     assert repeats["repeat"].nunique().tolist() == [10] * (9 * 2 * 4)
 
 
-@pytest.mark.parametrize("chapter", [name for name in planned_chapters() if name != "comparison"])
+@pytest.mark.parametrize(
+    "chapter", [name for name in planned_chapters() if name not in ("comparison", "drift")]
+)
 def test_the_readme_gives_the_stored_answers(chapter):
     readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8").replace("−", "-")
     for row in claim_table(judge_claims(chapter)).itertuples(index=False):
