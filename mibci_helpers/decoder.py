@@ -96,6 +96,21 @@ class Decoder:
         cut: dict[str, Any] = {"band": band, "window": window, "channels": channels}
         cut |= {"causal": causal, "drop_outside": drop_outside, "sfreq": sfreq}
         epochs = load_epochs(recording, subject, classes=classes, **cut, **options)
+        return cls._from_epochs(model, epochs, classes, band, window, note=note, causal=causal)
+
+    @classmethod
+    def _from_epochs(
+        cls,
+        model: Any,
+        epochs: mne.Epochs,
+        classes: Classes | None,
+        band: Sequence[float],
+        window: Sequence[float],
+        *,
+        note: str,
+        causal: bool,
+    ) -> Self:
+        """Fit to trials that are already loaded. The settings must be those that cut them."""
         if len(epochs.event_id) < 2:
             raise MibciError("A decoder needs two or more classes. Name them in `classes`.")
         X = epochs.get_data()

@@ -93,7 +93,10 @@ def main(args: argparse.Namespace) -> int:
             raise MibciError("A decoder needs two or more classes. Name them with --classes.")
         score = clean_score(model, epochs)
         note = f"{MODELS[args.model]}, trained on {title}. With blocks held out, {score}"
-        Decoder.train(model, dataset, note=note, **cut).save(out, overwrite=args.overwrite)
+        decoder = Decoder._from_epochs(
+            model, epochs, classes, args.band, args.window, note=note, causal=True
+        )
+        decoder.save(out, overwrite=args.overwrite)
 
     print(f"{MODELS[args.model]}, with each block of trials held out in turn:\n{score}")
     if not score.beats_guessing:

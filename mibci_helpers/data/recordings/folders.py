@@ -73,9 +73,10 @@ def passed_over(folder: Path) -> list[Path]:
     """List the tables that were not taken for recordings, in a folder where others were."""
     if not is_folder(folder):
         return []
-    taken = find_recordings(folder)
+    candidates = _candidates(folder)
+    taken = recordings_among(candidates)
     suffixes = {file.suffix.lower() for file in taken} & set(formats.TABLE.suffixes)
-    alike = (file for file in _candidates(folder) if file.suffix.lower() in suffixes)
+    alike = (file for file in candidates if file.suffix.lower() in suffixes)
     return [file for file in alike if _may_be_eeg(file) and file not in taken]
 
 
