@@ -47,17 +47,18 @@ def generators(
     seconds: Mapping[str, float],
     parameters: Mapping[str, Any],
     commands: str,
-    decks: Sequence[Deck],
-    files: dict[str, bytes],
+    decks: Sequence[Deck] = (),
+    files: dict[str, bytes] | None = None,
 ) -> dict[str, Callable[[], str]]:
     """Return what fills each marker. ``order`` lists the chapters as the contents do.
 
     A part that shows pictures adds them to ``files``.
     """
     links = {name: paths.chapter_path(name).relative_to(paths.BOOK).as_posix() for name in order}
+    pictures = {} if files is None else files
     return {
-        "picture": lambda: front.picture(files),
-        "questions": lambda: front.questions(links, files),
+        "picture": lambda: front.picture(pictures),
+        "questions": lambda: front.questions(links, pictures),
         "lectures": lambda: course.lectures(decks),
         "quiz-keys": lambda: course.quiz_keys(links),
         "scoreboard": lambda: scoreboard(links),
