@@ -1,0 +1,79 @@
+"""Every released name is at its old address, and takes the calls that it took."""
+
+import inspect
+import json
+from importlib import import_module
+
+import pytest
+
+from released import FIXTURES, interface
+from released.interface import arguments, broken_calls
+
+THEN = json.loads((FIXTURES / "interface.json").read_text(encoding="utf-8"))
+
+
+def class_faults(cls, old):
+    faults = broken_calls(old["arguments"], arguments(cls)) if old["arguments"] else []
+    bases = [base.__name__ for base in cls.__mro__]
+    faults += [f"is no longer a {base}" for base in old["bases"] if base not in bases]
+    if "tuple" in old["bases"] and len(arguments(cls)) != len(old["arguments"]):
+        faults.append("no longer unpacks into as many values")
+    kept = {*dir(cls), *interface.attributes(cls)}
+    faults += [f"lost .{name}" for name in {*old["members"], *old["attributes"]} - kept]
+    for name, words in old["members"].items():
+        if words is not None and name in kept:
+            changes = broken_calls(words, arguments(getattr(cls, name)))
+            faults += [f".{name} {change}" for change in changes]
+    return faults
+
+
+def faults(module, name, old):
+    if not hasattr(module, name):
+        return ["is gone"]
+    thing = getattr(module, name)
+    if isinstance(old, dict):
+        return class_faults(thing, old) if inspect.isclass(thing) else ["is no longer a class"]
+    return [] if old is None else broken_calls(old, arguments(thing))
+
+
+@pytest.mark.parametrize("address", THEN["modules"])
+def test_a_module_keeps_its_names_and_their_arguments(address):
+    module, names = import_module(address), THEN["modules"][address]
+    found = [
+        f"{name} {fault}" for name, old in names.items() for fault in faults(module, name, old)
+    ]
+    assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize("address", THEN["__all__"])
+def test_a_star_import_gives_what_it_gave(address):
+    scope = {}
+    exec(f"from {address} import *", scope)
+    assert set(THEN["__all__"][address]) - set(scope) == set()
+
+
+def test_the_api_page_still_documents_its_names():
+    def named(entries):
+        return {f"{home}.{name}": getattr(import_module(home), name) for home, name in entries}
+
+    now = list(named(interface.api_page()).values())
+    assert [name for name, thing in named(THEN["api_page"]).items() if thing not in now] == []
+
+
+@pytest.mark.parametrize(
+    ("new", "fault"),
+    [
+        ("a b=1 d=3 * c=2 e=4 **rest", None),
+        ("a=0 b=1 c=2 **rest", None),
+        ("b=1 a=0 * c=2 **rest", "by position"),
+        ("a * b=1 c=2 **rest", "by position"),
+        ("a b=1 **rest", "lost the argument c"),
+        ("a b=2 * c=2 **rest", "had b=1, and now 2"),
+        ("a b * c=2 **rest", "no default"),
+        ("a b=1 * c=2 d **rest", "now requires d"),
+        ("a b=1 * c=2", "**kwargs"),
+    ],
+)
+def test_the_comparison_tells_a_break_from_an_addition(new, fault):
+    found = broken_calls(arguments(lambda a, b=1, *, c=2, **rest: None), new.split())
+    assert (len(found) == 1 and fault in found[0]) if fault else found == []
