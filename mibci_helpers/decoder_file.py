@@ -1,5 +1,6 @@
 """The file of a saved decoder: its formats, and what it may hold."""
 
+import re
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -60,7 +61,11 @@ def write_decoder(fields: dict[str, Any], path: Path, overwrite: bool) -> None:
 
 def read_decoder(build: Callable[..., T], path: Path, trusted: Sequence[str]) -> T:
     """Call ``build`` with a file's fields, unless it names code that is not trusted."""
-    skops = _skops()
+    skops, installed = _skops(), import_module("skops").__version__
+    if [int(number) for number in re.findall(r"\d+", installed)] < [0, 13]:
+        raise MibciError(
+            f"With skops {installed}, a crafted file can run code. Run: pip install --upgrade skops"
+        )
     if not path.is_file():
         raise DataError(f"There is no file {path}. Check the path, or save a decoder first.")
     with Found(path).reading("a saved decoder", "Save it again with Decoder.save."):

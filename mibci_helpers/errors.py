@@ -1,7 +1,9 @@
 """Errors and warnings whose message is meant for the user: the cause, then the remedy."""
 
 import json
+import re
 import shlex
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -43,6 +45,20 @@ def in_python(advice: str) -> str:
     return advice if _CALLER.get() == "python" else ""
 
 
+def command_line(*words: object) -> str:
+    """Write a command for the user to paste into this system's shell."""
+    if sys.platform == "win32":
+        return " ".join(_quoted_for_windows(str(word)) for word in words)
+    return shlex.join(map(str, words))
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Use double quotes, which alone serve in both the command prompt and PowerShell."""
+    if re.fullmatch(r"[\w.,:=+/\\-]+", word):
+        return word
+    return '"' + word.replace('"', '""') + '"'
+
+
 def option(name: str, value: str | float | list[str]) -> str:
     """Write an option of a recording as the caller would give it."""
     if _CALLER.get() == "python":
@@ -51,5 +67,5 @@ def option(name: str, value: str | float | list[str]) -> str:
     text = ",".join(value) if isinstance(value, list) else value
     text = text if isinstance(text, str) else f"{text:g}"
     if _CALLER.get() == "command":
-        return f"--{name} {shlex.quote(text)}"
+        return command_line(f"--{name}", text)
     return f"?{name}={text} after the recording's path"

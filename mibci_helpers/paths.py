@@ -2,8 +2,12 @@
 
 import hashlib
 import os
+import re
+import sys
+import time
 import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from mibci_helpers.errors import unknown
@@ -14,17 +18,25 @@ IN_CHECKOUT = not (PACKAGE / "_source").is_dir()
 SOURCE = PACKAGE.parent if IN_CHECKOUT else PACKAGE / "_source"
 BOOK = SOURCE / "book"
 REPLICATION = "-replication"
+#: Seconds between tries to replace a file that another program has open.
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
+_RESERVED = re.compile(r'[<>:"|?*]|^(con|prn|aux|nul|com[1-9]|lpt[1-9])(\.|$)', re.IGNORECASE)
+
+
+def visible(folder: Path, pattern: str) -> list[Path]:
+    """Return what matches, in order, less hidden files such as the ``._NAME`` that macOS leaves."""
+    return sorted(path for path in folder.glob(pattern) if not path.name.startswith("."))
 
 
 def chapters() -> dict[str, Path]:
     """Return the book's chapters, by name."""
-    found = sorted(BOOK.glob("*/*.py"))
+    found = visible(BOOK, "*/*.py")
     return {path.stem: path for path in found if path.parent.name != "replications"}
 
 
 def replications() -> dict[str, Path]:
     """Return the replication pages. Each is named after its chapter: ``NAME-replication``."""
-    return {path.stem + REPLICATION: path for path in sorted(BOOK.glob("replications/*.py"))}
+    return {path.stem + REPLICATION: path for path in visible(BOOK, "replications/*.py")}
 
 
 def pages() -> dict[str, Path]:
@@ -44,6 +56,28 @@ def user_results() -> Path:
     return Path(os.environ.get("MIBCI_RESULTS") or "mibci-results").expanduser().resolve()
 
 
+def is_reserved(name: str) -> bool:
+    """Whether this is Windows, and takes the name for something other than a plain file's."""
+    return sys.platform == "win32" and bool(_RESERVED.search(name))
+
+
+def replace_patiently(new: Path, path: Path) -> None:
+    """Put a file in another's place, waiting a moment if that is refused.
+
+    Windows refuses while any program has either file open, and a virus scanner opens each new one.
+    """
+    for pause in _PAUSES:
+        try:
+            new.replace(path)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    try:
+        new.replace(path)
+    except PermissionError as error:  # name only the file that the user knows
+        raise PermissionError(error.errno, error.strerror, str(path)) from error
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write a file so that it is never seen, or left, half written."""
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -53,9 +87,10 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        replace_patiently(partial, path)
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
 def sha256(path: Path) -> str:
@@ -73,5 +108,5 @@ def fingerprint(files: Iterable[Path], *texts: str) -> str:
 def package_code(*folders: str) -> list[Path]:
     """Return the package's modules, or those of some of its subpackages."""
     roots = [PACKAGE / folder for folder in folders] or [PACKAGE]
-    found = (path for root in roots for path in root.rglob("*.py"))
+    found = (path for root in roots for path in visible(root, "**/*.py"))
     return [path for path in found if not path.is_relative_to(PACKAGE / "_source")]

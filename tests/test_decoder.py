@@ -217,6 +217,15 @@ def test_explains_a_wrong_file(content, message, tmp_path):
         Decoder.load(tmp_path / "d.skops")
 
 
+def test_a_skops_that_could_run_a_files_code_opens_none(decoder, monkeypatch, tmp_path):
+    decoder.save(tmp_path / "d.skops")
+    monkeypatch.setattr(skops, "__version__", "0.12.0")
+    with pytest.raises(MibciError, match="--upgrade skops"):
+        Decoder.load(tmp_path / "d.skops")
+    monkeypatch.setattr(skops, "__version__", "0.13.0")
+    assert Decoder.load(tmp_path / "d.skops").channels == decoder.channels
+
+
 def test_says_how_to_get_skops(decoder, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "skops.io", None)
     with pytest.raises(MibciError, match="pip install skops"):

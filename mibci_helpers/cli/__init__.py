@@ -1,6 +1,8 @@
 """The ``mibci`` command. Each subcommand is a module with ``add_arguments`` and ``main``."""
 
 import argparse
+import codecs
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -32,6 +34,7 @@ def make_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0, 1 if some work failed, 2 if refused, or 130 if interrupted."""
     argv = sys.argv[1:] if argv is None else list(argv)
+    _let_any_text_be_printed()
     args = make_parsers()[0].parse_args(argv)
     args.argv = argv
     try:
@@ -39,6 +42,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             return args.main(args)
     except MibciError as error:
         message = str(error)
+    except PermissionError as error:
+        message = (
+            f"{error}. If another program, such as Excel, has the file open, close that. If not, "
+            f"check that you may use this path.{_how_to_go_on(args)}"
+        )
     except OSError as error:
         message = f"{error}. Check that the path is right, writable and has room."
     except ModuleNotFoundError as error:
@@ -46,8 +54,29 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         message = f'{error.name} is missing. In the book\'s folder, run: pip install ".[book]"'
     except KeyboardInterrupt:
-        resumes = " Finished work is kept; the same command goes on."
-        print(f"\nStopped.{'' if args.command in (*LIVE, 'inspect') else resumes}", file=sys.stderr)
+        print(f"\nStopped.{_how_to_go_on(args)}", file=sys.stderr)
         return 130
     print(f"mibci {args.command}: {message}", file=sys.stderr)
     return 2
+
+
+def _how_to_go_on(args: argparse.Namespace) -> str:
+    if args.command not in ("build", "run", "reproduce", "fetch"):
+        return ""
+    unless = ", without --overwrite," if getattr(args, "overwrite", False) else ""
+    return f" Finished work is kept; the same command{unless} goes on."
+
+
+def _let_any_text_be_printed() -> None:
+    """On Windows, output that goes to a file or a pipe has an encoding with few characters."""
+    codecs.register_error("mibci", _stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name != "utf-8":
+            stream.reconfigure(errors="mibci")
+
+
+def _stand_in(error: UnicodeError) -> tuple[str, int]:
+    """Write a dash or a minus sign as a hyphen, and any other character as Python escapes it."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    return "-" if character in "–−" else ascii(character)[1:-1], error.start + 1

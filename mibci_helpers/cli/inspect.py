@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("path", metavar="PATH", help="a recording, a folder of runs, or a BIDS folder")
     add("--classes", metavar="LIST", help="try these cues: left_hand=769,right_hand=770")
     add("--subject", metavar="N", help="of a BIDS folder (default: the first)")
-    add("--picture", type=Path, metavar="FILE", help="save traces, spectrum and events: look.png")
+    add("--picture", type=options.path, metavar="FILE", help="traces, spectrum, events: look.png")
     add("--overwrite", action="store_true", help="replace the picture if it exists")
     options.add_recording_options(parser)
 
@@ -64,7 +64,8 @@ def main(args: argparse.Namespace) -> int:
 
     if data.dataset_info(args.path).kind != "recording":
         raise MibciError(f"{args.path} is a data set, not a path. See `mibci data {args.path}`.")
-    picture = _check_picture(args.picture, args.overwrite)
+    if picture := args.picture:
+        _check_picture(picture, args.overwrite)
     classes = options.parse_classes(args.classes) if args.classes else None
     dataset = options.with_recording_options(args.path, args, channels=True)
     info, (path, given) = data.dataset_info(dataset), split_options(dataset)
@@ -108,12 +109,11 @@ def _likeliest(tasks: Sequence[str]) -> str:
     return next((task for task in tasks if "imag" in task.lower() or task == "mi"), tasks[0])
 
 
-def _check_picture(path: Path | None, overwrite: bool) -> Path | None:
-    if path and path.suffix.lower() not in _PICTURES:
+def _check_picture(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() not in _PICTURES:
         raise MibciError(f"The picture's name must end in {', '.join(_PICTURES)}; got {path.name}.")
-    if path and path.expanduser().exists() and not overwrite:
+    if path.exists() and not overwrite:
         raise MibciError(f"{path} exists. Choose another name, or pass --overwrite.")
-    return path.expanduser() if path else None
 
 
 def _save_picture(found: "Survey", path: Path) -> None:

@@ -1,7 +1,6 @@
 """Decode EEG as it arrives, with cues and feedback in a browser page."""
 
 import argparse
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mibci_helpers.cli import options, sessions
@@ -14,9 +13,9 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("decoder", type=Path, metavar="DECODER", help="a file from `mibci train`")
+    add("decoder", type=options.path, metavar="DECODER", help="a file from `mibci train`")
     add("--step", type=options.above_zero, default=0.1, metavar="S", help="between answers (0.1)")
-    add("--save", type=Path, metavar="FILE", help="also keep the session, such as day2.fif")
+    add("--save", type=options.path, metavar="FILE", help="also keep the session, such as day2.fif")
     add("--classes", metavar="LIST", help="for --replay: left_hand=769,right_hand=770")
     sessions.add_session_options(parser, trials=10)
 
@@ -45,7 +44,7 @@ def main(args: argparse.Namespace) -> int:
             f"classes: {', '.join(decoder.classes)}. Use those names, with --replay."
         )
     if args.save:
-        check_target(args.save.expanduser())
+        check_target(args.save)
     with options.plain_warnings():
         source = sessions.open_source(args, classes, decoder.channels, sfreq=decoder.sfreq)
     if source.cues and all(cue.stop - cue.start < least * source.sfreq - 1 for cue in source.cues):
@@ -60,7 +59,7 @@ def main(args: argparse.Namespace) -> int:
         print(f"The decoder: {decoder.note}")
 
     def conclude() -> str:
-        lines = [sessions.save_recording(recorder, args.save.expanduser())[1]] if recorder else []
+        lines = [sessions.save_recording(recorder, args.save)[1]] if recorder else []
         if feedback.n_unscored:
             lines.append(f"{feedback.n_unscored} trial(s) ended too soon, or had no answer.")
         if not feedback.outcomes:

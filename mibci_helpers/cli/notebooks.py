@@ -1,7 +1,6 @@
 """Write the book's chapters as .ipynb files."""
 
 import argparse
-from pathlib import Path
 
 from mibci_helpers import paths
 from mibci_helpers.cli import options
@@ -11,7 +10,7 @@ from mibci_helpers.errors import MibciError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("directory", type=Path, metavar="DIR", help="where to write them")
+    add("directory", type=options.path, metavar="DIR", help="where to write them")
     add("--student", action="store_true", help="leave the solutions out")
     add("--overwrite", "--force", action="store_true", help="replace notebooks that exist")
     add("--dataset", metavar="NAME", help="make this the notebooks' default data set")

@@ -4,10 +4,12 @@ import argparse
 import ast
 import json
 import math
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from mibci_helpers.errors import MibciError
@@ -33,6 +35,11 @@ def above_zero(text: str) -> float:
     if type(number) not in (int, float) or not 0 < number < math.inf:
         raise argparse.ArgumentTypeError(f"needs a number above 0, such as 0.5; got {text!r}")
     return float(number)
+
+
+def path(text: str) -> Path:
+    """Read a path. The shells of Windows leave it to us to expand ``~``."""
+    return Path(os.path.expanduser(text))
 
 
 def names(text: str) -> list[str]:

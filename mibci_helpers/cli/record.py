@@ -1,12 +1,10 @@
 """Show cues in a browser page, and save the EEG as a recording to train on."""
 
 import argparse
-import shlex
 from collections.abc import Mapping
-from pathlib import Path
 
 from mibci_helpers.cli import options, sessions
-from mibci_helpers.errors import MibciError
+from mibci_helpers.errors import MibciError, command_line
 
 HANDS = ["left_hand", "right_hand"]
 
@@ -14,7 +12,7 @@ HANDS = ["left_hand", "right_hand"]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("out", type=Path, metavar="FILE", help="such as day1.fif; it is never overwritten")
+    add("out", type=options.path, metavar="FILE", help="such as day1.fif; it is never overwritten")
     add("--classes", metavar="LIST", help=f"what to imagine (default {','.join(HANDS)})")
     add("--channels", type=options.names, metavar="LIST", help="default: every EEG channel")
     sessions.add_session_options(parser, trials=20)
@@ -31,14 +29,14 @@ def main(args: argparse.Namespace) -> int:
         if isinstance(classes, Mapping):
             raise MibciError("Event codes are only for --replay. Give --classes the names alone.")
         check_names(classes := classes or HANDS)
-    check_target(out := args.out.expanduser())
+    check_target(args.out)
     with options.plain_warnings():
         source = sessions.open_source(args, classes, args.channels)
     names = [cue.label for cue in source.cues] if source.cues else list(classes or ())
     recorder = Recorder(source, names)
 
     def conclude() -> str:
-        saved, words = sessions.save_recording(recorder, out)
+        saved, words = sessions.save_recording(recorder, args.out)
         if len(recorder.counts) < 2:
             return words
         command = ["mibci", "train", str(saved)]
@@ -46,6 +44,6 @@ def main(args: argparse.Namespace) -> int:
             command += ["--classes", ",".join(sorted(recorder.counts))]
         if args.seconds < 2.5:  # the default window would outlast the imagery
             command += ["--window", f"{args.seconds / 5:g}", f"{args.seconds:g}"]
-        return f"{words}\nNext: {shlex.join(command)}"
+        return f"{words}\nNext: {command_line(*command)}"
 
     return sessions.run_session(args, source, names, [recorder], conclude, title="Calibration")

@@ -1,7 +1,6 @@
 """Run every published experiment that there is data for, and print paper, ours and verdict."""
 
 import argparse
-import shlex
 import sys
 from typing import TYPE_CHECKING
 
@@ -125,13 +124,12 @@ def main(args: argparse.Namespace) -> int:
     for experiment, subjects in plan:
         if not subjects:
             continue
-        command = ["mibci", "reproduce", experiment.chapter, "--only", experiment.name]
         folder, failures = sweep(
             experiment.chapter,
             {"dataset": experiment.dataset, "budget": "full", **experiment.parameters},
             subjects,
             home / "runs" / experiment.chapter / experiment.name,
-            shlex.join(command),
+            f"mibci reproduce {experiment.chapter} --only {experiment.name}",
             workers,
             overwrite=args.overwrite,
             refresh=True,

@@ -1,12 +1,10 @@
 """Run a chapter's experiments for each subject, keeping the notebooks and a table of results."""
 
 import argparse
-import shlex
-from pathlib import Path
 from typing import Any
 
 from mibci_helpers.cli import options
-from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.errors import MibciError, command_line, unknown
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("chapter", metavar="CHAPTER", help="for example active-elm")
     add(
         "--out",
-        type=Path,
+        type=options.path,
         required=True,
         metavar="DIR",
         help="the run folder; resumed if it exists",
@@ -79,7 +77,7 @@ def main(args: argparse.Namespace) -> int:
         parameters,
         subjects,
         args.out,
-        shlex.join(["mibci", *args.argv]),
+        command_line("mibci", *args.argv),
         Workers(args.jobs, args.threads, args.scheduler),
         overwrite=args.overwrite,
     )

@@ -2,13 +2,12 @@
 
 import argparse
 import re
-import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from mibci_helpers.cli import options
-from mibci_helpers.errors import MibciError
+from mibci_helpers.errors import MibciError, command_line
 
 MODELS = {"ts-lr": "TS+LR", "csp-lda": "CSP+LDA", "adaptive": "AdaptiveClassifier"}
 ADVICE = (
@@ -21,7 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
     add("recording", metavar="RECORDING", help="a file, a folder of runs, or a data set")
-    add("--out", type=Path, metavar="FILE", help="default: the recording's name, with .skops")
+    add(
+        "--out",
+        type=options.path,
+        metavar="FILE",
+        help="default: the recording's name, with .skops",
+    )
     add("--model", choices=list(MODELS), default="ts-lr", help="default ts-lr")
     add("--classes", metavar="LIST", help="hands,feet or left_hand=769,right_hand=770")
     add("--subject", metavar="N", help="of a data set or a BIDS folder")
@@ -76,7 +80,7 @@ def main(args: argparse.Namespace) -> int:
     title, simulated = data.dataset_info(dataset).title, _simulated_subject(path)
     if simulated:
         title += f" (simulated subject {simulated})"
-    out = (args.out or Path(f"{path.stem.replace(':', '-')}.skops")).expanduser()
+    out = args.out or Path(f"{path.stem.replace(':', '-')}.skops")
     if out.exists() and not (args.overwrite and out.suffix == ".skops"):
         also = ", or pass --overwrite" if out.suffix == ".skops" else ""
         raise MibciError(f"{out} exists. Choose another name with --out{also}.")
@@ -103,11 +107,6 @@ def main(args: argparse.Namespace) -> int:
         print(ADVICE)
     elif (labels != labels.shift()).sum() == labels.nunique():
         print("But the classes were recorded one after another, so it may only tell the time.")
-    command = [
-        "mibci",
-        "live",
-        str(out),
-        *(["--keys", "--subject", simulated] if simulated else []),
-    ]
-    print(f"Saved {out}.\nNext: {shlex.join(command)}")
+    stand_in = ["--keys", "--subject", simulated] if simulated else []
+    print(f"Saved {out}.\nNext: {command_line('mibci', 'live', out, *stand_in)}")
     return 0

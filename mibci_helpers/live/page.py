@@ -1,11 +1,12 @@
 """The page of cues and feedback, served to this computer alone."""
 
 import json
+import sys
 import threading
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 from pathlib import Path
-from socketserver import TCPServer
+from socketserver import ThreadingTCPServer
 from typing import Any, Self
 from urllib.parse import urlsplit
 
@@ -82,11 +83,18 @@ class Page:
                 self._changed.notify_all()
 
 
-class _Server(ThreadingHTTPServer):
+class _Server(ThreadingTCPServer):  # HTTPServer would look up this computer's name, which is slow
     page: Page
+    daemon_threads = True
 
     def server_bind(self) -> None:
-        TCPServer.server_bind(self)  # HTTPServer would look up this computer's name, which is slow
+        # Elsewhere this frees the port of a session that has ended; on Windows it shares any port.
+        self.allow_reuse_address = sys.platform != "win32"
+        super().server_bind()
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        if not isinstance(sys.exception(), ConnectionError):  # a browser may hang up at any time
+            super().handle_error(request, client_address)
 
 
 class _Handler(BaseHTTPRequestHandler):

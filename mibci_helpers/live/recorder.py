@@ -19,16 +19,23 @@ from mibci_helpers.data.trials.runs import EDGE
 from mibci_helpers.errors import MibciError
 from mibci_helpers.live.session import Trial
 from mibci_helpers.live.source import Chunk, Source
+from mibci_helpers.paths import is_reserved
 
 
 def check_target(path: Path) -> None:
     """Refuse, before anyone has imagined anything, a file that could not be written."""
     if path.suffix != ".fif":
         raise MibciError(f"A recording is saved as FIF. Name it {path.stem}.fif.")
+    if is_reserved(path.name):  # 10:30.fif would be written, but hidden inside a file named 10
+        raise MibciError(
+            f'Windows allows no file named {path.name}. Avoid < > : " | ? * and the names of '
+            "devices, such as con and aux."
+        )
     if os.path.lexists(path):
         raise MibciError(f"{path} exists, and a recording never overwrites. Choose another name.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=path.parent).close()
+    path.touch(exist_ok=False)  # on Windows, tempfile never gives up on a folder that is barred
+    path.unlink()
 
 
 class Recorder:
@@ -86,8 +93,9 @@ class Recorder:
         try:
             return _save_as_new(raw, path)
         except OSError as error:
-            warn(f"{path} could not be written ({error}), so it goes to a temporary folder.")
-            return _save_as_new(raw, Path(tempfile.mkdtemp(prefix="mibci-")) / path.name)
+            saved = _save_as_new(raw, Path(tempfile.mkdtemp(prefix="mibci-")) / path.name)
+            warn(f"{path} could not be written ({error}), so it went to a temporary folder.")
+            return saved
 
     def _as_raw(self) -> mne.io.RawArray:
         sfreq = self._source.sfreq

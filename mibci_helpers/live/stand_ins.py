@@ -37,7 +37,7 @@ class _Pace:
 
     def wait_for(self, n_samples: int) -> float:
         """Sleep until these samples would have been taken, and return the time."""
-        now = time.monotonic()
+        now = time.perf_counter()  # on Windows, time.monotonic may tick only every 16 ms
         last = max(self._due, now - 0.1)  # no rush after a stall
         self._due = last + n_samples * self._per_sample
         time.sleep(max(0.0, self._due - now))

@@ -12,7 +12,7 @@ from typing import Any
 
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation import results
-from mibci_helpers.paths import write_atomically
+from mibci_helpers.paths import is_reserved, write_atomically
 from mibci_helpers.sweeps.jobs import Outcome
 
 REMEDY = "Choose another --out, or pass --overwrite to start this folder afresh."
@@ -23,6 +23,8 @@ class RunFolder:
 
     def __init__(self, path: Path, chapter: str, parameters: dict[str, Any]) -> None:
         self.path = path
+        #: Whether ``results.csv`` lacks a subject, because another program had it open.
+        self.is_behind = False
         self.manifest: dict[str, Any] = {
             "format_version": results.FORMAT_VERSION,
             "chapter": chapter,
@@ -41,7 +43,8 @@ class RunFolder:
         return self.path / f"{self.manifest['chapter']}-{self._table(subject).stem}.ipynb"
 
     def _table(self, subject: str) -> Path:
-        return self.path / "subjects" / (re.sub(r"[^\w-]", "_", subject) + ".csv")
+        name = re.sub(r"[^\w-]", "_", subject)
+        return self.path / "subjects" / (f"{name}_.csv" if is_reserved(name) else f"{name}.csv")
 
     def open(self, defaults: dict[str, Any], overwrite: bool = False) -> None:
         """Take up what an earlier run left, if it was the same experiment."""
@@ -81,7 +84,11 @@ class RunFolder:
             write_atomically(self._table(outcome.subject), outcome.results)
             date = datetime.now(UTC).date().isoformat()
             self.finished[outcome.subject] = {"date": date, "code": code, **outcome.record}
-            self.write()
+            try:
+                self.write()
+                self.is_behind = False
+            except PermissionError:  # Excel, on Windows. That is no reason to stop other subjects.
+                self.is_behind = True
 
     def write(self, table: Path | None = None) -> None:
         """Write all finished subjects' results, in subject order, with their record beside them."""

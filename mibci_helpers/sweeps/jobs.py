@@ -3,8 +3,8 @@
 import contextlib
 import tempfile
 import time
-from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -68,7 +68,7 @@ def run_job(job: Job) -> Outcome:
     """Execute one subject's notebook. A failure is returned, not raised."""
     dataset, subject = job.parameters["dataset"], job.parameters["subject"]
     start = time.monotonic()
-    with tempfile.TemporaryDirectory(prefix="mibci-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="mibci-", ignore_cleanup_errors=True) as scratch:
         target = Path(scratch, "results.csv")
         notebook, error = execute(
             nbformat.reads(job.notebook, as_version=4),
@@ -95,12 +95,20 @@ def _failed(job: Job, error: BaseException) -> Outcome:
     )
 
 
+def as_they_finish(futures: Iterable[Future]) -> Iterator[Future]:
+    """Do as ``as_completed`` does, but in short waits: on Windows, Ctrl-C cannot end a wait."""
+    running = set(futures)
+    while running:
+        done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+        yield from done
+
+
 def run_here(jobs: Sequence[Job], n_jobs: int) -> Generator[Outcome, None, None]:
     """Run up to ``n_jobs`` kernels at a time, and yield each outcome as it comes."""
     pool = ThreadPoolExecutor(n_jobs)
     futures = {pool.submit(run_job, job): job for job in jobs}
     with stopping_kernels(pool, futures):
-        for future in as_completed(futures):
+        for future in as_they_finish(futures):
             error = future.exception()
             yield _failed(futures[future], error) if error else future.result()
 

@@ -22,7 +22,7 @@ class Experiment:
 
 def planned_chapters() -> list[str]:
     """Return the chapters that record results."""
-    return sorted(path.stem for path in (paths.BOOK / "experiments").glob("*.toml"))
+    return sorted(path.stem for path in paths.visible(paths.BOOK, "experiments/*.toml"))
 
 
 def read_plan(chapter: str) -> dict[str, Any]:

@@ -89,7 +89,12 @@ def sweep(
                 folder.add(outcome, code)
                 if outcome.error:
                     failures[outcome.subject] = outcome.error
+                elif folder.is_behind:
+                    note = f"Subject {outcome.subject} is kept, but results.csv cannot be updated."
+                    bar.write(f"{note} If another program has it open, close that.", sys.stderr)
                 bar.update()
+        if folder.is_behind:
+            folder.write()
     return folder, failures
 
 

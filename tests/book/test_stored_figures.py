@@ -19,7 +19,7 @@ def thumbnail(png):
 
 
 def test_they_are_small_pictures_with_captions_and_nothing_else():
-    files = [path for path in (paths.BOOK / "figures").rglob("*") if path.is_file()]
+    files = [path for path in paths.visible(paths.BOOK, "figures/**/*") if path.is_file()]
     assert {path.suffix for path in files} == {".png", ".json"}
     assert {path.parent.name for path in files} == set(chapters_that_store())
     sizes = [path.stat().st_size for path in files]

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -29,6 +31,15 @@ def test_a_mistake_is_refused_with_the_valid_choices(arguments, listed, tmp_path
     assert main(["run", *arguments.split(), "--out", str(tmp_path / "out")]) == 2
     assert listed in capsys.readouterr().err
     assert not (tmp_path / "out" / "results.json").exists()
+
+
+def test_the_help_imports_nothing_but_the_standard_library():
+    code = (
+        "import sys; before = set(sys.modules); from mibci_helpers.cli import make_parsers; "
+        "make_parsers(); print(*{name.split('.')[0] for name in set(sys.modules) - before})"
+    )
+    imported = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").split()
+    assert set(imported) - sys.stdlib_module_names == {"mibci_helpers"}
 
 
 def test_a_recording_without_classes_lists_its_events(real_file, tmp_path, capsys):
@@ -61,7 +72,7 @@ def test_notebooks_are_not_overwritten_without_the_flag(tmp_path):
     assert main(["notebooks", str(tmp_path)]) == 2
     assert [path.read_text() for path in tmp_path.iterdir()] == ["my work"]
     assert main(["notebooks", str(tmp_path), "--overwrite"]) == 0
-    assert json.loads((tmp_path / "csp.ipynb").read_text())["cells"]
+    assert json.loads((tmp_path / "csp.ipynb").read_bytes())["cells"]
 
 
 @pytest.mark.parametrize("student", [[], ["--student"]])

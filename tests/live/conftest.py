@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -103,7 +104,8 @@ def launch(tmp_path):
     def start(*arguments):
         command = [sys.executable, "-m", "mibci_helpers", *map(str, arguments), "--no-browser"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-        started.append(process := subprocess.Popen(command, cwd=tmp_path, **pipes))
+        env = os.environ | {"PYTHONIOENCODING": "utf-8"}
+        started.append(process := subprocess.Popen(command, cwd=tmp_path, env=env, **pipes))
         lines = []
         for line in process.stdout:
             lines.append(line)

@@ -1,10 +1,11 @@
 """`mibci record`, `train` and `live` with the stand-ins for an amplifier."""
 
 import signal
+import sys
 import time
 from collections import Counter
 from dataclasses import replace
-from itertools import groupby
+from itertools import count, groupby
 from types import SimpleNamespace
 
 import mne
@@ -207,11 +208,28 @@ def test_a_mistake_is_refused_before_any_cue(command, message, mibci, decoder, t
     assert len(list(tmp_path.iterdir())) == 3
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_recording_is_kept(number, launch, tmp_path):
+@pytest.mark.parametrize(
+    "name", ["SIGINT", "SIGTERM", "SIGBREAK" if sys.platform == "win32" else "SIGHUP"]
+)
+def test_a_signal_ends_a_recording_between_two_chunks(name, mibci, monkeypatch):
+    read, n_read = SimulatedUser.read, count(1)
+
+    def interrupted(user):
+        if next(n_read) == 800:  # 20 s in, which is during the third trial
+            signal.raise_signal(getattr(signal, name))
+        return read(user)
+
+    monkeypatch.setattr(SimulatedUser, "read", interrupted)
+    said = mibci(f"record a.fif --simulate --trials 2 --channels C3,C4 --seed 0 {HURRY}", code=130)
+    assert "with 2 trials" in said and mne.io.read_raw("a.fif", verbose="error").n_times == 3200
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to a single program")
+def test_an_interrupted_recording_is_kept(launch, tmp_path):
     process, _ = launch("record", "a.fif", "--simulate", "--start", "--speed", 20, "--trials", 40)
     time.sleep(3)
-    process.send_signal(number)
+    process.send_signal(signal.SIGINT)
     said = process.communicate(timeout=60)[0]
     epochs = load_epochs(tmp_path / "a.fif", window=(0, 4))
     assert process.returncode == 130 and f"with {len(epochs)} trials" in said

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 import tiny
 
@@ -43,19 +44,21 @@ def test_one_failure_does_not_stop_the_rest(command, tmp_path, capsys):
     assert [times_run(tmp_path, subject) for subject in (1, 2, 3)] == [1, 2, 1]
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", ["interrupted", "killed"])
 def test_a_stopped_sweep_resumes(how, command, tmp_path):
     (tmp_path / "hold-2").touch()
-    with subprocess.Popen(
-        [sys.executable, tiny.__file__, *command, "--subjects", "1-3"]
-    ) as process:
+    words = [sys.executable, tiny.__file__, *command, "--subjects", "1-3"]
+    apart = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    with subprocess.Popen(words, creationflags=apart) as process:
         try:
             tiny.wait_for(lambda: (tmp_path / "ran-2").exists() and subjects(tmp_path) == ["1"])
             assert main(command) == 2  # the folder is in use
-            process.send_signal(how)
-            assert process.wait(60) == (130 if how == signal.SIGINT else -how)
+            if how == "interrupted":
+                process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT))
+                assert process.wait(60) == 130
         finally:
             process.kill()
+            process.wait()
             (tmp_path / "hold-2").unlink()
     assert main([*command, "--subjects", "1-3"]) == 0
     assert subjects(tmp_path) == ["1", "2", "3"]
@@ -110,9 +113,10 @@ def test_a_cluster_survives_the_loss_of_a_worker(command, tmp_path):
         )
         try:
             tiny.wait_for(lambda: (tmp_path / "ran-2").exists() and times_run(tmp_path, 2))
-            worker = int((tmp_path / "ran-2").read_text())
-            assert worker in [nanny.pid for nanny in cluster.workers.values()]
-            os.kill(worker, signal.SIGKILL)
+            kernel = psutil.Process(int((tmp_path / "ran-2").read_text()))
+            ours = [nanny.pid for nanny in cluster.workers.values()]
+            (worker,) = [parent for parent in kernel.parents() if parent.pid in ours]
+            worker.kill()
         finally:
             (tmp_path / "hold-2").unlink()
         assert run.result(180) == 0
