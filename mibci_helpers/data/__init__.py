@@ -1,15 +1,18 @@
 """Data sets: finding, fetching, reading and simulating them.
 
 The modules here are the way in, and the list of data sets. Each folder below has one job.
+
+Most pages of the book want only a fact about a data set, so what needs MNE is imported on first
+use. Below, ``import mne`` and ``import scipy`` are cheap: both load a submodule when it is first
+named, which ``from __future__ import annotations`` keeps a signature from doing.
 """
 
 import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from mibci_helpers.data._moved import MovedModules, moved_module
 from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, DatasetInfo
-from mibci_helpers.data.covariances import TrialCovariances, load_covariances
-from mibci_helpers.data.fetching import fetch
-from mibci_helpers.data.load import load_epochs, load_runs
 from mibci_helpers.data.registry import (
     check_subject,
     data_files,
@@ -20,13 +23,27 @@ from mibci_helpers.data.registry import (
     subjects_on_disk,
 )
 from mibci_helpers.data.sets.tables import TABLES, load_table
-from mibci_helpers.data.simulator.simulation import Simulation, simulate
 from mibci_helpers.data.storage.files import data_root
-from mibci_helpers.data.trials.channels import match_channels
-from mibci_helpers.data.trials.epochs import cut_epochs
 
-sys.meta_path.append(MovedModules())
-__getattr__ = moved_module
+if TYPE_CHECKING:
+    from mibci_helpers.data.covariances import TrialCovariances, load_covariances
+    from mibci_helpers.data.fetching import fetch
+    from mibci_helpers.data.load import load_epochs, load_runs
+    from mibci_helpers.data.simulator.simulation import Simulation, simulate
+    from mibci_helpers.data.trials.channels import match_channels
+    from mibci_helpers.data.trials.epochs import cut_epochs
+
+_HOMES = {
+    "TrialCovariances": "covariances",
+    "load_covariances": "covariances",
+    "fetch": "fetching",
+    "load_epochs": "load",
+    "load_runs": "load",
+    "Simulation": "simulator.simulation",
+    "simulate": "simulator.simulation",
+    "match_channels": "trials.channels",
+    "cut_epochs": "trials.epochs",
+}
 
 __all__ = [
     "COVARIANCE_SETS",
@@ -52,3 +69,15 @@ __all__ = [
     "simulate",
     "subjects_on_disk",
 ]
+
+sys.meta_path.append(MovedModules())
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return import_module(f"{__name__}.{name}") if name in _HOMES.values() else moved_module(name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

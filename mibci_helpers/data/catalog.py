@@ -45,6 +45,7 @@ def numbered(count: int) -> tuple[str, ...]:
 
 #: Every class, named as in MOABB, in the order in which they are listed.
 CLASS_NAMES = ("left_hand", "right_hand", "hands", "feet", "tongue", "rest")
+MOABB_PREFIX = "moabb:"
 GRAZ_CLASSES = ("left_hand", "right_hand", "feet", "tongue")
 COMPETITION_TERMS = (
     "Credit the group that made the recordings, cite their paper, and report publications to "

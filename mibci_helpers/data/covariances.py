@@ -1,5 +1,7 @@
 """Data sets that come as one covariance matrix a trial."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import NamedTuple
 

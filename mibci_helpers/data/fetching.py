@@ -5,7 +5,7 @@ from functools import partial
 
 from mibci_helpers.data.catalog import DatasetInfo
 from mibci_helpers.data.registry import Dataset, check_subject, dataset_info, parse_subjects, reader
-from mibci_helpers.data.sets import bci_iii_iva, moabb_sets
+from mibci_helpers.data.sets import bci_iii_iva
 from mibci_helpers.data.sets.tables import load_table
 from mibci_helpers.data.storage.files import FileIndex, Found, MissingFilesError
 from mibci_helpers.errors import DataError, MibciError, unknown
@@ -51,11 +51,12 @@ def fetch(
     if info.kind == "table":
         load_table(info.name)
     elif info.kind == "moabb":
+        from mibci_helpers.data.sets.moabb_sets import fetch_moabb
         from mibci_helpers.data.storage.download import show_terms
 
         show_terms(info)
         for subject in names:
-            moabb_sets.fetch_moabb(info.name, subject)
+            fetch_moabb(info.name, subject)
     elif info.kind != "recording":
         locate = partial(reader(info.name).locate, **({"rate": rate} if rate else {}))
         obtain(info, [partial(locate, subject=subject) for subject in names])

@@ -1,5 +1,7 @@
 """One way in to every EEG data set."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -8,7 +10,6 @@ import mne
 from mibci_helpers.data.catalog import DatasetInfo
 from mibci_helpers.data.fetching import is_auto, obtain
 from mibci_helpers.data.recordings.events import Classes
-from mibci_helpers.data.recordings.reading import read_recording
 from mibci_helpers.data.registry import (
     Dataset,
     check_subject,
@@ -16,7 +17,6 @@ from mibci_helpers.data.registry import (
     reader,
     with_recording_options,
 )
-from mibci_helpers.data.sets.moabb_sets import read_moabb
 from mibci_helpers.data.storage.files import FileIndex, MissingFilesError, check_size
 from mibci_helpers.data.trials.epochs import check_classes, cut_epochs
 from mibci_helpers.data.trials.filters import ORDER, Band
@@ -209,10 +209,14 @@ def _read(
         )
     subject = check_subject(info.name, subject)
     if info.kind == "recording":
+        from mibci_helpers.data.recordings.reading import read_recording
+
         runs, found = read_recording(info.name, subject, classes, channels)
         return runs, None if classes is None else found
     names = named_classes(info, classes)
     if info.kind == "moabb":
+        from mibci_helpers.data.sets.moabb_sets import read_moabb
+
         return read_moabb(info.name, subject, channels), names
     module = reader(info.name)
     locate = partial(module.locate, subject=subject, classes=names)

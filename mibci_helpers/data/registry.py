@@ -8,12 +8,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, EEG_SETS, DatasetInfo
-from mibci_helpers.data.recordings.folders import find_subjects, recording_files
+from mibci_helpers.data.catalog import (
+    COVARIANCE_SETS,
+    DATASETS,
+    EEG_SETS,
+    MOABB_PREFIX,
+    DatasetInfo,
+)
 from mibci_helpers.data.recordings.options import split_options, with_options
-from mibci_helpers.data.sets.moabb_sets import PREFIX, moabb_info
 from mibci_helpers.data.sets.tables import SPECS, TABLES, locate_table, table_info
-from mibci_helpers.data.simulator import simulation
 from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.errors import DataError, MibciError
 
@@ -23,9 +26,8 @@ TEACHING_SUBJECT = "7"
 
 def reader(name: str) -> ModuleType:
     """Return the module that has ``locate`` and ``read`` for a named EEG data set."""
-    if name == "simulated":
-        return simulation
-    return import_module(f"mibci_helpers.data.sets.{name.replace('-', '_')}")
+    module = "simulator.simulation" if name == "simulated" else f"sets.{name.replace('-', '_')}"
+    return import_module(f"mibci_helpers.data.{module}")
 
 
 def dataset_info(dataset: Dataset) -> DatasetInfo:
@@ -40,10 +42,14 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
         return COVARIANCE_SETS[name]
     if name in TABLES:
         return table_info(name)
-    if name.startswith(PREFIX):
+    if name.startswith(MOABB_PREFIX):
+        from mibci_helpers.data.sets.moabb_sets import moabb_info
+
         return moabb_info(text)
     path, options = split_options(text)
     if text and os.path.exists(path):
+        from mibci_helpers.data.recordings.folders import find_subjects
+
         path = Path(os.path.abspath(path))
         title = path.name + (f" (task {', '.join(options.task)})" if options.task else "")
         subjects = find_subjects(path, options.task)
@@ -200,13 +206,15 @@ def data_files(dataset: Dataset, subject: int | str | None = None) -> list[Path]
 
 def subject_files(info: DatasetInfo, subject: str, index: FileIndex) -> list[Path]:
     """Do what `data_files` does, with an index that many calls can share."""
-    if info.kind == "moabb":
+    if info.kind in ("moabb", "simulated"):
         return []
     if info.kind == "table":
         found = locate_table(index, info.name)
         return [found.path] if found else []
     try:
         if info.kind == "recording":
+            from mibci_helpers.data.recordings.folders import recording_files
+
             path, options = split_options(info.name)
             return recording_files(path, subject, options.task)
         return list(dict.fromkeys(f.path for f in reader(info.name).locate(index, subject)))

@@ -6,7 +6,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from mibci_helpers import CSP, MibciError, load_epochs, simulate
-from mibci_helpers.data import cut_epochs
+from mibci_helpers.data import cut_epochs, load_runs
 
 HANDS = ["left_hand", "right_hand"]
 SMALL = {"n_trials": 1, "n_runs": 1}
@@ -97,3 +97,13 @@ def test_the_spectrum_falls_and_has_mu_and_mains_peaks(easy):
 def test_bad_settings(options, message):
     with pytest.raises(MibciError, match=message):
         simulate(**options)
+
+
+def test_changing_loaded_runs_does_not_change_the_next_load():
+    run = load_runs("simulated", 1)[0]
+    signal, n_cues = run.get_data(), len(run.annotations)
+    run[:, :] = 0.0
+    run.annotations.delete(0)
+    again = load_runs("simulated", 1)[0]
+    assert np.array_equal(again.get_data(), signal)
+    assert len(again.annotations) == n_cues

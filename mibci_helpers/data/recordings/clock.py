@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from mibci_helpers.data.storage.files import warn
 from mibci_helpers.errors import option
@@ -126,7 +126,8 @@ def _smoothed(stamps: Array, step: float, breaks: list[int]) -> Array:
     times: Array = np.arange(len(stamps), dtype=np.float64) * step
     for begin, end in pairwise([0, *breaks, len(stamps)]):
         lags = stamps[begin:end] - times[begin:end]
-        times[begin:end] += uniform_filter1d(lags, min(end - begin, max(1, round(5 / step))))
+        width = min(end - begin, max(1, round(5 / step)))
+        times[begin:end] += scipy.ndimage.uniform_filter1d(lags, width)
         np.maximum.accumulate(times[begin:end], out=times[begin:end])
     return times
 
@@ -155,7 +156,7 @@ def _find_gaps(stamps: Array, step: float) -> list[int]:
     floors = np.minimum.reduceat(lags, np.arange(0, len(lags), width))
     if len(floors) > 4:
         least = max(least, 8 * float(np.median(abs(np.diff(floors)))))
-    ahead = minimum_filter1d(lags, 2 * width, mode="nearest", origin=-width)
+    ahead = scipy.ndimage.minimum_filter1d(lags, 2 * width, mode="nearest", origin=-width)
     gaps = [0]
     for at in np.flatnonzero(jumps > least).tolist():
         rise = ahead[at] - lags[max(gaps[-1], at - 2 * width) : at].min()

@@ -1,5 +1,7 @@
 """BCI Competition III IIIa, from GDF or ``.mat``, with its custom 60-electrode cap."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import mne

@@ -1,5 +1,7 @@
 """BCI Competition III IVa, at 100 Hz or 1000 Hz: all 280 trials of each subject."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import mne
@@ -9,7 +11,7 @@ from mibci_helpers.data.sets.graz import check_true_labels
 from mibci_helpers.data.storage.files import Download, FileIndex, Found, require
 from mibci_helpers.data.storage.matlab import read_variables, vector
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
-from mibci_helpers.data.trials.runs import RawCounts, check_cues, mark_cues
+from mibci_helpers.data.trials.runs import check_cues, mark_cues
 from mibci_helpers.data.trials.units import MICROVOLT
 
 URL = "https://www.bbci.de/competition/download/competition_iii/berlin"
@@ -73,6 +75,8 @@ def _rate(found: Found) -> float:
 
 def read(files: list[Found], subject: str, channels: Sequence[str] | None) -> list[mne.io.BaseRaw]:
     """Read the one continuous run. It stays as 16-bit counts until samples are asked for."""
+    from mibci_helpers.data.trials.counts import RawCounts
+
     found, label_file = files
     (column,) = read_variables(label_file, ["true_y"], "a label file")
     with label_file.guarded("a label file"):

@@ -1,5 +1,7 @@
 """BCI Competition IV 2a: the BNCI Horizon ``.mat`` files, or GDF with label files."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """BCI Competition IV 2a as trial covariances, computed and published by Tang, Fan and Tiňo."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import mne

@@ -4,6 +4,8 @@ The article names two arrays and their sizes, and no more. So they may be variab
 or files in a folder ``S1`` or with ``S1`` in their name, and their axes may be in any order.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from typing import Any

@@ -1,5 +1,7 @@
 """What the Graz data sets share: GDF event codes, and several runs joined in one file."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 

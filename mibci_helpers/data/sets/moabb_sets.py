@@ -1,5 +1,7 @@
 """Any of MOABB's motor-imagery data sets, as ``moabb:NAME``. MOABB keeps the files itself."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from mibci_helpers.data.catalog import DatasetInfo
+from mibci_helpers.data.catalog import MOABB_PREFIX, DatasetInfo
 from mibci_helpers.data.recordings.channel_types import describe_channels
 from mibci_helpers.data.storage.files import check_size
 from mibci_helpers.data.trials.channels import match_channels, standard_names
@@ -15,7 +17,7 @@ from mibci_helpers.data.trials.runs import annotation_samples, make_run
 from mibci_helpers.data.trials.units import to_volts
 from mibci_helpers.errors import DataError, MibciError, unknown
 
-PREFIX = "moabb:"
+PREFIX = MOABB_PREFIX
 
 
 def _dataset(name: str) -> Any:

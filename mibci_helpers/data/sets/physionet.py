@@ -1,5 +1,7 @@
 """PhysioNet's EEG Motor Movement/Imagery data set: the six imagery runs of 109 subjects."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import cache
 from importlib import resources

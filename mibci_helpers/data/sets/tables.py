@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn import datasets
 
 from mibci_helpers.data.catalog import DatasetInfo
 from mibci_helpers.data.storage.files import REPLACE, FileIndex, Found, data_root
@@ -117,6 +116,8 @@ def load_table(name: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         raise unknown("table", name, TABLES)
     table = SPECS[name]
     if table.loader:
+        from sklearn import datasets
+
         X, y = getattr(datasets, table.loader)(return_X_y=True)
         return _checked(table, X, y, "scikit-learn's copy", "Install scikit-learn again.")
     found = locate_table(FileIndex(), name) or _download(name)
@@ -174,6 +175,8 @@ def _sizes(counts: Iterable[int]) -> str:
 
 def _download(name: str) -> Found:
     """Get a table from OpenML, check it, and keep it in the data folder as plain text."""
+    from sklearn.datasets import fetch_openml
+
     from mibci_helpers.data.storage.download import RETRIES, check_allowed, show_terms
 
     table = SPECS[name]
@@ -184,7 +187,7 @@ def _download(name: str) -> Found:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About retries, and about Liver's label column.
-            fetched = datasets.fetch_openml(
+            fetched = fetch_openml(
                 data_id=table.openml,
                 target_column=table.label,
                 as_frame=True,

@@ -1,11 +1,13 @@
 """The simulated head: where each source lies, and what it puts on the scalp."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import mne
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial.transform import Rotation
 
 from mibci_helpers.data.trials.channels import eeg_info
 
@@ -73,7 +75,8 @@ def scalp_patterns(rng: np.random.Generator, cap_shifts: list[float]) -> NDArray
 
     # Turning the brain under the cap is the same as turning the cap.
     axes = _unit(rng.standard_normal((len(cap_shifts), 3)))
-    turns = Rotation.from_rotvec(axes * np.c_[cap_shifts], degrees=True).as_matrix()
+    rotations = scipy.spatial.transform.Rotation.from_rotvec(axes * np.c_[cap_shifts], degrees=True)
+    turns = rotations.as_matrix()
     where = (positions @ turns).reshape(-1, 3) + sphere["r0"]
     facing = (orientations @ turns).reshape(-1, 3)
     space = mne.setup_volume_source_space(pos={"rr": where, "nn": facing}, verbose="error")

@@ -1,12 +1,15 @@
 """Simulated motor imagery, with its true sources on show."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import mne
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft, signal
 
 from mibci_helpers.data.catalog import EEG_SETS
 from mibci_helpers.data.simulator.head import CHANNELS, N_BACKGROUND, SITES, scalp_patterns
@@ -149,10 +152,10 @@ def simulate(
         for run in range(1, n_runs + 1):
             labels = rng.permutation(np.repeat(list(classes), n_trials))
             cues = np.round(np.cumsum(rng.uniform(6.0, 6.5, len(labels))) * sfreq).astype(int)
-            n_times = fft.next_fast_len(int(cues[-1] + 8 * sfreq), real=True)
+            n_times = scipy.fft.next_fast_len(int(cues[-1] + 8 * sfreq), real=True)
             sources = strength * _sources(rng, n_times, sfreq, mu, beta, reactive_band)
             _desynchronise(rng, sources, cues, labels, sfreq, erd, reactive_band is not None)
-            freqs = fft.rfftfreq(n_times, 1 / sfreq)
+            freqs = scipy.fft.rfftfreq(n_times, 1 / sfreq)
             background = _noise(rng, N_BACKGROUND, n_times, np.maximum(freqs, 0.5) ** -0.5)
             eeg = patterns[session - 1] @ np.r_[sources, 7 * MICROVOLT * noise * background]
             eeg += 1.5 * MICROVOLT * noise * rng.standard_normal(eeg.shape)
@@ -198,7 +201,7 @@ def _noise(
     """Draw Gaussian noise of unit variance with the given amplitude spectrum."""
     spectrum = rng.standard_normal((n_rows, 2 * len(amplitude))).view(complex) * amplitude
     spectrum[:, 0] = 0
-    x = fft.irfft(spectrum, n_times)
+    x = scipy.fft.irfft(spectrum, n_times)
     return np.asarray(x / x.std(axis=1, keepdims=True))
 
 
@@ -211,7 +214,7 @@ def _sources(
     reactive_band: tuple[float, float] | None,
 ) -> NDArray[np.float64]:
     """Draw the sources at rest: the rows of `SITES`, then line noise."""
-    freqs = fft.rfftfreq(n_times, 1 / sfreq)
+    freqs = scipy.fft.rfftfreq(n_times, 1 / sfreq)
 
     def rhythm(n_rows: int, spectrum: NDArray[np.float64]) -> NDArray[np.float64]:
         # Real rhythms wax and wane, which also makes them non-Gaussian, as ICA requires.
@@ -229,7 +232,7 @@ def _sources(
     sources[1:10:2] = 4 * rhythm(5, beta_spectrum)
     sources[10] = 10 * rhythm(1, peak(10.0, 0.8))[0]
     blinks = (rng.random(n_times) < 0.15 / sfreq) * rng.uniform(70, 130, n_times)
-    sources[11] = np.convolve(blinks, signal.windows.hann(round(0.35 * sfreq)), "same")
+    sources[11] = np.convolve(blinks, scipy.signal.windows.hann(round(0.35 * sfreq)), "same")
     if sfreq > 2 * LINE_FREQ:  # Otherwise an amplifier's anti-aliasing filter would remove it.
         phase = 2 * np.pi * (LINE_FREQ * np.arange(n_times) / sfreq + rng.random())
         sources[12] = 4 * np.sin(phase)
@@ -246,7 +249,7 @@ def _desynchronise(
     beta_only: bool,
 ) -> None:
     """Weaken the rhythms of the imagined limb's area in place, more in some trials than others."""
-    course = signal.windows.tukey(round((IMAGERY + 0.5) * sfreq), 0.25)
+    course = scipy.signal.windows.tukey(round((IMAGERY + 0.5) * sfreq), 0.25)
     rows = list(SITES)
     for cue, label in zip(cues, labels, strict=True):
         depth = min(erd * rng.uniform(0.6, 1.4), 1.0)
@@ -264,4 +267,11 @@ def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None)
 def read(files: list[Found], subject: str, channels: Sequence[str] | None) -> list[mne.io.BaseRaw]:
     """Simulate a subject of the ``simulated`` data set."""
     picks = channel_indices(channels, CHANNELS)
-    return [run.pick(picks, verbose="error") for run in simulate(subject).runs]
+    runs = [run.copy() for run in _last_subject(subject)]
+    return runs if channels is None else [run.pick(picks, verbose="error") for run in runs]
+
+
+@lru_cache(maxsize=1)
+def _last_subject(subject: str) -> list[mne.io.BaseRaw]:
+    """Keep one subject's runs, 64 MB, since a page often loads them in several bands."""
+    return simulate(subject).runs

@@ -14,8 +14,6 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-import mne
-
 from mibci_helpers import paths
 from mibci_helpers.errors import DataError, DataWarning, MibciError
 
@@ -27,7 +25,11 @@ _WARNED: dict[Any, Any] = {}
 
 def data_root() -> Path:
     """Return the data folder: ``MIBCI_DATA`` or, when that is unset, MNE's."""
-    folder = os.environ.get("MIBCI_DATA") or mne.get_config("MNE_DATA") or "~/mne_data"
+    folder = os.environ.get("MIBCI_DATA")
+    if not folder:
+        import mne
+
+        folder = mne.get_config("MNE_DATA") or "~/mne_data"
     return Path(folder).expanduser().absolute()
 
 

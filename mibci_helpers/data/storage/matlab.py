@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.io import matlab
 
 from mibci_helpers.data.storage.files import REPLACE, Found, check_size
 from mibci_helpers.errors import DataError
@@ -19,8 +19,8 @@ _ITEM_SIZES = {"int8": 1, "uint8": 1, "logical": 1, "int16": 2, "uint16": 2, "si
 def variables(found: Found) -> Shapes:
     """Return the shape of each variable without reading it. Refuses one past the size limit."""
     with found.guarded(WHAT), found.open() as stream:
-        if matlab.matfile_version(stream)[0] < 2:
-            listed = matlab.whosmat(stream)
+        if scipy.io.matlab.matfile_version(stream)[0] < 2:
+            listed = scipy.io.whosmat(stream)
             sizes = [math.prod(shape) * _ITEM_SIZES.get(kind, 8) for _, shape, kind in listed]
             shapes = {name: tuple(shape) for name, shape, _ in listed}
         else:

@@ -1,5 +1,7 @@
 """Channel names and positions."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from functools import cache

@@ -1,5 +1,7 @@
 """Filtering continuous runs and cutting them into trials."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any
 

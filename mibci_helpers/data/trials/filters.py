@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 from mibci_helpers.errors import MibciError
 
@@ -38,7 +38,7 @@ def butterworth(
             f"frequencies below {lowest_rate / 2:g} Hz (the Nyquist frequency). Lower the band."
         )
     kind = "bandpass" if low and high else "highpass" if low else "lowpass"
-    return np.asarray(signal.butter(order, np.squeeze(edges), kind, fs=sfreq, output="sos"))
+    return np.asarray(scipy.signal.butter(order, np.squeeze(edges), kind, fs=sfreq, output="sos"))
 
 
 class CausalFilter:
@@ -57,8 +57,8 @@ class CausalFilter:
         if self._sos is None:
             return chunk
         if self._state is None:
-            self._state = signal.sosfilt_zi(self._sos)[:, None, :] * chunk[None, :, :1]
-        filtered, self._state = signal.sosfilt(self._sos, chunk, zi=self._state)
+            self._state = scipy.signal.sosfilt_zi(self._sos)[:, None, :] * chunk[None, :, :1]
+        filtered, self._state = scipy.signal.sosfilt(self._sos, chunk, zi=self._state)
         return np.asarray(filtered)
 
 
@@ -70,7 +70,7 @@ def filter_stretch(x: Array, sos: Array | None, native: float, rate: float, caus
     if causal:
         return CausalFilter(sos)(_resample(x, native, rate))
     if sos is not None:
-        x = signal.sosfiltfilt(sos, x, padlen=min(round(native), x.shape[-1] - 1))
+        x = scipy.signal.sosfiltfilt(sos, x, padlen=min(round(native), x.shape[-1] - 1))
     return _resample(x, native, rate)
 
 
@@ -78,4 +78,6 @@ def _resample(x: Array, native: float, rate: float) -> Array:
     if rate == native:
         return x
     ratio = Fraction(rate / native).limit_denominator(10_000)
-    return signal.resample_poly(x, ratio.numerator, ratio.denominator, axis=-1, padtype="line")
+    return scipy.signal.resample_poly(
+        x, ratio.numerator, ratio.denominator, axis=-1, padtype="line"
+    )

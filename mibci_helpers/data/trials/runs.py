@@ -6,6 +6,8 @@ An annotation's description is the class, and its ``extras`` hold the trial's ``
 saved without the moment of their cue, the extra ``cue_shift`` gives the seconds from mark to cue.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import mne
@@ -15,28 +17,6 @@ from numpy.typing import ArrayLike, NDArray
 
 EDGE = "EDGE boundary"
 REST = "rest"
-
-
-class RawCounts(mne.io.BaseRaw):
-    """A run kept as an amplifier's integers, a quarter of the size, and scaled as it is read."""
-
-    def __init__(self, counts: NDArray[Any], info: mne.Info, volts_per_count: float) -> None:
-        super().__init__(
-            info,
-            last_samps=[counts.shape[1] - 1],
-            raw_extras=[{"counts": counts, "scale": volts_per_count}],
-            verbose="error",
-        )
-
-    def _read_segment_file(
-        self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
-    ) -> None:
-        extras = self._raw_extras[fi]
-        counts = extras["counts"][idx, start:stop]
-        if mult is None:
-            np.multiply(counts, extras["scale"] * np.reshape(cals, (-1, 1)), out=data)
-        else:
-            data[:] = mult @ (counts * extras["scale"])
 
 
 def make_run(
@@ -124,3 +104,12 @@ def annotation_samples(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
     """Return the sample of each annotation, counted from the first one in ``raw``."""
     seconds = raw.annotations.onset - raw.first_time
     return np.asarray(np.round(seconds * raw.info["sfreq"]), dtype=np.int64)
+
+
+def __getattr__(name: str) -> Any:
+    """Keep `RawCounts` at its released address. Defining it here would import MNE's readers."""
+    if name != "RawCounts":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from mibci_helpers.data.trials.counts import RawCounts
+
+    return RawCounts

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyxdf
 
 from mibci_helpers.data.recordings.channel_types import MARKERS
 from mibci_helpers.data.recordings.clock import Clock, stamped_clock, typical_step
@@ -28,6 +27,8 @@ _MARKER_TYPES = ("marker", "event", "trig", "stim")
 
 def read(path: Path, options: Options) -> Opened:
     """Read the EEG stream, with the events of every marker stream."""
+    import pyxdf
+
     with _reporting_damage(path.name):
         # pyxdf would smooth away any gap under 500 samples, so the stamps are left as they are.
         streams, _ = pyxdf.load_xdf(str(path), dejitter_timestamps=False)
