@@ -15,6 +15,13 @@ CHAPTER_LINK = re.compile(r"\]\(((?:\.\./)?(?:[\w-]+/)?)([\w-]+)\.py(#[\w-]+)?\)
 PAGE_LINK = re.compile(
     r"\[([^\]]+)\]\((?!https?:)(?:[\w./-]+\.md|\.\./replications/[\w-]+\.py)(?:#[\w-]+)?\)"
 )
+COLAB = """\
+# On Colab, install the book's package and fetch 16 MB of real EEG.
+import sys
+
+if "google.colab" in sys.modules:
+    %pip install -q "mibci-helpers[colab] @ git+{repository}"
+    !mibci fetch physionet --subjects 7"""
 
 
 def _directive(match: re.Match[str]) -> str:
@@ -45,7 +52,7 @@ def plain_notebook(
     student : bool
         Leave the solutions out.
     repository : str, optional
-        The book's git address. Adds a cell that installs the package when run on Colab.
+        The book's git address. Adds a cell that, on Colab, installs the package and fetches EEG.
     """
     notebook = deepcopy(chapter)
     notebook.cells = [c for c in notebook.cells if not (student and "solution" in tags(c))]
@@ -61,7 +68,6 @@ def plain_notebook(
         if {"hide-input", "check"} & set(tags(cell)):
             cell.metadata["jupyter"] = {"source_hidden": True}
     if repository:
-        install = f'%pip install -q "mibci-helpers[book] @ git+{repository}"'
-        source = f'import sys\n\nif "google.colab" in sys.modules:\n    {install}'
+        source = COLAB.format(repository=repository)
         notebook.cells.insert(1, new_code_cell(source, id="colab"))
     return notebook
