@@ -9,6 +9,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from pathlib import Path
 
 import pytest
 
@@ -18,15 +19,15 @@ pytestmark = pytest.mark.xdist_group("build")
 
 
 def call(*command, cwd):
-    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout.strip()
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True)
+    assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")
 
 
 def listing(folder):
     return {p: paths.sha256(p) for p in folder.rglob("*") if p.is_file() and p.suffix != ".pyc"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
     home, source = tmp_path / "mes données", tmp_path / "source"
@@ -46,15 +47,15 @@ def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
         requirement = f"git+{source.as_uri()}"
 
     venv.create(home / "env")
-    python, mibci = home / "env" / "bin" / "python", home / "env" / "bin" / "mibci"
-    (packages,) = (home / "env").glob("lib/*/site-packages")
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    layout = sysconfig.get_paths("venv", vars={"base": home / "env", "platbase": home / "env"})
+    scripts, packages = Path(layout["scripts"]), Path(layout["purelib"])
+    python, mibci = scripts / "python", scripts / "mibci"
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"), encoding="locale")
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
     call(python, "-m", "pip", "install", *offline, requirement, cwd=home)
-    shutil.rmtree(source)
-    assert call(python, "-c", "import mibci_helpers as m; print(m.__file__)", cwd=home).startswith(
-        str(home)
-    )
+    source.rename(tmp_path / "moved")  # Windows would not delete git's read-only files
+    is_installed = "import sys, mibci_helpers as m; assert m.__file__.startswith(sys.prefix)"
+    call(python, "-c", is_installed, cwd=home)
     before = listing(packages)
 
     call(mibci, "notebooks", "cahiers d'élève", "--student", cwd=home)
@@ -65,6 +66,6 @@ def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
         shutil.rmtree(build_cache / "site", ignore_errors=True)
     options = ["--jobs", "1", "--cache", build_cache]
     call(mibci, "build", *options, "--out", "le livre", cwd=home)
-    assert "question-card" in (home / "le livre" / "index.html").read_text()
-    assert "<img" in (home / "le livre" / "course" / "slides" / "03-csp.html").read_text()
+    assert "question-card" in (home / "le livre" / "index.html").read_text("utf-8")
+    assert "<img" in (home / "le livre" / "course" / "slides" / "03-csp.html").read_text("utf-8")
     assert listing(packages) == before
