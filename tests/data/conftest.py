@@ -106,7 +106,9 @@ def server(isolated, monkeypatch):
     httpd.url = f"http://127.0.0.1:{httpd.server_port}"
     for module in (physionet, bci_iv_2a, bci_iv_2a_covariances, bci_iii_iva, bci_iii_iiia):
         monkeypatch.setattr(module, "URL", httpd.url)
-    monkeypatch.setattr(bci_iv_2a, "MIRROR", f"{httpd.url}/mirror")
+    for module in (physionet, bci_iv_2a):
+        monkeypatch.setattr(module, "MIRROR", f"{httpd.url}/mirror")
+    monkeypatch.setattr(bci_iv_2a, "NEMAR", f"{httpd.url}/nemar")
     monkeypatch.setattr(bci_iv_2a, "LABELS_URL", f"{httpd.url}/true_labels.zip")
     monkeypatch.setattr(bci_iii_iva, "LABELS_URL", httpd.url)
     monkeypatch.setattr(bci_iii_iiia, "LABELS_URL", httpd.url)

@@ -1,10 +1,14 @@
+import errno
 import hashlib
+import io
 import os
 import shutil
 import ssl
 import stat
 import subprocess
-import tempfile
+import sys
+from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +18,7 @@ from layouts import write_2a_gdf, write_2a_mat, write_iiia_gdf, write_iva
 from mibci_helpers import DataError, MibciError, load_epochs
 from mibci_helpers.cli import main
 from mibci_helpers.data import data_files, fetch, subjects_on_disk
-from mibci_helpers.data.sets import bci_iv_2a
+from mibci_helpers.data.sets import bci_iv_2a, physionet
 from mibci_helpers.data.storage.download import RETRIES, download
 from mibci_helpers.data.storage.files import Download
 
@@ -65,15 +69,16 @@ def test_the_1000_hz_files_can_be_added(iva, capsys):
     assert "Ready: BCI Competition III IVa, subject aa." in capsys.readouterr().out
 
 
-def test_2a_is_fetched_beside_label_files_and_from_its_mirror(server, root, tmp_path, monkeypatch):
+def test_2a_is_fetched_beside_label_files_and_from_mirrors(server, root, tmp_path, monkeypatch):
     write_2a_gdf(root, "A01T", n_runs=1)
     (root / "A01T.gdf").unlink()
-    for name, folder in [("A01T", ""), ("A01E", "/mirror")]:
+    for name, folder in [("A01T", "/mirror"), ("A01E", "/nemar")]:
         write_2a_mat(tmp_path, name, n_runs=1)
         content = server.files[f"{folder}/{name}.mat"] = (tmp_path / f"{name}.mat").read_bytes()
         monkeypatch.setitem(bci_iv_2a.CHECKSUMS, f"{name}.mat", hashlib.sha256(content).hexdigest())
     assert len(load_epochs("bci-iv-2a", 1)) == 96
-    assert server.requests == ["/A01T.mat", "/A01E.mat", "/mirror/A01E.mat"]
+    assert server.requests[:2] == ["/A01T.mat", "/mirror/A01T.mat"]
+    assert server.requests[2:] == ["/A01E.mat", "/mirror/A01E.mat", "/nemar/A01E.mat"]
 
 
 def test_gdf_placed_by_hand_needs_only_its_labels(server, root, tmp_path, zip_up):
@@ -127,6 +132,63 @@ def test_a_failed_download_gives_one_message_and_leaves_nothing(
     assert message.startswith(f"Could not download {ARCHIVE} from {server.url}/100Hz/{ARCHIVE}")
     assert cause in message and "save it in the data folder" in message
     assert (len(server.requests), files_in(root)) == (tries, [])
+
+
+def test_physionets_bucket_is_tried_before_its_web_site_is_tried_again(server, root, monkeypatch):
+    digest = hashlib.sha256(b"EEG").hexdigest()
+    monkeypatch.setattr(physionet, "checksums", lambda: defaultdict(lambda: digest))
+    for run in physionet.RUNS:
+        path = f"/S001/S001R{run:02d}.edf"
+        server.files |= {path: 503, f"/mirror{path}": b"EEG"}
+    fetch("physionet", 1)
+    assert server.requests == list(server.files)
+    assert [file.read_bytes() for file in data_files("physionet", 1)] == [b"EEG"] * 6
+
+
+def test_when_every_address_fails_each_is_named_with_its_own_cause(server, root):
+    server.files |= {"/a": 404, "/b": b"other bytes", "/c": 503}
+    a, b, c = (server.url + path for path in server.files)
+    with pytest.raises(DataError) as raised:
+        download(Download(a, "file", "0" * 64, (b, c)))
+    assert str(raised.value).startswith(
+        f"Could not download file from {a}: the server answered 404 Not Found; "
+        f"nor from {b}: what came does not have the published checksum; "
+        f"nor from {c}: the server answered 503 Service Unavailable. Nothing was kept."
+    )
+    assert (server.requests, files_in(root)) == (["/a", *["/b", "/c"] * (1 + RETRIES)], [])
+
+
+def test_a_full_disk_is_not_blamed_on_the_server(server, root, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    server.files["/a"] = b"content"
+    with pytest.raises(DataError, match=r"Could not save a .*\(No space left.*Make room"):
+        download(Download(f"{server.url}/a", "a", mirrors=(f"{server.url}/b",)))
+    assert (server.requests, files_in(root)) == (["/a"], [])
+
+
+def test_a_download_waits_for_a_virus_scanner_to_let_go(server, root, monkeypatch):
+    replace, refusals = Path.replace, [PermissionError(13, "in use")] * 2
+
+    def replace_as_windows(partial, target):
+        if refusals:
+            raise refusals.pop()
+        replace(partial, target)
+
+    monkeypatch.setattr(Path, "replace", replace_as_windows)
+    server.files["/a"] = b"content"
+    assert download(Download(f"{server.url}/a", "a")).read_bytes() == b"content"
+    assert (server.requests, files_in(root), refusals) == (["/a"], ["a"], [])
+
+
+def test_the_terms_can_be_printed_to_a_windows_pipe(server, monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr(sys, "stdout", pipe)
+    with pytest.raises(DataError, match="404"):
+        fetch("bci-iv-2a-covariances", 1)
+    assert b"Tang, Fan and Ti?o" in pipe.buffer.getvalue()
 
 
 def test_a_passing_failure_is_retried(iva):
@@ -202,10 +264,10 @@ def test_a_read_only_data_folder_is_read_but_not_added_to(iva, root, monkeypatch
     fetch("bci-iii-iva", "aa")
     before = files_in(root), len(iva.requests)
 
-    def refuse(dir):  # Permissions alone would not stop a superuser.
+    def refuse(path):  # Permissions alone would not stop a superuser.
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    monkeypatch.setattr(Path, "touch", refuse)
     assert len(load_epochs("bci-iii-iva", "aa")) == 10
     with pytest.raises(DataError, match=r"cannot be written to \(Permission denied\).*MIBCI_DATA"):
         load_epochs("bci-iii-iva", "al")

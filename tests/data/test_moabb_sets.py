@@ -17,8 +17,8 @@ def stand_in(server, monkeypatch, make_raw):
         paradigm, doi, subject_list = "imagery", "10.1/x", [1, 2]
         event_id = {"left_hand": 1, "right_hand": 2}
 
-        def data_path(self, subject):
-            fetched.append(subject)
+        def download(self, subject_list):
+            fetched.extend(subject_list)
 
         def get_data(self, subjects):
             if subjects == [2]:
@@ -69,3 +69,27 @@ def test_moabbs_own_fake_data_set(server):
     assert epochs.get_data().shape == (240, 2, 128)
     assert epochs.metadata["label"].tolist() == ["fake1", "fake2", "fake3"] * 80
     assert epochs.metadata["group"].tolist() == [1] * 120 + [2] * 120
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_fetching_prefers_moabbs_mirror_and_falls_back_on_the_publisher(server, monkeypatch):
+    base = pytest.importorskip("moabb.datasets.base", reason="MOABB is an optional extra")
+    if not hasattr(base.BaseDataset, "sourcedata_path"):
+        pytest.skip("this version of MOABB has no mirror")
+    from moabb.datasets import BNCI2014_004
+
+    asked = []
+
+    def mirror(self, subject, **options):
+        asked.append(("mirror", subject))
+        if subject == 2:
+            raise base.NemarDownloadError("down")
+
+    def publisher(self, subject, **options):
+        asked.append(("publisher", subject))
+
+    monkeypatch.setattr(base, "get_download_provider", lambda: "auto")
+    monkeypatch.setattr(BNCI2014_004, "sourcedata_path", mirror)
+    monkeypatch.setattr(BNCI2014_004, "data_path", publisher)
+    fetch("moabb:BNCI2014_004", "1-2")
+    assert asked == [("mirror", 1), ("mirror", 2), ("publisher", 2)]

@@ -26,6 +26,7 @@ from mibci_helpers.errors import DataError
 
 URL = "https://lampx.tugraz.at/~bci/database/001-2014"
 MIRROR = "https://bnci-horizon-2020.eu/database/data-sets/001-2014"
+NEMAR = "https://data.nemar.org/nm000139/v1.0.2/sourcedata"  # The deposit that MOABB prefers.
 LABELS_URL = "https://www.bbci.de/competition/iv/results/ds2a/true_labels.zip"
 
 #: The files do not name them all. Three EOG channels follow, which the rules bar from use.
@@ -91,7 +92,7 @@ def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None)
                 if labels
                 else f"Neither {name} nor {stem}.gdf is in the data folder."
             )
-            target, mirrors = f"bci-iv-2a/bnci/{name}", (f"{MIRROR}/{name}",)
+            target, mirrors = f"bci-iv-2a/bnci/{name}", (f"{MIRROR}/{name}", f"{NEMAR}/{name}")
             downloads.append(Download(f"{URL}/{name}", target, CHECKSUMS[name], mirrors))
     if problems:
         raise MissingFilesError(" ".join(problems), downloads)

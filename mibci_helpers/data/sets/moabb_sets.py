@@ -75,7 +75,7 @@ def _through_moabb(name: str, subject: str) -> Iterator[tuple[Any, Any]]:
 def fetch_moabb(name: str, subject: str) -> None:
     """Have MOABB download a subject, unless it has already."""
     with _through_moabb(name, subject) as (dataset, key):
-        dataset.data_path(key)
+        dataset.download([key])  # Unlike data_path, it tries MOABB's mirror, as get_data does.
 
 
 def read_moabb(name: str, subject: str, channels: Sequence[str] | None) -> list[mne.io.BaseRaw]:

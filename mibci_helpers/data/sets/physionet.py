@@ -15,6 +15,7 @@ from mibci_helpers.data.trials.runs import REST, annotation_samples, make_run
 from mibci_helpers.errors import DataError
 
 URL = "https://physionet.org/files/eegmmidb/1.0.0"
+MIRROR = "https://physionet-open.s3.amazonaws.com/eegmmidb/1.0.0"  # PhysioNet's own bucket.
 FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"  # Where MNE keeps them, so the two share a copy.
 
 # T1 and T2 mean different things in different runs.
@@ -26,7 +27,7 @@ RUNS = {4: _ONE_HAND, 6: _BOTH_SIDES, 8: _ONE_HAND, 10: _BOTH_SIDES, 12: _ONE_HA
 @cache
 def checksums() -> dict[str, str]:
     """Return the published SHA-256 of each file, by name, from the list that MNE ships."""
-    text = resources.files("mne").joinpath("data", "eegbci_checksums.txt").read_text()
+    text = resources.files("mne").joinpath("data", "eegbci_checksums.txt").read_text("utf-8")
     return {path.split("/")[-1]: digest for path, digest in map(str.split, text.splitlines())}
 
 
@@ -42,12 +43,14 @@ def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None)
     if absent := [name for name in names if not index.first(name)]:
         raise MissingFilesError(
             f"PhysioNet subject {subject} lacks {', '.join(absent)}.",
-            [
-                Download(f"{URL}/{folder}/{name}", f"{FOLDER}/{folder}/{name}", checksums()[name])
-                for name in absent
-            ],
+            [_download(folder, name) for name in absent],
         )
     return [index.all(name)[0] for name in names]
+
+
+def _download(folder: str, name: str) -> Download:
+    path = f"{folder}/{name}"
+    return Download(f"{URL}/{path}", f"{FOLDER}/{path}", checksums()[name], (f"{MIRROR}/{path}",))
 
 
 def read(files: list[Found], subject: str, channels: Sequence[str] | None) -> list[mne.io.BaseRaw]:

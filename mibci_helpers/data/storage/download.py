@@ -1,15 +1,16 @@
-"""Downloading with pooch. A file gets its name only once it is whole and has been checked."""
+"""Downloading. A file gets its name only once it is whole and has been checked."""
 
 import os
-import tempfile
+import sys
+import time
+import uuid
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
 from urllib.parse import urlsplit
 
 import mne
-import pooch
 import requests
 from tqdm import tqdm
 
@@ -34,8 +35,9 @@ def check_allowed(problem: str, urls: Sequence[str]) -> None:
     if is_offline():
         raise DataError(f"{problem} MIBCI_OFFLINE forbids downloads. Unset it, or {by_hand}.")
     try:
-        data_root().mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=data_root()).close()
+        # Not with tempfile, which on Windows tries name after name in a folder that refuses it.
+        with _partial_file(data_root()) as trial:
+            trial.touch()
     except OSError as error:
         raise DataError(
             f"{problem} The data folder cannot be written to ({error.strerror}). Set MIBCI_DATA "
@@ -45,37 +47,41 @@ def check_allowed(problem: str, urls: Sequence[str]) -> None:
 
 def show_terms(info: DatasetInfo) -> None:
     """Print what the user agrees to by downloading."""
-    print(f"Downloading {info.title}.\nTerms: {info.terms}\nCite: {info.citation}", flush=True)
-
-
-class _Refused(Exception):
-    """A failure that another try would not mend. Pooch retries only on ValueError and requests'."""
+    text = f"Downloading {info.title}.\nTerms: {info.terms}\nCite: {info.citation}"
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # Windows' lacks the ň of Tiňo.
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def download(item: Download) -> Path:
-    """Fetch one file into the data folder, trying each of its addresses in turn."""
+    """Fetch one file into the data folder, from the first of its addresses that serves it."""
     target = data_root() / item.target
     if target.exists():
         raise DataError(
             f"{item.target} is in the data folder, but is not the file that {item.url} serves. "
             "Move or delete it, then fetch again."
         )
-    for url in (item.url, *item.mirrors):
-        store = pooch.Pooch(
-            target.parent,
-            "",
-            registry={target.name: None},
-            urls={target.name: url},
-            retry_if_failed=RETRIES,
-        )
-        try:
-            return Path(store.fetch(target.name, downloader=_Transfer(item)))
-        except (_Refused, ValueError, OSError) as error:
-            failure = error
+    hopeful = [item.url, *item.mirrors]
+    failures: dict[str, Exception] = {}
+    for attempt in range(1 + RETRIES):
+        time.sleep(attempt if hopeful else 0)
+        for url in tuple(hopeful):
+            try:
+                _save(url, target, item.sha256)
+                return target
+            except (ValueError, requests.RequestException) as error:
+                failures[url] = error
+                if isinstance(error, DataError):
+                    hopeful.remove(url)
+            except OSError as error:  # Ours, and not the server's.
+                raise DataError(
+                    f"Could not save {item.target} in the data folder ({error.strerror}). Make "
+                    "room there, or set MIBCI_DATA to a folder that can be written to."
+                ) from error
+    causes = "; nor ".join(f"from {url}: {_explain(why, url)}" for url, why in failures.items())
     raise DataError(
-        f"Could not download {target.name} from {url}: {_explain(failure, url)}. Nothing was "
-        "kept. Try again later, or download it in a browser and save it in the data folder."
-    ) from failure
+        f"Could not download {target.name} {causes}. Nothing was kept. Check the connection and "
+        "try again later, or download it in a browser and save it in the data folder."
+    ) from failures[item.url]
 
 
 def _explain(error: Exception, url: str) -> str:
@@ -88,84 +94,81 @@ def _explain(error: Exception, url: str) -> str:
     ):
         if isinstance(error, kind):
             return cause
-    return str(getattr(error, "strerror", None) or error).rstrip(".")
+    return str(error).rstrip(".")
 
 
-class _Transfer:
-    """A pooch downloader that shows progress, keeps to the size limit and checks what came."""
+@contextmanager
+def _partial_file(folder: Path, suffix: str = "") -> Iterator[Path]:
+    """Name a hidden file, which no search for data finds, and remove it afterwards."""
+    folder.mkdir(parents=True, exist_ok=True)
+    partial = folder / f".{uuid.uuid4().hex}.part{suffix}"
+    try:
+        yield partial
+    finally:
+        with suppress(OSError):
+            partial.unlink()
 
-    def __init__(self, item: Download) -> None:
-        self.item, self.name = item, Path(item.target).name
-        self.file: IO[bytes]
-        self.bar: tqdm[Any]
 
-    def __call__(self, url: str, output_file: str, store: pooch.Pooch) -> None:
-        partial = Path(output_file)
-        partial.unlink()  # Made anew, it gets the usual permissions, not a temporary file's.
-        fetch = pooch.HTTPDownloader(
-            chunk_size=1 << 18, timeout=TIMEOUT, hooks={"response": self._on_response}
-        )
-        bar = tqdm(desc=self.name, unit="B", unit_scale=True, leave=False)
-        with partial.open("xb") as self.file, bar as self.bar:
-            fetch(url, self, store)
-            os.fsync(self.file.fileno())
-        self._check(partial)
+def _save(url: str, target: Path, sha256: str | None) -> None:
+    """Try an address once. A DataError is a failure that another try would not mend."""
+    with _partial_file(target.parent, target.suffix) as partial:  # MNE goes by the suffix.
+        with requests.get(url, stream=True, timeout=TIMEOUT) as response:
+            _receive(response, partial, target.name)
+        _check(partial, sha256)
+        paths.replace_patiently(partial, target)
 
-    def _on_response(self, response: requests.Response, **_: Any) -> None:
-        if not response.ok:
-            response.close()
-            passing = response.status_code >= 500 or response.status_code in (408, 429)
-            cause = f"the server answered {response.status_code} {response.reason}"
-            raise ValueError(cause) if passing else _Refused(cause)
-        self.bar.total = int(response.headers.get("content-length", 0)) or None
-        self._keep_to_limit(self.bar.total or 0)
 
-    def _keep_to_limit(self, n_bytes: int) -> None:
-        try:
-            check_size("it", n_bytes, "Check the address")
-        except DataError as error:
-            raise _Refused(str(error)) from None
+def _receive(response: requests.Response, partial: Path, name: str) -> None:
+    if not response.ok:
+        passing = response.status_code >= 500 or response.status_code in (408, 429)
+        cause = f"the server answered {response.status_code} {response.reason}"
+        raise ValueError(cause) if passing else DataError(cause)
+    total = int(response.headers.get("content-length", 0))
+    _keep_to_limit(total)
+    bar = tqdm(desc=name, total=total or None, unit="B", unit_scale=True, leave=False)
+    with bar, partial.open("xb") as file:
+        for chunk in response.iter_content(1 << 18):
+            _keep_to_limit(file.tell() + len(chunk))
+            bar.update(file.write(chunk))
+        file.flush()
+        os.fsync(file.fileno())
 
-    def write(self, chunk: bytes) -> None:
-        self._keep_to_limit(self.file.tell() + len(chunk))
-        self.bar.update(self.file.write(chunk))
 
-    def flush(self) -> None:
-        self.file.flush()
+def _keep_to_limit(n_bytes: int) -> None:
+    check_size("it", n_bytes, "Check the address")
 
-    def _check(self, partial: Path) -> None:
-        with partial.open("rb") as file:
-            start = file.read(512)
-        if is_web_page(start):
-            raise _Refused("the server sent a web page, perhaps a form to accept its terms")
-        if not start:
-            raise ValueError("the server sent nothing")
-        if self.item.sha256:
-            if paths.sha256(partial) != self.item.sha256:
-                raise ValueError("what came does not have the published checksum")
-            return
-        try:
-            self._parse(partial)
-        except _Refused:
-            raise
-        except Exception as error:  # Parsers raise almost anything on a damaged file.
-            raise ValueError("what came is damaged or was cut short") from error
 
-    def _parse(self, partial: Path) -> None:
-        """Without a checksum, only reading a file shows that all of it came."""
-        if self.name.endswith(".zip"):
-            with zipfile.ZipFile(partial) as archive:
-                self._keep_to_limit(sum(member.file_size for member in archive.infolist()))
-                if archive.testzip():
-                    raise zipfile.BadZipFile
-        elif self.name.endswith(".mat"):
-            from pymatreader import read_mat
+def _check(partial: Path, sha256: str | None) -> None:
+    with partial.open("rb") as file:
+        start = file.read(512)
+    if is_web_page(start):
+        raise DataError("the server sent a web page, perhaps a form to accept its terms")
+    if not start:
+        raise ValueError("the server sent nothing")
+    if sha256:
+        if paths.sha256(partial) != sha256:
+            raise ValueError("what came does not have the published checksum")
+        return
+    try:
+        _parse(partial)
+    except DataError:
+        raise
+    except Exception as error:  # Parsers raise almost anything on a damaged file.
+        raise ValueError("what came is damaged or was cut short") from error
 
-            read_mat(partial)
-        elif self.name.endswith(".gdf"):
-            named = partial.rename(partial.with_suffix(".gdf"))  # MNE goes by the extension.
-            try:
-                if not len(mne.io.read_raw_gdf(named, verbose="error").annotations):
-                    raise ValueError("The events, which come last, are missing.")
-            finally:
-                named.rename(partial)
+
+def _parse(partial: Path) -> None:
+    """Without a checksum, only reading a file shows that all of it came."""
+    if partial.suffix == ".zip":
+        with zipfile.ZipFile(partial) as archive:
+            _keep_to_limit(sum(member.file_size for member in archive.infolist()))
+            if archive.testzip():
+                raise zipfile.BadZipFile
+    elif partial.suffix == ".mat":
+        from pymatreader import read_mat
+
+        read_mat(partial)
+    elif partial.suffix == ".gdf":
+        raw = mne.io.read_raw_gdf(partial, verbose="error")
+        if not len(raw.annotations):
+            raise ValueError("The events, which come last, are missing.")

@@ -216,7 +216,10 @@ class FileIndex:
 
 
 def walk(root: Path) -> Iterator[Path]:
-    """List files in a fixed order, following links once and passing over hidden folders."""
+    """List files in a fixed order, following links once.
+
+    Hidden files and folders are passed over, such as the ``._NAME`` that macOS puts beside a file.
+    """
     seen = set()
     for folder, folders, names in os.walk(root, followlinks=True):
         real = os.path.realpath(folder)
@@ -225,7 +228,7 @@ def walk(root: Path) -> Iterator[Path]:
             continue
         seen.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files = (Path(folder, name) for name in sorted(names))
+        files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
         yield from (path for path in files if os.path.isfile(path))
 
 
