@@ -1,5 +1,6 @@
 """The file of a saved decoder: its formats, and what it may hold."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from importlib import import_module
@@ -90,3 +91,10 @@ def _skops() -> ModuleType:
         return import_module("skops.io")
     except ImportError as error:
         raise MibciError("Saving or loading a decoder needs skops: pip install skops") from error
+    except RuntimeError:
+        # Beside pyRiemann's array-api-compat, scikit-learn 1.6 lists its estimators for skops only
+        # with this variable set. SciPy has read it by now, and goes on as it was.
+        from unittest.mock import patch
+
+        with patch.dict(os.environ, SCIPY_ARRAY_API="1"):
+            return import_module("skops.io")

@@ -282,7 +282,8 @@ class SFBCSP(_BandwiseCSP):
             raise MibciError(f"cv must be a number of folds, 2 or more; got {self.cv!r}.")
         flat, signs = features.reshape(len(features), -1), np.where(target, 1.0, -1.0)
         folds = KFold(min(self.cv, len(flat)), shuffle=True, random_state=self.random_state)
-        lasso = LassoCV(alphas=30, eps=1e-2, cv=folds, max_iter=100_000).fit(flat, signs)
+        count = "n_alphas" if LassoCV().alphas is None else "alphas"  # renamed in scikit-learn 1.7
+        lasso = LassoCV(**{count: 30}, eps=1e-2, cv=folds, max_iter=100_000).fit(flat, signs)
         scores = abs(lasso.coef_).reshape(features.shape[1:])
         support = scores > 0
         if not support.any():
