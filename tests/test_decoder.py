@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-import skops.io
+import skops
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from sklearn.base import BaseEstimator
@@ -19,8 +19,10 @@ from sklearn.preprocessing import FunctionTransformer
 import mibci_helpers as ours
 from mibci_helpers import CSP, DataError, ELMClassifier, MibciError, load_epochs, simulate
 from mibci_helpers.decoder import TRUSTED, Decoder
+from mibci_helpers.decoder_file import _skops
 from mibci_helpers.features.fddl import SampleScaler
 
+skops_io = _skops()  # a plain import fails on scikit-learn 1.6
 CODES = {"left_hand": 1, "right_hand": 2}
 
 
@@ -195,7 +197,7 @@ def test_unfamiliar_code_must_be_trusted(files, tmp_path):
     Decoder.train(model, files[0], CODES).save(path := tmp_path / "d.skops")
     with pytest.raises(DataError, match="not loaded.*nan_to_num"):
         Decoder.load(path)
-    assert Decoder.load(path, trusted=skops.io.get_untrusted_types(file=path)).sfreq == 160
+    assert Decoder.load(path, trusted=skops_io.get_untrusted_types(file=path)).sfreq == 160
 
 
 @pytest.mark.parametrize(
@@ -204,9 +206,9 @@ def test_unfamiliar_code_must_be_trusted(files, tmp_path):
         (None, "no file"),
         (b"", "empty"),
         (pickle.dumps({"model": 1}), "not a saved decoder"),
-        (skops.io.dumps(RidgeClassifier()), "not a saved decoder"),
-        (skops.io.dumps({"format_version": 1}), "not a saved decoder"),
-        (skops.io.dumps({"format_version": 3}), "Upgrade"),
+        (skops_io.dumps(RidgeClassifier()), "not a saved decoder"),
+        (skops_io.dumps({"format_version": 1}), "not a saved decoder"),
+        (skops_io.dumps({"format_version": 3}), "Upgrade"),
     ],
     ids=["missing", "empty", "pickle", "bare model", "incomplete", "newer"],
 )
