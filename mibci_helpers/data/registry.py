@@ -55,6 +55,10 @@ def dataset_info(dataset: Dataset) -> DatasetInfo:
         subjects = find_subjects(path, options.task)
         name = f"{path}{options.suffix()}"
         return DatasetInfo(name, title, subjects, (), "Your own.", "", "recording")
+    if re.search(r"[\x00-\x1f]", text):  # as in "C:\temp\run.edf", typed in Python
+        raise DataError(
+            f"There is no file or folder {text!r}. In Python, write / for each backslash of a path."
+        )
     if isinstance(dataset, os.PathLike) or Path(text).suffix or len(Path(text).parts) > 1:
         raise DataError(
             f"There is no file or folder {text}. Check the path, or choose a data set: "

@@ -5,6 +5,7 @@ MNE-BIDS is not used, because it needs a whole, valid data set. These tables ser
 
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +15,14 @@ import numpy as np
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import Events, is_bad
 from mibci_helpers.data.recordings.markers import timed_events
-from mibci_helpers.data.storage.files import Found, warn
+from mibci_helpers.data.storage.files import Found, same_file, warn
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.data.trials.channels import match_channels
 from mibci_helpers.errors import DataError
+from mibci_helpers.paths import visible
 
 _CODE_COLUMNS = ("trial_type", "value")
+_NEAR_MISSES = ("_events.tsv", "_events.csv", "-events.tsv", "_events.txt", "_events.tsv.txt")
 
 
 def stem(path: Path) -> str:
@@ -46,12 +49,12 @@ def sidecar(recording: Path, kind: str) -> Path | None:
     plain = recording.with_name(f"{kind}.tsv")
     if os.path.isfile(plain):
         beside = recordings_among(list(recording.parent.iterdir()))
-        if set(beside) <= {recording}:
+        if all(same_file(file, recording) for file in beside):
             return plain
     folders = list(recording.parents[:4])  # eeg, ses-, sub- and the root.
     for depth, root in enumerate(folders, 1):
         if os.path.isfile(root / "dataset_description.json"):
-            tables = (t for folder in folders[:depth] for t in sorted(folder.glob(f"*_{kind}.tsv")))
+            tables = (t for folder in folders[:depth] for t in visible(folder, f"*_{kind}.tsv"))
             fitting = (t for t in tables if entities(t).items() <= entities(recording).items())
             return next((table for table in fitting if entities(table)), None)
     return None
@@ -59,11 +62,17 @@ def sidecar(recording: Path, kind: str) -> Path | None:
 
 def warn_of_misnamed_events(recording: Path) -> None:
     """Point out a table that seems meant to be a recording's events, but is not named so."""
-    for name in dict.fromkeys([stem(recording), re.sub(r"[-_]raw$", "", stem(recording))]):
-        for ending in ("_events.tsv", "_events.csv", "-events.tsv", "_events.txt"):
-            if os.path.isfile(table := recording.with_name(name + ending)):
-                right = f"{stem(recording)}_events.tsv"
-                warn(f"{table.name} is not read. To use it as the cues, rename it {right}.")
+    names = [stem(recording), re.sub(r"[-_]raw$", "", stem(recording))]
+    likely = {_as_on_macos(name + ending) for name in names for ending in _NEAR_MISSES}
+    for table in visible(recording.parent, "*"):
+        if _as_on_macos(table.name) in likely:
+            right = f"{stem(recording)}_events.tsv"
+            warn(f"{table.name} is not read. To use it as the cues, rename it {right}.")
+
+
+def _as_on_macos(name: str) -> str:
+    """Ignore case and how accents are coded. A folder copied from a Mac may depend on that."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def read_tsv(path: Path, key: str) -> dict[int, dict[str, str]]:

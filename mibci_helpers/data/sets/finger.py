@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from pathlib import PureWindowsPath
 from typing import Any
 
 import mne
@@ -34,8 +35,8 @@ def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None)
     files: dict[str, Found] = {}
     for array in ARRAYS:
         for found in index.matching(rf".*{array}.*\.mat"):
-            parts = [*found.path.parts, *(found.member or "").split("/")]
-            if any(map(mention.search, [part for part in parts if part][-2:])):
+            parts = [*found.path.parts, *PureWindowsPath(found.member or "").parts]
+            if any(map(mention.search, parts[-2:])):
                 files.setdefault(array, found)
     others = []
     for found in index.all(f"{subject}.mat"):  # Other data sets use this name too.

@@ -201,5 +201,6 @@ def _download(name: str) -> Found:
         raise DataError(f"Could not download {source} ({error}). {remedy}") from error
     _checked(table, X, labels.to_numpy(str), source, remedy)
     path = data_root() / "tables" / _openml_copy(name)
-    write_atomically(path, X.assign(label=labels).to_csv(index=False, header=False))
+    text = X.assign(label=labels).to_csv(index=False, header=False, lineterminator="\n")
+    write_atomically(path, text)
     return Found(path)

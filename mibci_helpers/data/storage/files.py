@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
 from mibci_helpers import paths
@@ -76,8 +76,8 @@ class Found:
 
     @property
     def name(self) -> str:
-        """The file's own name."""
-        return PurePosixPath(self.member).name if self.member else self.path.name
+        """The file's own name. Some of Windows' tools part a member's folders with backslashes."""
+        return PureWindowsPath(self.member).name if self.member else self.path.name
 
     @property
     def size(self) -> int:
@@ -108,7 +108,8 @@ class Found:
         if self.member is None:
             yield self.path
             return
-        with tempfile.TemporaryDirectory(prefix="mibci-") as folder:
+        # Windows cannot delete a file that a failed parser left open. That must not hide the cause.
+        with tempfile.TemporaryDirectory(prefix="mibci-", ignore_cleanup_errors=True) as folder:
             copy = Path(folder, self.name)
             with self.open() as source, copy.open("wb") as target:
                 shutil.copyfileobj(source, target)
@@ -134,13 +135,20 @@ class Found:
         except (MibciError, Warning):
             raise
         except PermissionError as error:
-            raise DataError(f"{self} may not be read. Change its permissions.") from error
+            raise DataError(
+                f"{self} may not be read. Close any program that has it open, or change its "
+                "permissions."
+            ) from error
         except MemoryError as error:
             raise DataError(f"{self} does not fit in memory. Choose fewer channels.") from error
         except Exception as error:  # Parsers raise almost anything on a damaged file.
             if isinstance(error, OSError) and error.errno == errno.ENOSPC:
                 raise DataError(
                     f"There is no room to unzip {self}. Unzip it yourself, or set TMPDIR."
+                ) from error
+            if self.member and isinstance(error, NotImplementedError):  # Windows' Deflate64.
+                raise DataError(
+                    f"{self} is compressed in a way that Python cannot undo. Unzip it yourself."
                 ) from error
             if isinstance(error, ImportError):
                 raise DataError(f"Reading {self} needs another package: {error}") from error
@@ -186,7 +194,7 @@ class FileIndex:
         try:
             with zipfile.ZipFile(path) as archive:
                 members = sorted(archive.namelist())
-        except (zipfile.BadZipFile, OSError):
+        except (zipfile.BadZipFile, OSError, UnicodeDecodeError):
             self._broken.append(Found(path))
             return
         for member in members:
@@ -230,6 +238,14 @@ def walk(root: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
         yield from (path for path in files if os.path.isfile(path))
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """Ask the disk: to macOS, names that differ in case or in how an accent is coded are one."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return one == other
 
 
 class MissingFilesError(DataError):

@@ -12,7 +12,7 @@ import mne
 from mibci_helpers.data.recordings.formats.by_mne import from_mne, watching_for_loss
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import warn
+from mibci_helpers.data.storage.files import same_file, warn
 from mibci_helpers.data.trials.units import known_unit
 from mibci_helpers.errors import DataError
 
@@ -54,7 +54,8 @@ def _pointers(header: Path) -> dict[bytes, tuple[str, Path]]:
                 "header: a BrainVision recording is three files."
             )
         # In a renamed copy, the old names may still be those of the original's files.
-        is_anothers = named.with_suffix(".vhdr").is_file() and alike.is_file()
+        owner = named.with_suffix(".vhdr")
+        is_anothers = owner.is_file() and not same_file(owner, header) and alike.is_file()
         found[key] = name, named if named.is_file() and not is_anothers else alike
     return found
 
@@ -68,7 +69,7 @@ def read(path: Path, options: Options) -> Opened:
     """Open a set by its header."""
     pointers = _pointers(path)
     renamed = {name: file for name, file in pointers.values() if file != path.parent / name}
-    with tempfile.TemporaryDirectory(prefix="mibci-") as folder:
+    with tempfile.TemporaryDirectory(prefix="mibci-", ignore_cleanup_errors=True) as folder:
         header = path
         if renamed:
             warn(
