@@ -1,6 +1,6 @@
 """Fisher discrimination dictionary learning (Yang et al. 2014) as a scikit-learn transformer."""
 
-from numbers import Integral, Real
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.preprocessing import MinMaxScaler, Normalizer, StandardScaler
 from sklearn.utils import check_random_state
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.errors import unknown
+from mibci_helpers.features.checks import check_classes, check_number
 from mibci_helpers.features.fddl_coding import Array, sparse_codes
 from mibci_helpers.features.fddl_solver import Problem, initial_dictionary, solve
 
@@ -19,14 +19,26 @@ Scaling = Literal["range", "standard", "unit"]
 SCALERS = {"range": MinMaxScaler, "standard": StandardScaler, "unit": Normalizer}
 
 
-def check_number(name: str, value: Any, least: float, *, whole: bool = False) -> None:
-    """Raise unless the parameter ``name`` is one finite number of at least ``least``."""
-    if not isinstance(value, Integral if whole else Real) or not least <= float(value) < np.inf:
-        kind = "a whole number" if whole else "a number"
-        raise MibciError(f"{name} must be {kind}, {least} or more; got {value!r}.")
+@dataclass(repr=False, eq=False)
+class _DictionaryLearner(BaseEstimator):
+    """The parameters of :class:`FDDL` that the classifiers built on it take too.
+
+    As a dataclass, a subclass lists only the parameters that it adds, and still gets the explicit
+    ``__init__`` that scikit-learn needs.
+    """
+
+    n_atoms: int = 10
+    _: KW_ONLY
+    lambda1: float = 0.01
+    lambda2: float = 0.01
+    eta: float = 1.0
+    max_iter: int = 15
+    tol: float = 1e-4
+    random_state: Any = None
 
 
-class FDDL(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class FDDL(OneToOneFeatureMixin, TransformerMixin, _DictionaryLearner):
     r"""Learn a few atoms for each class, and rebuild samples from them.
 
     With samples :math:`A`, unit-length atoms :math:`D` and codes :math:`Z` as rows, minimise
@@ -79,28 +91,9 @@ class FDDL(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     n_iter_ : int
     """
 
-    def __init__(
-        self,
-        n_atoms: int = 10,
-        *,
-        lambda1: float = 0.01,
-        lambda2: float = 0.01,
-        eta: float = 1.0,
-        max_iter: int = 15,
-        n_steps: int = 10,
-        tol: float = 1e-4,
-        transform_max_iter: int = 5000,
-        random_state: Any = None,
-    ) -> None:
-        self.n_atoms = n_atoms
-        self.lambda1 = lambda1
-        self.lambda2 = lambda2
-        self.eta = eta
-        self.max_iter = max_iter
-        self.n_steps = n_steps
-        self.tol = tol
-        self.transform_max_iter = transform_max_iter
-        self.random_state = random_state
+    _: KW_ONLY
+    n_steps: int = 10
+    transform_max_iter: int = 5000
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from features, shape (n_samples, n_features), and labels of any type and order."""
@@ -120,10 +113,7 @@ class FDDL(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         for name, least in {"lambda1": 0, "lambda2": 0, "tol": 0, "eta": 1}.items():
             check_number(name, getattr(self, name), least)
         samples, names = validate_data(self, X, y, dtype=float)
-        check_classification_targets(names)
-        self.classes_, labels = np.unique(names, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise MibciError("FDDL contrasts classes, but y has one class. Give it two or more.")
+        self.classes_, labels = check_classes(names)
         atom_labels = np.repeat(np.arange(len(self.classes_)), self.n_atoms)
         rng = check_random_state(self.random_state)
         return (

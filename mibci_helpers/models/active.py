@@ -1,7 +1,6 @@
 """An ELM that chooses which samples to have labelled."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.checks import check_number
 from mibci_helpers.models import elm
 from mibci_helpers.models.queries import STRATEGIES, Array, Query, select_batch
 
@@ -171,11 +171,10 @@ class ActiveLearner(ClassifierMixin, BaseEstimator):
     def _check_parameters(self) -> None:
         if self.strategy not in STRATEGIES:
             raise unknown("strategy", self.strategy, STRATEGIES)
-        for name, value in {"batch_size": self.batch_size, "n_hidden": self.n_hidden}.items():
-            if not isinstance(value, Integral) or value < 1:
-                raise MibciError(f"{name} must be a whole number, 1 or more; got {value!r}.")
-        h = self.n_candidates
-        if h is not None and not (isinstance(h, Integral) and h >= self.batch_size):
-            raise MibciError(f"n_candidates must be a whole number, batch_size or more; got {h!r}.")
+        check_number("batch_size", self.batch_size, 1, whole=True)
+        check_number("n_hidden", self.n_hidden, 1, whole=True)
+        if self.n_candidates is not None:
+            name = "n_candidates, among which a batch is chosen,"
+            check_number(name, self.n_candidates, self.batch_size, whole=True)
         if not 0 <= self.tradeoff <= 1:
             raise MibciError(f"tradeoff must lie between 0 and 1; got {self.tradeoff!r}.")

@@ -12,10 +12,10 @@ from sklearn.ensemble import VotingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.checks import check_classes
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.features.whitening import running_means, shrink, whiten
 
@@ -98,9 +98,7 @@ class AdaptiveClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from labelled trials in time order, whitening them as new ones will be."""
         data, labels = validate_data(self, X, y, allow_nd=True, dtype=float)
-        check_classification_targets(labels)
-        if len(np.unique(labels)) < 2:
-            raise MibciError("y has one class. Give trials of two or more.")
+        check_classes(labels)
         C = self._covariances(data)
         start = mean_logeuclid(C) if self.metric == "riemann" else C.mean(axis=0)
         means = running_means(C, start, self.memory, self.metric)

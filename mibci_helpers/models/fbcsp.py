@@ -1,13 +1,13 @@
 """Filter-bank CSP: CSP in many bands, then a choice of features by information or by lasso."""
 
 from abc import ABC, abstractmethod
-from numbers import Integral
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import clone
 from sklearn.linear_model import LassoCV
 from sklearn.model_selection import KFold
 from sklearn.preprocessing import StandardScaler
@@ -16,8 +16,10 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.checks import check_number
 from mibci_helpers.features.csp import CSP
-from mibci_helpers.features.filter_bank import Bands, FilterBank, sliding_bands
+from mibci_helpers.features.filter_bank import Bands, sliding_bands
+from mibci_helpers.models.bands import _OnBands
 
 FBCSP_BANDS = tuple(sliding_bands(4, 40, width=4))
 """Nine bands of 4 Hz from 4 to 40 Hz."""
@@ -51,16 +53,15 @@ def parzen_information(feature: ArrayLike, y: ArrayLike) -> float:
     return float(stats.entropy(counts) - stats.entropy(joint, axis=0).mean())
 
 
-class _BandwiseCSP(ClassifierMixin, BaseEstimator, ABC):
+@dataclass(repr=False, eq=False)
+class _BandwiseCSP(_OnBands, ABC):
     """CSP in each band, standardisation, a selection that subclasses define, a classifier."""
 
-    sfreq: float | None
-    bands: Bands
+    _: KW_ONLY
     n_pairs: int
-    classifier: Any
-    shrinkage: float | Literal["auto"] | None
-    crop: tuple[float, float] | None
-    precomputed: bool
+    classifier: Any = None
+    shrinkage: float | Literal["auto"] | None = None
+    random_state: int | None = 0
 
     @abstractmethod
     def _select(self, features: NDArray, target: NDArray) -> tuple[NDArray, NDArray]:
@@ -114,14 +115,7 @@ class _BandwiseCSP(ClassifierMixin, BaseEstimator, ABC):
         return self.classifier_.decision_function(features)
 
     def _covariances(self, X: ArrayLike) -> NDArray[np.float64]:
-        if not self.precomputed:
-            if self.sfreq is None:
-                raise MibciError(
-                    "Give sfreq, the sampling rate in Hz, so that trials can be filtered."
-                )
-            bank = FilterBank(self.sfreq, self.bands, crop=self.crop, output="covariances")
-            return bank.transform(X)
-        C = check_array(X, allow_nd=True)
+        C = check_array(super()._covariances(X), allow_nd=True)
         if C.ndim != 4 or C.shape[1] != len(self.bands):
             raise MibciError(
                 f"With precomputed=True, X must have shape (n_trials, {len(self.bands)}, "
@@ -138,13 +132,8 @@ class _BandwiseCSP(ClassifierMixin, BaseEstimator, ABC):
             )
         return np.hstack(features)
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
-        return tags
 
-
+@dataclass(repr=False, eq=False)
 class FBCSP(_BandwiseCSP):
     r"""Filter-bank CSP with selection by mutual information (Ang et al. 2008).
 
@@ -188,32 +177,13 @@ class FBCSP(_BandwiseCSP):
     classifier_ : estimator
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        bands: Bands = FBCSP_BANDS,
-        *,
-        n_pairs: int = 2,
-        n_features: int = 4,
-        classifier: Any = None,
-        shrinkage: float | Literal["auto"] | None = None,
-        crop: tuple[float, float] | None = None,
-        precomputed: bool = False,
-        random_state: int | None = 0,
-    ) -> None:
-        self.sfreq = sfreq
-        self.bands = bands
-        self.n_pairs = n_pairs
-        self.n_features = n_features
-        self.classifier = classifier
-        self.shrinkage = shrinkage
-        self.crop = crop
-        self.precomputed = precomputed
-        self.random_state = random_state
+    bands: Bands = FBCSP_BANDS
+    _: KW_ONLY
+    n_pairs: int = 2
+    n_features: int = 4
 
     def _select(self, features: NDArray, target: NDArray) -> tuple[NDArray, NDArray]:
-        if not isinstance(self.n_features, Integral) or self.n_features < 1:
-            raise MibciError(f"n_features must be 1 or more; got {self.n_features!r}.")
+        check_number("n_features", self.n_features, 1, whole=True)
         flat = features.reshape(len(features), -1)
         scores = np.array([parzen_information(feature, target) for feature in flat.T])
         # The estimate saturates when several features separate the training trials perfectly.
@@ -226,6 +196,7 @@ class FBCSP(_BandwiseCSP):
         return scores.reshape(support.shape), support
 
 
+@dataclass(repr=False, eq=False)
 class SFBCSP(_BandwiseCSP):
     r"""Sparse filter-band CSP, with selection by lasso (Zhang et al. 2015).
 
@@ -254,32 +225,13 @@ class SFBCSP(_BandwiseCSP):
         The size of each lasso weight, :math:`|u_j|`.
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        bands: Bands = SFBCSP_BANDS,
-        *,
-        n_pairs: int = 1,
-        cv: int = 10,
-        classifier: Any = None,
-        shrinkage: float | Literal["auto"] | None = None,
-        crop: tuple[float, float] | None = None,
-        precomputed: bool = False,
-        random_state: int | None = 0,
-    ) -> None:
-        self.sfreq = sfreq
-        self.bands = bands
-        self.n_pairs = n_pairs
-        self.cv = cv
-        self.classifier = classifier
-        self.shrinkage = shrinkage
-        self.crop = crop
-        self.precomputed = precomputed
-        self.random_state = random_state
+    bands: Bands = SFBCSP_BANDS
+    _: KW_ONLY
+    n_pairs: int = 1
+    cv: int = 10
 
     def _select(self, features: NDArray, target: NDArray) -> tuple[NDArray, NDArray]:
-        if not isinstance(self.cv, Integral) or self.cv < 2:
-            raise MibciError(f"cv must be a number of folds, 2 or more; got {self.cv!r}.")
+        check_number("cv", self.cv, 2, whole=True)
         flat, signs = features.reshape(len(features), -1), np.where(target, 1.0, -1.0)
         folds = KFold(min(self.cv, len(flat)), shuffle=True, random_state=self.random_state)
         count = "n_alphas" if LassoCV().alphas is None else "alphas"  # renamed in scikit-learn 1.7

@@ -1,15 +1,17 @@
 """Two classifiers on a Fisher discrimination dictionary: its own rule, and an ELM."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import unknown
-from mibci_helpers.features.fddl import FDDL, SampleScaler, Scaling, check_number
+from mibci_helpers.features.checks import check_number
+from mibci_helpers.features.fddl import FDDL, SampleScaler, Scaling, _DictionaryLearner
 from mibci_helpers.features.fddl_coding import Array, sparse_codes
 from mibci_helpers.models.elm import ELMClassifier
 
@@ -71,10 +73,13 @@ def local_errors(samples: Array, fddl: FDDL, mean_weight: float) -> Array:
     return np.column_stack(errors)
 
 
-class _OnDictionary(ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class _OnDictionary(ClassifierMixin, _DictionaryLearner):
     """Scaling and dictionary learning, which both classifiers begin with."""
 
-    scaling: Scaling | None
+    _: KW_ONLY
+    scaling: Scaling | None = "range"
+    transform_max_iter: int = 300
 
     def _fit_dictionary(self, X: ArrayLike, y: ArrayLike) -> tuple[Array, NDArray[Any]]:
         samples, labels = validate_data(self, X, y, dtype=float)
@@ -94,6 +99,7 @@ class _OnDictionary(ClassifierMixin, BaseEstimator):
         return samples if self.scaler_ is None else self.scaler_.transform(samples)
 
 
+@dataclass(repr=False, eq=False)
 class FDDLClassifier(_OnDictionary):
     r"""Assign a sample to the class whose atoms and mean code fit it best (Yang et al. 2014).
 
@@ -125,32 +131,9 @@ class FDDLClassifier(_OnDictionary):
     n_iter_ : int
     """
 
-    def __init__(
-        self,
-        n_atoms: int = 10,
-        *,
-        lambda1: float = 0.01,
-        lambda2: float = 0.01,
-        eta: float = 1.0,
-        rule: Literal["global", "local"] = "global",
-        mean_weight: float = 0.5,
-        scaling: Scaling | None = "range",
-        max_iter: int = 15,
-        tol: float = 1e-4,
-        transform_max_iter: int = 300,
-        random_state: Any = None,
-    ) -> None:
-        self.n_atoms = n_atoms
-        self.lambda1 = lambda1
-        self.lambda2 = lambda2
-        self.eta = eta
-        self.rule = rule
-        self.mean_weight = mean_weight
-        self.scaling = scaling
-        self.max_iter = max_iter
-        self.tol = tol
-        self.transform_max_iter = transform_max_iter
-        self.random_state = random_state
+    _: KW_ONLY
+    rule: Literal["global", "local"] = "global"
+    mean_weight: float = 0.5
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from features, shape (n_samples, n_features), and labels of any type."""
@@ -186,6 +169,7 @@ class FDDLClassifier(_OnDictionary):
         return tags
 
 
+@dataclass(repr=False, eq=False)
 class FDDLELM(_OnDictionary):
     r"""An extreme learning machine on samples rebuilt from a dictionary (She et al. 2018).
 
@@ -221,38 +205,11 @@ class FDDLELM(_OnDictionary):
     n_iter_ : int
     """
 
-    rescale = True  # what a model that was saved without this parameter did
-
-    def __init__(
-        self,
-        n_atoms: int = 10,
-        *,
-        lambda1: float = 0.01,
-        lambda2: float = 0.01,
-        eta: float = 1.0,
-        n_hidden: int | Sequence[int] = 100,
-        c: float | Sequence[float] | None = None,
-        train_codes: Literal["supervised", "lasso"] = "supervised",
-        scaling: Scaling | None = "range",
-        rescale: bool = True,
-        max_iter: int = 15,
-        tol: float = 1e-4,
-        transform_max_iter: int = 300,
-        random_state: Any = None,
-    ) -> None:
-        self.n_atoms = n_atoms
-        self.lambda1 = lambda1
-        self.lambda2 = lambda2
-        self.eta = eta
-        self.n_hidden = n_hidden
-        self.c = c
-        self.train_codes = train_codes
-        self.scaling = scaling
-        self.rescale = rescale
-        self.max_iter = max_iter
-        self.tol = tol
-        self.transform_max_iter = transform_max_iter
-        self.random_state = random_state
+    _: KW_ONLY
+    n_hidden: int | Sequence[int] = 100
+    c: float | Sequence[float] | None = None
+    train_codes: Literal["supervised", "lasso"] = "supervised"
+    rescale: bool = True  # also what a model that was saved without this parameter falls back on
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from features, shape (n_samples, n_features), and labels of any type."""

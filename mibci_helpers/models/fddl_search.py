@@ -14,7 +14,8 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.utils.validation import check_X_y
 
 from mibci_helpers.errors import MibciError
-from mibci_helpers.features.fddl import FDDL, SampleScaler, Scaling, check_number
+from mibci_helpers.features.checks import check_number
+from mibci_helpers.features.fddl import FDDL, SampleScaler, Scaling
 from mibci_helpers.features.fddl_coding import Array, sparse_codes
 from mibci_helpers.features.fddl_solver import solve
 from mibci_helpers.models.elm import encode_targets, fit_readout, random_layer, unit_range

@@ -8,7 +8,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,11 +17,11 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.model_selection import StratifiedGroupKFold, train_test_split
 from sklearn.utils import check_random_state
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, check_X_y
 from tqdm.auto import tqdm
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.checks import check_classes, check_number
 from mibci_helpers.models import training
 
 _LOCK = threading.RLock()  # seeds, the image format and shared graphs are global to the process
@@ -89,7 +88,7 @@ def _native_stderr_hidden(hide: bool) -> Iterator[None]:
         return
     saved = os.dup(2)
     try:
-        with Path(os.devnull).open("w") as sink:
+        with Path(os.devnull).open("wb") as sink:
             os.dup2(sink.fileno(), 2)
         yield
     finally:
@@ -179,10 +178,7 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         """
         self._check_parameters(validation_data is not None)
         samples, labels = check_X_y(X, y, allow_nd=True)
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise MibciError("The training labels hold only one class. At least two are needed.")
+        self.classes_, codes = check_classes(labels)
         self.input_shape_, self.n_features_in_ = samples.shape[1:], samples.shape[1]
         rng = check_random_state(self.random_state)
         seed = int(rng.randint(2**31 - 1))
@@ -247,10 +243,9 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
     def _check_parameters(self, has_validation_data: bool) -> None:
         if not callable(self.build) or hasattr(self.build, "layers"):
             raise MibciError("build must be a function (input_shape, n_classes) -> Keras model.")
-        batch_size = 1 if self.batch_size is None else self.batch_size
-        for name, value in {"epochs": self.epochs, "batch_size": batch_size}.items():
-            if not isinstance(value, Integral) or value < 1:
-                raise MibciError(f"{name} must be a positive integer, not {value!r}.")
+        check_number("epochs", self.epochs, 1, whole=True)
+        if self.batch_size is not None:
+            check_number("batch_size", self.batch_size, 1, whole=True)
         if self.keep not in ("last", "best"):
             raise unknown("value of keep", self.keep, ("last", "best"))
         if self.monitor not in ("val_accuracy", "val_loss"):

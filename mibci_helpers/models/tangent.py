@@ -1,18 +1,18 @@
 """A linear rule in the tangent space, sharpened towards CSP."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import Ridge
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted
 
 from mibci_helpers.errors import MibciError
-from mibci_helpers.features.filter_bank import Bands, FilterBank
+from mibci_helpers.features.checks import check_classes
 from mibci_helpers.features.tangent import TangentBank
+from mibci_helpers.models.bands import _OnBands
 
 Array = NDArray[np.float64]
 
@@ -83,7 +83,8 @@ def sharpen(W: Array, power: float) -> Array:
     return (vectors * values[..., None, :]) @ vectors.swapaxes(-1, -2)
 
 
-class TangentBankClassifier(ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class TangentBankClassifier(_OnBands):
     """Band covariances, shrunk and mapped to a tangent space, under a sharpened linear rule.
 
     The defaults are the design that the comparison chapter's search chose. Each subject is centred
@@ -120,40 +121,20 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
     weights_ : array, shape (n_classes, n_bands, n_channels, n_channels)
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        bands: Bands = ((8, 30),),
-        *,
-        shrinkage: float = 0.05,
-        power: float = 2,
-        focus: Sequence[int] | None = None,
-        others: Sequence[tuple[ArrayLike, ArrayLike]] | None = None,
-        others_weight: float = 0.25,
-        alpha: float = 0.3,
-        crop: tuple[float, float] | None = None,
-        precomputed: bool = False,
-    ) -> None:
-        self.sfreq = sfreq
-        self.bands = bands
-        self.shrinkage = shrinkage
-        self.power = power
-        self.focus = focus
-        self.others = others
-        self.others_weight = others_weight
-        self.alpha = alpha
-        self.crop = crop
-        self.precomputed = precomputed
+    _: KW_ONLY
+    shrinkage: float = 0.05
+    power: float = 2
+    focus: Sequence[int] | None = None
+    others: Sequence[tuple[ArrayLike, ArrayLike]] | None = None
+    others_weight: float = 0.25
+    alpha: float = 0.3
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from one subject's trials, shape (n_trials, n_channels, n_times)."""
         if self.others_weight < 0 or self.alpha <= 0 or self.power < 1:
             raise MibciError("Give others_weight of 0 or more, alpha above 0, and power from 1.")
         check_consistent_length(X, y)
-        check_classification_targets(y)
-        self.classes_ = np.unique(np.asarray(y))
-        if len(self.classes_) < 2:
-            raise MibciError("y has one class. Give trials of two or more.")
+        self.classes_, _ = check_classes(y)
         self.tangent_ = TangentBank(self.shrinkage)
         S, others = self.tangent_.fit_transform(self._covariances(X)), []
         for trials, labels in self.others or ():
@@ -183,16 +164,3 @@ class TangentBankClassifier(ClassifierMixin, BaseEstimator):
         return np.einsum(
             "nbij,kbij->nk", self.tangent_.transform(self._covariances(X)), self.weights_
         )
-
-    def _covariances(self, X: ArrayLike) -> ArrayLike:
-        if self.precomputed:
-            return X
-        if self.sfreq is None:
-            raise MibciError("Give sfreq, the sampling rate in Hz, so that trials can be filtered.")
-        return FilterBank(self.sfreq, self.bands, crop=self.crop, output="covariances").transform(X)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
-        return tags

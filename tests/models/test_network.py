@@ -210,8 +210,8 @@ def test_a_model_with_its_own_code_is_trained_as_written(data):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"epochs": 0}, "epochs must be a positive integer"),
-        ({"batch_size": 0.5}, "batch_size must be a positive integer"),
+        ({"epochs": 0}, "epochs must be a whole number, 1 or more"),
+        ({"batch_size": 0.5}, "batch_size must be a whole number, 1 or more"),
         ({"keep": "first"}, "Choose from: last, best"),
         ({"monitor": "loss"}, "Choose from: val_accuracy"),
         ({"keep": "best"}, "needs validation_fraction"),

@@ -1,0 +1,26 @@
+"""Checks of parameters and labels that the estimators share."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.multiclass import check_classification_targets
+
+from mibci_helpers.errors import MibciError
+
+
+def check_number(name: str, value: Any, least: float, *, whole: bool = False) -> None:
+    """Raise unless the parameter ``name`` is one finite number of at least ``least``."""
+    if not isinstance(value, Integral if whole else Real) or not least <= float(value) < np.inf:
+        kind = "a whole number" if whole else "a number"
+        raise MibciError(f"{name} must be {kind}, {least} or more; got {value!r}.")
+
+
+def check_classes(y: ArrayLike) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """Return the sorted classes, of which there must be two or more, and each label's index."""
+    check_classification_targets(y)
+    classes, codes = np.unique(np.asarray(y), return_inverse=True)
+    if len(classes) < 2:
+        raise MibciError("y has only one class. Give samples of two or more.")
+    return classes, codes
