@@ -4,7 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.registry import Dataset, check_subject, dataset_info, parse_subjects, reader
+from mibci_helpers.data.registry import (
+    Dataset,
+    check_subject,
+    dataset_info,
+    is_auto,
+    parse_subjects,
+    reader,
+)
 from mibci_helpers.data.sets import bci_iii_iva
 from mibci_helpers.data.sets.tables import load_table
 from mibci_helpers.data.storage.files import FileIndex, Found, MissingFilesError
@@ -60,11 +67,6 @@ def fetch(
     elif info.kind != "recording":
         locate = partial(reader(info.name).locate, **({"rate": rate} if rate else {}))
         obtain(info, [partial(locate, subject=subject) for subject in names])
-
-
-def is_auto(dataset: Dataset) -> bool:
-    """Say whether the choice of data set is left to us."""
-    return isinstance(dataset, str) and dataset.lower() == "auto"
 
 
 def obtain(info: DatasetInfo, searches: Sequence[Locate]) -> list[Found]:

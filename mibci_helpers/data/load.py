@@ -8,17 +8,18 @@ from functools import partial
 import mne
 
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.fetching import is_auto, obtain
+from mibci_helpers.data.fetching import obtain
 from mibci_helpers.data.recordings.events import Classes
 from mibci_helpers.data.registry import (
     Dataset,
     check_subject,
     dataset_info,
+    is_auto,
     reader,
     with_recording_options,
 )
 from mibci_helpers.data.storage.files import FileIndex, MissingFilesError, check_size
-from mibci_helpers.data.trials.epochs import check_classes, cut_epochs
+from mibci_helpers.data.trials.epochs import USUAL_WINDOW, check_classes, cut_epochs
 from mibci_helpers.data.trials.filters import ORDER, Band
 from mibci_helpers.errors import DataError, MibciError
 
@@ -29,7 +30,7 @@ def load_epochs(
     *,
     classes: Classes | None = None,
     band: Band | None = None,
-    window: Sequence[float] = (0.5, 2.5),
+    window: Sequence[float] = USUAL_WINDOW,
     channels: Sequence[str] | None = None,
     order: int = ORDER,
     sfreq: float | None = None,

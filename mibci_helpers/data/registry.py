@@ -30,11 +30,16 @@ def reader(name: str) -> ModuleType:
     return import_module(f"mibci_helpers.data.{module}")
 
 
+def is_auto(dataset: Dataset) -> bool:
+    """Say whether the choice of data set is left to us."""
+    return isinstance(dataset, str) and dataset.lower() == "auto"
+
+
 def dataset_info(dataset: Dataset) -> DatasetInfo:
     """Describe a data set, a benchmark table, a path to a recording, or ``moabb:NAME``."""
     text = os.fspath(dataset) if isinstance(dataset, os.PathLike) else str(dataset)
     name = text.lower() if isinstance(dataset, str) else ""
-    if name == "auto":
+    if is_auto(dataset):
         return dataset_info(resolve_dataset(name)[0])
     if name in EEG_SETS:
         return EEG_SETS[name]
@@ -103,7 +108,7 @@ def resolve_dataset(dataset: Dataset = "auto", prefer: Sequence[str] = ()) -> tu
         What was chosen and how to get better data. It holds no absolute path.
     """
     prefer = [prefer] if isinstance(prefer, str) else list(prefer)
-    automatic = isinstance(dataset, str) and dataset.lower() == "auto"
+    automatic = is_auto(dataset)
     if automatic:
         index = FileIndex()
         on_disk = (name for name in (*prefer, "physionet") if subjects_on_disk(name, index))

@@ -13,6 +13,7 @@ from mibci_helpers.data.catalog import CLASS_NAMES
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.storage.text import to_number
+from mibci_helpers.data.trials.runs import is_bad
 from mibci_helpers.errors import DataError, MibciError, option
 
 Code = str | int
@@ -25,9 +26,9 @@ DOUBLED, TOO_SOON = 0.1, 0.5
 _MOST_LISTED = 40
 
 
-def is_bad(code: str) -> bool:
-    """Tell whether an event marks an artefact, by MNE's convention."""
-    return code.lower().startswith("bad")
+def settling_samples(sfreq: float) -> float:
+    """Return how long a trigger's lines take to settle: 5 ms, or two samples if that is longer."""
+    return max(2, 0.005 * sfreq)
 
 
 def is_cue(code: str) -> bool:
@@ -183,7 +184,7 @@ def without_glitches(events: Events, sfreq: float) -> Events:
     keys = [code_key(code) for code in events.codes]
     samples, keep = events.samples.copy(), np.ones(len(keys), dtype=bool)
     delays = np.diff(events.samples)
-    for row in np.flatnonzero((delays > 0) & (delays <= max(2, 0.005 * sfreq))):
+    for row in np.flatnonzero((delays > 0) & (delays <= settling_samples(sfreq))):
         if keys[row].isdecimal() and keys[row + 1].isdecimal():
             first, second = int(keys[row]), int(keys[row + 1])
             if 0 < first < second < 256 and first & second == first:  # only more lines came on

@@ -10,11 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from mibci_helpers.data.recordings.clock import Clock
-from mibci_helpers.data.recordings.events import Events, code_key, is_cue
+from mibci_helpers.data.recordings.events import Events, code_key, is_cue, settling_samples
 from mibci_helpers.data.trials.runs import annotation_samples
 
-#: A trigger's lines settle within this many seconds, or two samples if that is longer.
-SETTLING = 0.005
 #: A channel with more values than this measures something, and holds no codes.
 MOST_CODES = 1000
 
@@ -52,12 +50,12 @@ def level_events(values: NDArray[Any], sfreq: float, name: str, *, idle: float =
     if len(np.unique(levels)) > MOST_CODES:
         return Events(starts[:0], [], name)
     is_idle = (levels == idle) | np.isinf(levels)
-    is_settled = is_idle | (lengths > max(2, SETTLING * sfreq))
+    is_settled = is_idle | (lengths > settling_samples(sfreq))
     settled = np.flatnonzero(is_settled)
     keep = ~is_idle
     is_off, lasts_elsewhere = is_idle | (levels == 0), np.isin(levels, levels[is_settled])
     for before, after in zip(settled[:-1], settled[1:], strict=True):
-        is_brief = starts[after] - starts[before + 1] <= 2 * max(2, SETTLING * sfreq)
+        is_brief = starts[after] - starts[before + 1] <= 2 * settling_samples(sfreq)
         # A code that is only ever a short pulse is meant, even straight after one that is held.
         is_meant = not is_off[before] and is_off[after] and not lasts_elsewhere[after - 1]
         if is_brief and levels[before] != levels[after] and not is_meant:

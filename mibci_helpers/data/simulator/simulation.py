@@ -16,12 +16,12 @@ from mibci_helpers.data.simulator.head import CHANNELS, N_BACKGROUND, SITES, sca
 from mibci_helpers.data.storage.files import FileIndex, Found, check_size
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.runs import make_run
+from mibci_helpers.data.trials.units import MICROVOLT
 from mibci_helpers.errors import MibciError, unknown
 
 INFO = EEG_SETS["simulated"]
 IMAGERY = 4.0  # Seconds.
 LINE_FREQ = 50.0
-MICROVOLT = 1e-6
 
 #: The fraction of its amplitude that a rhythm loses during imagery, for subjects 1 to 9.
 ERD = (0.65, 0.55, 0.47, 0.4, 0.34, 0.28, 0.22, 0.15, 0.07)

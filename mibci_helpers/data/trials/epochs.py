@@ -15,7 +15,7 @@ from mibci_helpers.data.storage.files import check_size, warn
 from mibci_helpers.data.trials.channels import channel_indices
 from mibci_helpers.data.trials.filters import ORDER, Band, butterworth, filter_stretch
 from mibci_helpers.data.trials.groups import assign_groups
-from mibci_helpers.data.trials.runs import EDGE, REST, annotation_samples, run_name
+from mibci_helpers.data.trials.runs import EDGE, REST, annotation_samples, is_bad, run_name
 from mibci_helpers.errors import DataError, MibciError, in_python, unknown
 
 METADATA = ["label", "group", "session", "run", "split", "rejected"]
@@ -28,7 +28,7 @@ def cut_epochs(
     *,
     classes: Iterable[str] | None = None,
     band: Band | None = None,
-    window: Sequence[float] = (0.5, 2.5),
+    window: Sequence[float] = USUAL_WINDOW,
     channels: Sequence[str] | None = None,
     order: int = ORDER,
     sfreq: float | None = None,
@@ -139,7 +139,7 @@ def list_trials(runs: Sequence[mne.io.BaseRaw]) -> pd.DataFrame:
         defaults |= {"between_tasks": False, "source": source, "rate": raw.info["sfreq"]}
         marks = zip(notes.description, samples, notes.extras, strict=True)
         for number, (label, sample, extras) in enumerate(marks):
-            if label != EDGE and not label.lower().startswith("bad"):
+            if label != EDGE and not is_bad(label):
                 at = min(int(np.searchsorted(edges, sample, side="right")), len(edges) - 1)
                 cue = sample + round(extras.get("cue_shift", 0) * raw.info["sfreq"])
                 place = {"sample": cue, "begin": edges[at - 1], "end": edges[at]}
@@ -251,7 +251,7 @@ def _in_bad_spans(
     begins = (trials["sample"] / trials["rate"]).to_numpy() + start
     for source, raw in runs.items():
         notes, rows = raw.annotations, np.flatnonzero(trials["source"] == source)
-        bad = np.array([text.lower().startswith("bad") for text in notes.description])
+        bad = np.array([is_bad(text) for text in notes.description])
         onsets, at = notes.onset[bad] - raw.first_time, begins[rows, None]
         flags[rows] = ((onsets < at + length) & (onsets + notes.duration[bad] > at)).any(axis=1)
     return flags

@@ -95,6 +95,11 @@ def mark_cues(
     return raw.set_annotations(annotations, emit_warning=False, verbose="error")
 
 
+def is_bad(code: str) -> bool:
+    """Tell whether an event marks an artefact, by MNE's convention."""
+    return code.lower().startswith("bad")
+
+
 def run_name(raw: mne.io.BaseRaw, number: int) -> str:
     """Return what messages call a run."""
     return str(raw.info["description"] or f"run {number}")

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from mibci_helpers.data.recordings.formats import table
+from mibci_helpers.data.recordings.formats.table_layout import Layout, sniff
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.table_layout import Layout, sniff
 
 #: In UTF-16, a zero byte follows each letter.
 START = rb".{0,200}" + rb"\0?".join(bytes([letter]) for letter in b"%OpenBCI")

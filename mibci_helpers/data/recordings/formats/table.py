@@ -1,4 +1,8 @@
-"""CSV and TSV from headsets and spreadsheets: a row for each sample, a column for each channel."""
+"""CSV and TSV from headsets and spreadsheets: a row for each sample, a column for each channel.
+
+`table_layout` works out how a file is written, `table_cells` parses it, and `table_time` dates its
+rows. Here its columns are sorted into EEG, events and the rest.
+"""
 
 import re
 from collections.abc import Iterator
@@ -20,13 +24,13 @@ from mibci_helpers.data.recordings.channel_types import (
 )
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import Events
+from mibci_helpers.data.recordings.formats.table_cells import Table
+from mibci_helpers.data.recordings.formats.table_layout import Layout, sniff, split_last_word
 from mibci_helpers.data.recordings.formats.table_time import find_clock, stated_rate
 from mibci_helpers.data.recordings.markers import MOST_CODES, level_events, text_events
 from mibci_helpers.data.recordings.opened import Opened, Units, as_raw
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.delimited import Table
 from mibci_helpers.data.storage.files import warn
-from mibci_helpers.data.storage.table_layout import Layout, sniff, split_last_word
 from mibci_helpers.data.trials.channels import is_site
 from mibci_helpers.data.trials.units import known_unit
 from mibci_helpers.errors import DataError, option

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mibci_helpers.data.storage.files import warn
-from mibci_helpers.data.storage.table_layout import (
+from mibci_helpers.data.recordings.formats.table_layout import (
     AMBIGUOUS,
     MISSING,
     Layout,
     decimal_mark,
     is_number,
 )
+from mibci_helpers.data.storage.files import warn
 from mibci_helpers.errors import DataError
 
 _TOTAL = r"(grand )?(total|sum|summe|gesamt|mean|average|mittelwert|moyenne|std|stdev)s?:?"
