@@ -19,6 +19,8 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from mibci_helpers.notebooks import forking
+
 THREAD_VARIABLES = [
     *["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"],
     *["NUMBA_NUM_THREADS", "TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"],
@@ -30,13 +32,20 @@ _running: set[int] = set()
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are returned, not logged
 
 
-def _kernel_manager(folder: Path, environment: Mapping[str, str], pids: list[int]) -> type:
+def _kernel_manager(
+    folder: Path, environment: Mapping[str, str], pids: list[int], is_forked: bool
+) -> type:
     class OwnPython(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             super().__init__(**options)
             self.log = logging.getLogger("papermill")
-            if os.name == "posix":  # kernels started together can race for TCP ports
+            # Kernels started together can race for TCP ports. A socket's path holds 103 bytes.
+            if os.name == "posix" and len(os.fsencode(folder)) < 95:
                 self.transport, self.ip = "ipc", str(folder / "k")
+            if is_forked:
+                self.provisioner = forking.ForkingProvisioner(
+                    kernel_spec=self.kernel_spec, parent=self
+                )
 
         @property
         def kernel_spec(self) -> KernelSpec:
@@ -71,7 +80,8 @@ def execute(
     variables |= environment or {}
     error = None
     pids: list[int] = []
-    with tempfile.TemporaryDirectory(prefix="mibci-") as scratch:
+    is_forked = forking.CAN_FORK and threads == 1  # a fork keeps only one thread
+    with tempfile.TemporaryDirectory(prefix="mibci-", ignore_cleanup_errors=True) as scratch:
         source, output = Path(scratch, "in.ipynb"), Path(scratch, "out.ipynb")
         nbformat.write(notebook, source)
         try:
@@ -83,7 +93,7 @@ def execute(
                 request_save_on_cell_execute=False,
                 autosave_cell_every=0,
                 start_timeout=300,
-                kernel_manager_class=_kernel_manager(Path(scratch), variables, pids),
+                kernel_manager_class=_kernel_manager(Path(scratch), variables, pids, is_forked),
             )
         except papermill.PapermillExecutionError as failure:
             error = f"{failure.ename}: {failure.evalue}"

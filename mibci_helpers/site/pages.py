@@ -25,7 +25,7 @@ def _lab_times(links: Mapping[str, str], seconds: Mapping[str, float], budget: s
     ]
     note = (
         "Measured when this site was built: the whole notebook with its solutions, on one thread "
-        "and on the data that its page names."
+        "and on the data that its page names. Allow a few seconds more for importing the libraries."
     )
     if budget:
         note += f" Each lesson also ran its replication, at budget `{budget}`."
