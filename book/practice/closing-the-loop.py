@@ -291,7 +291,7 @@ plan = {"classes": hands, "n_trials": 20, "n_runs": 2, "n_sessions": 1}
 calibration, imagining = simulate(1, **plan).runs
 _, resting = simulate(1, erd=0, **plan).runs
 
-with TemporaryDirectory() as folder:
+with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
     calibration.save(f"{folder}/day1_raw.fif")
     decoder = Decoder.train(model, folder, window=(1, 2), causal=True)
 

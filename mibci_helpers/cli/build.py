@@ -10,14 +10,20 @@ from mibci_helpers.cli import make_parsers, options
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default _build/html")
+    add(
+        "--out",
+        type=options.path,
+        default=Path("_build/html"),
+        metavar="DIR",
+        help="default _build/html",
+    )
     add("--dataset", metavar="NAME", help="run the chapters on this data set (default auto)")
     options.add_budget(parser, "make each lesson run its replication too")
     jobs = min(4, os.cpu_count() or 1)
     add("--jobs", type=options.positive, default=jobs, metavar="N", help="chapters at once")
     add(
         "--cache",
-        type=Path,
+        type=options.path,
         default=Path("_build/cache"),
         metavar="DIR",
         help="where executed chapters are kept (default _build/cache)",

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ from mibci_helpers.site.assets import borrowed_files
 from mibci_helpers.site.chapters import github_name, web_page
 from mibci_helpers.site.decks import Deck, deck_paths, read_decks
 from mibci_helpers.site.slides import slide_files
+from mibci_helpers.sweeps.jobs import as_they_finish
 
 
 def build(
@@ -106,7 +107,7 @@ def _execute_all(
         for name in longest_first
     }
     with stopping_kernels(pool, futures):
-        for future in as_completed(futures):
+        for future in as_they_finish(futures):
             name, (took, cached, error) = futures[future], future.result()
             if error:
                 print(f"{name} failed: {error}", file=sys.stderr, flush=True)
@@ -124,9 +125,9 @@ def _sources(
 ) -> dict[str, bytes]:
     """Return every file that Sphinx reads, by its path below the source folder."""
     files = {"_extra/.nojekyll": b""} | borrowed_files()
-    for path in [*paths.BOOK.glob("_static/*"), paths.BOOK / "references.bib"]:
+    for path in [*paths.visible(paths.BOOK, "_static/*"), paths.BOOK / "references.bib"]:
         files[path.relative_to(paths.BOOK).as_posix()] = path.read_bytes()
-    for path in set(paths.BOOK.rglob("*.md")) - set(deck_paths()):
+    for path in set(paths.visible(paths.BOOK, "**/*.md")) - set(deck_paths()):
         text = pages.fill(path.read_text(encoding="utf-8"), parts)
         files[path.relative_to(paths.BOOK).as_posix()] = text.encode()
     lectures = {chapter: deck.address for deck in decks for chapter in deck.chapters}
@@ -154,7 +155,7 @@ def _render(files: Mapping[str, bytes], cache: Path) -> Path | None:
         (source / name).parent.mkdir(parents=True, exist_ok=True)
         (source / name).write_bytes(content)
     key = paths.fingerprint([*(source / name for name in files), *paths.package_code()])
-    if stamp.exists() and stamp.read_text() == key and (html / "index.html").exists():
+    if stamp.exists() and stamp.read_text("utf-8") == key and (html / "index.html").exists():
         return html
     shutil.rmtree(cache / "site", ignore_errors=True)
     command = [
@@ -165,10 +166,12 @@ def _render(files: Mapping[str, bytes], cache: Path) -> Path | None:
         "build",
     ]
     command += [str(source), "--path-output", str(cache / "site"), "-W", "--keep-going", "-q"]
-    plain = {**os.environ, "NO_COLOR": "1"}
-    done = subprocess.run(command, env=plain, capture_output=True, text=True, errors="replace")
+    plain = {**os.environ, "NO_COLOR": "1", "PYTHONIOENCODING": "utf-8"}
+    done = subprocess.run(
+        command, env=plain, capture_output=True, encoding="utf-8", errors="replace"
+    )
     if done.returncode:
         print(done.stderr.partition("Traceback (most recent")[0] or done.stderr, file=sys.stderr)
         return None
-    stamp.write_text(key)
+    stamp.write_text(key, "utf-8")
     return html

@@ -1,6 +1,7 @@
 """Executing chapters for the website, and not doing it twice for the same code and data."""
 
 import json
+import re
 import time
 from pathlib import Path
 
@@ -17,6 +18,16 @@ from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.notebooks.source import read_experiment, shared_code, without
 from mibci_helpers.sweeps.jobs import versions
 from mibci_helpers.sweeps.plans import planned_chapters
+
+#: Lines on standard error that are about this computer, and say nothing of the chapter.
+NOTICES = [
+    r"Matplotlib is building the font cache",  # on a first run, if that takes five seconds
+    r"Matplotlib created a temporary cache directory|mkdir -p failed",  # a read-only home folder
+    r"Fontconfig (error|warning)",
+    r"WARNING: All log messages before absl|[IWE]\d{4} [\d:.]+ +\d+ \S+\.cc:\d+\]",  # TensorFlow
+    r"[\d-]+ [\d:.]+: [IWE] \S+\.cc:\d+\]",  # the same, in its older form
+]
+NOTICE = re.compile(rf"^(?:{'|'.join(NOTICES)}).*\n?", re.MULTILINE)
 
 
 def _code(notebook: NotebookNode) -> list[NotebookNode]:
@@ -36,7 +47,7 @@ def shared_key() -> str:
     unused = set(paths.package_code("cli", "site"))  # no chapter imports these
     code = [path for path in paths.package_code() if path not in unused]
     lent = [source for name in paths.pages() for source in shared_code(name)]
-    published = sorted(path for path in (paths.BOOK / "published").glob("*") if path.is_file())
+    published = [path for path in paths.visible(paths.BOOK, "published/*") if path.is_file()]
     return paths.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
 
 
@@ -53,16 +64,15 @@ def executed(
         How long the execution took, whenever it was.
     cached : bool
     error : str or None
-        A failing cell, or anything written to standard error. Such a run is never cached.
+        A failing cell, or a :func:`complaint`. Such a run is never cached.
     """
     notebook, chapter = without(notebook, "run"), name.removesuffix(paths.REPLICATION)
     shipped, own = result_files(chapter if chapter in planned_chapters() else "*")
     cells = _code(notebook)
     if name + paths.REPLICATION in paths.replications():  # a lesson may hand off to that page
         cells += _code(read_experiment(name))
-    shown = [
-        path for path in [quiz_path(name), *stored_figures.folder(name).glob("*")] if path.is_file()
-    ]
+    shown = [quiz_path(name), *paths.visible(stored_figures.folder(name), "*")]
+    shown = [path for path in shown if path.is_file()]
     key = paths.fingerprint([*shipped, *own, *shown], shared, *(cell.source for cell in cells))
     path = folder / f"{name}.ipynb"
     try:
@@ -79,14 +89,15 @@ def executed(
         if error:
             return 0.0, False, f"{error}\n  Notebook: {path}"
     for cell, done in zip(_code(notebook), _code(run), strict=True):
-        cell.outputs, cell.execution_count = done.outputs, done.execution_count
+        cell.outputs = [output for output in done.outputs if output.get("name") != "stderr"]
+        cell.execution_count = done.execution_count
     return run.metadata["mibci"]["seconds"], cached, None
 
 
 def complaint(run: NotebookNode) -> str | None:
-    """Return the first thing that a notebook wrote to standard error, if it wrote anything."""
+    """Return the first thing that a notebook wrote to standard error, other than a known notice."""
     for cell in _code(run):
-        for output in cell.outputs:
-            if output.get("name") == "stderr":
-                return f"A cell wrote a warning: {output.text.strip()[:400]}"
+        written = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
+        if warning := NOTICE.sub("", written).strip():
+            return f"A cell wrote a warning: {warning[:400]}"
     return None

@@ -61,7 +61,7 @@ class Deck:
 
 def deck_paths() -> list[Path]:
     """Return the decks' sources, in the order of the course."""
-    return sorted((paths.BOOK / FOLDER).glob("*.md"))
+    return paths.visible(paths.BOOK / FOLDER, "*.md")
 
 
 def read_deck(path: Path) -> Deck:

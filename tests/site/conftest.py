@@ -82,7 +82,7 @@ def broken_links(browse, site):
             if not link.startswith(browse[1]) or parts.fragment.startswith("/"):  # a slide's number
                 continue
             target, anchor = site / "html" / unquote(parts.path)[1:], unquote(parts.fragment)
-            if not target.is_file() or anchor and f'id="{anchor}"' not in target.read_text():
+            if not target.is_file() or anchor and f'id="{anchor}"' not in target.read_text("utf-8"):
                 found.append(link)
         return found
 

@@ -37,7 +37,7 @@ INSPECT = """() => {
 @pytest.mark.parametrize("name", [name for name in paths.chapters() if name != "bci"])
 def test_a_page_shows_what_an_exercise_should_give_but_not_its_check(name, site):
     address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
-    page = (site / "html" / address).read_text()
+    page = (site / "html" / address).read_text("utf-8")
     assert "highlight-pycon" in page and "Show solution" in page
     assert "@verify" not in page and "✓ Correct" not in page
 
@@ -45,7 +45,7 @@ def test_a_page_shows_what_an_exercise_should_give_but_not_its_check(name, site)
 @pytest.mark.parametrize("name", paths.chapters())
 def test_a_chapter_opens_with_a_picture_and_has_two_tables_at_most(name, site):
     address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
-    page = (site / "html" / address).read_text().partition("<article")[2]
+    page = (site / "html" / address).read_text("utf-8").partition("<article")[2]
     assert "<figure" in page.partition("<h2")[0]
     page = page.replace("<em>not run</em>", "")  # where the primer defines the verdict
     assert page.count("<table") <= 2 and "not run<" not in page
@@ -74,7 +74,7 @@ def test_search_finds_a_chapter(browse):
 
 
 def test_the_scoreboard_answers_every_papers_claims_and_none_without_data(site):
-    page = (site / "html" / "replications" / "index.html").read_text()
+    page = (site / "html" / "replications" / "index.html").read_text("utf-8")
     board = page.partition('id="how-we-judge-a-paper"')[0]
     assert board.count('class="scoreboard') == 4
     assert re.search(r"ten-fold cross-validation</td><td[^>]*>not run</td><td>94\.7%", board)
@@ -94,7 +94,7 @@ def test_the_front_page_shows_real_eeg_and_then_four_questions(visit):
 
 @pytest.mark.parametrize("chapter", ["bci", "eeg", "csp", "imagery"])
 def test_with_no_data_a_stored_figure_follows_its_simulated_twin(chapter, site):
-    page = (site / "html" / "primer" / f"{chapter}.html").read_text()
+    page = (site / "html" / "primer" / f"{chapter}.html").read_text("utf-8")
     captions = re.findall(r"<figcaption>(.*?)</figcaption>", page, re.DOTALL)
     twins = [pair for pair in zip(captions, captions[1:], strict=False) if "ODC-By" in pair[1]]
     assert len(twins) == len(list((paths.BOOK / "figures" / chapter).glob("*.png"))) > 0
@@ -103,7 +103,7 @@ def test_with_no_data_a_stored_figure_follows_its_simulated_twin(chapter, site):
 
 
 def test_a_headline_has_no_verdict_without_data_and_its_stand_in_says_what_we_guessed(site):
-    page = (site / "html" / "replications" / "index.html").read_text()
+    page = (site / "html" / "replications" / "index.html").read_text("utf-8")
     assert re.search(r"III IVa</td><td>94\.7</td><td>–</td><td[^>]*>not run", page)
     assert "does not say whether a trial" in page
     stand_ins = re.findall(r"<b>([^<]*)</b> under", page)

@@ -82,9 +82,11 @@ def test_a_slider_can_be_dragged(visit):
 
 
 def test_the_keys_give_the_letters_that_the_pages_call_right(site):
-    keys = (site / "html" / "course" / "quiz-keys.html").read_text()
+    keys = (site / "html" / "course" / "quiz-keys.html").read_text("utf-8")
     for chapter in set(paths.chapters()) - {"template"}:
-        options = (site / "html" / address(chapter)).read_text().split('<div class="option">')[1:]
+        options = (
+            (site / "html" / address(chapter)).read_text("utf-8").split('<div class="option">')[1:]
+        )
         letters = [re.search(r"<b>(\w)\.", text)[1] for text in options if "✓ Right." in text]
         key = ", ".join(f"{number} {letter}" for number, letter in enumerate(letters, 1))
         assert re.search(rf"Key: {key}\.</strong> <a [^>]*{address(chapter)}#", keys), chapter

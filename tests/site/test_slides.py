@@ -101,5 +101,5 @@ def test_a_deck_follows_the_books_theme_and_can_be_switched(visit):
 
 
 def test_a_slide_prefers_the_stored_figure_of_real_eeg(site):
-    page = (site / "html" / DECKS["03-csp"].address).read_text()
+    page = (site / "html" / DECKS["03-csp"].address).read_text("utf-8")
     assert "subject 7 (real EEG)" in page and "ODC-By" in page
