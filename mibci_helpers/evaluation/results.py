@@ -84,10 +84,11 @@ def read_results(path: str | Path) -> pd.DataFrame:
         read_manifest(path.with_suffix(".json"))
     try:
         table = _read_cells(read_text(path))
-        for column in table.columns.intersection(NUMERIC):
-            table[column] = _with_decimal_points(table[column], column)
-        for column in table.columns.difference(NUMERIC):
-            table[column] = table[column].str.removeprefix("'")
+        for column in table:
+            # Most columns repeat a few cells thousands of times, so each of those is read once.
+            cells = table[column].drop_duplicates()
+            read = _numbers(cells, column) if column in NUMERIC else cells.str.removeprefix("'")
+            table[column] = table[column].map(read.set_axis(cells))
         return as_table(table)
     except (OSError, ValueError, csv.Error) as error:
         raise DataError(
@@ -102,14 +103,15 @@ def _read_cells(text: str) -> pd.DataFrame:
     names = stripped = [name.strip() for name in header]
     if not set(REQUIRED) <= set(names):  # Its letters have changed case.
         names = [_column_name(name) for name in names]
-    cells = {}
+    n_required, cells = sum(name in REQUIRED for name in names), {}
     for line, row in rows:
-        if not any(cell.strip() for cell in row) or [cell.strip() for cell in row] == stripped:
+        trimmed = list(map(str.strip, row))
+        if not any(trimmed) or trimmed == stripped:
             continue
-        if any(row[len(names) :]) or len(row) < len([name for name in names if name in REQUIRED]):
+        if any(row[len(names) :]) or len(row) < n_required:
             raise ValueError(f"line {line} has {len(row)} cells, but the header has {len(names)}")
         cells[line] = [*row, *[""] * len(names)][: len(names)]
-    table = pd.DataFrame(list(cells.values()), list(cells), names, dtype=str)
+    table = pd.DataFrame(list(cells.values()), list(cells), names, dtype=object)
     table = table.loc[:, (table.columns != "") | (table != "").any()]
     if table.columns.has_duplicates:
         raise ValueError(
@@ -119,7 +121,8 @@ def _read_cells(text: str) -> pd.DataFrame:
         raise ValueError(f"line {is_stray.idxmax()} is no result, for it names no method or metric")
     if "setting" in table and table["value"].str.contains(",").any():
         table["setting"] = table["setting"].str.replace(r"^(-?\d+),(\d+)$", r"\1.\2", regex=True)
-    if table["seed"].str.fullmatch(r"\d+[.,]0+").any():  # Every number was given decimals.
+    seeds = table["seed"].drop_duplicates()
+    if seeds.str.fullmatch(r"\d+[.,]0+").any():  # Every number was given decimals.
         for column in ("subject", "seed", "repeat", "fold", "n_test"):
             table[column] = table[column].str.replace(r"^(\d+)[.,]0{1,2}$", r"\1", regex=True)
     return table
@@ -145,18 +148,19 @@ def _find_header(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
     raise ValueError(f"it lacks the columns {', '.join(missing)}")
 
 
-def _with_decimal_points(cells: pd.Series, column: str) -> pd.Series:
+def _numbers(cells: pd.Series, column: str) -> pd.Series:
     """Read a column of numbers. In a count, 1,440 and 1.440 can only be a whole number."""
     texts = cells.str.strip().str.replace("\N{MINUS SIGN}", "-")
     if column in ("seed", "repeat", "fold", "n_test"):
         is_grouped = texts.str.fullmatch(r"[1-9]\d{0,2}([.,' \xa0]\d{3})+")
         texts = texts.mask(is_grouped, texts.str.replace(r"\D", "", regex=True))
     texts = texts.str.replace(",", ".")
-    is_slip = pd.to_numeric(texts, errors="coerce").isna() & ~texts.str.lower().isin(["", "nan"])
+    numbers = pd.to_numeric(texts, errors="coerce")
+    is_slip = numbers.isna() & ~texts.str.lower().isin(["", "nan"])
     if is_slip.any():
         line = is_slip.idxmax()
         raise ValueError(f"line {line} has {cells[line]!r} under {column}, where a number belongs")
-    return texts.mask(texts.str.lower() == "nan", "")
+    return numbers
 
 
 def overlay(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
@@ -169,9 +173,8 @@ def overlay(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
 def result_files(chapter: str = "*") -> tuple[list[Path], list[Path]]:
     """Return the results files that come with the book, and those the user has reproduced."""
     pattern = f"{chapter}/*.csv"
-    return sorted((paths.BOOK / "results").glob(pattern)), sorted(
-        paths.user_results().glob(pattern)
-    )
+    shipped = paths.visible(paths.BOOK / "results", pattern)
+    return shipped, paths.visible(paths.user_results(), pattern)
 
 
 def stored_results(chapter: str) -> pd.DataFrame:

@@ -109,3 +109,10 @@ def test_stored_results_follow_their_files_and_not_a_callers_edits(tmp_path, mon
     assert set(results.stored_results("drift")["value"]) == {0.25}
     results.write_results(rows.assign(value=0.75), path)
     assert set(results.stored_results("drift")["value"]) == {0.75}
+
+
+def test_the_files_that_macos_leaves_are_not_results():
+    folder = paths.user_results() / "drift"
+    folder.mkdir(parents=True)
+    (folder / "._one.csv").write_bytes(b"\x00\x05\x16\x07")
+    assert results.result_files("drift")[1] == []
