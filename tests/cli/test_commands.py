@@ -55,6 +55,7 @@ def test_fetch_does_not_call_a_damaged_file_ready(tmp_path, monkeypatch, capsys)
     assert "pima.dat" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_reproduce_prints_verdicts_and_leaves_results_for_the_book(capsys):
     assert main(["reproduce", "active-elm", "--dataset", "iris,bci-iv-2a"]) == 0
     printed = capsys.readouterr().out

@@ -93,6 +93,7 @@ def test_advice_fits_the_caller(study, mibci, tmp_path):
     assert len(Lesson("csp", f"{study}?task=imagery").epochs()) == 20
 
 
+@pytest.mark.slow
 def test_a_task_and_channels_reach_the_results_and_the_decoder(study, mibci, tmp_path):
     out, chosen = tmp_path / "out", ["--task", "imagery", "--channels", "C3,Cz,C4,CP3,CP4,FC3,FC4"]
     run = ["run", "template", "--budget", "smoke", "--dataset", study, "--out", out]

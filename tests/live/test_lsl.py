@@ -118,6 +118,7 @@ def test_a_rate_other_than_the_declared_one_is_pointed_out(outlet):
         read(source, 6000)
 
 
+@pytest.mark.slow
 def test_no_stream_or_several_are_explained(outlet):
     with pytest.raises(DataError, match="No LSL stream was found.*--simulate"):
         lsl.Amplifier()
@@ -137,6 +138,7 @@ def test_says_how_to_get_pylsl(monkeypatch):
         lsl.Amplifier()
 
 
+@pytest.mark.slow
 def test_a_recording_survives_a_gap_and_the_loss_of_its_stream(outlet, tmp_path, capsys):
     stream, draw, began = outlet(MOTOR), noise(3), []
 

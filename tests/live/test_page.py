@@ -67,6 +67,7 @@ def test_the_page_shows_a_state_and_names_stay_text(tab):
     expect(tab.locator("#words")).to_have_text("Finished")
 
 
+@pytest.mark.slow
 def test_the_arrow_keys_move_the_bar(tab, launch, saved):
     process, url = launch("live", saved, "--keys", "--speed", 4, "--trials", 20, "--seed", 0)
     tab.goto(url)
@@ -107,6 +108,7 @@ class PlainUser:
         return noise
 
 
+@pytest.mark.slow
 def test_the_whole_loop_over_lsl(tab, outlet, launch, tmp_path, capsys):
     """The user knows the cue only from the words on the screen."""
     user = PlainUser()

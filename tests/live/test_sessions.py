@@ -84,6 +84,7 @@ def test_the_simulated_user_weakens_the_rhythm_opposite_the_hand():
     assert opposite < 0.7 < same_side
 
 
+@pytest.mark.slow
 def test_record_train_and_live_with_a_simulated_user(mibci):
     said = mibci(f"record day1.fif --simulate --trials 10 --seed 0 {HURRY}")
     assert "not recorded from anyone" in said and said.endswith("Next: mibci train day1.fif\n")
@@ -144,6 +145,7 @@ def test_replaying_epochs_that_begin_after_their_cue_says_that_the_cues_are_late
     assert "cues are 0.5 s late" in mibci(f"record a.fif {HURRY} --replay late-epo.fif")
 
 
+@pytest.mark.slow
 def test_a_replays_hits_are_those_of_the_stream_by_hand(mibci, saved, decoder, files):
     raw = mne.io.read_raw(files[1], verbose="error")
     rows, n_right = decoder.stream(0.5).push(raw.get_data()), 0

@@ -45,6 +45,7 @@ def test_one_failure_does_not_stop_the_rest(command, tmp_path, capsys):
 
 
 @pytest.mark.parametrize("how", ["interrupted", "killed"])
+@pytest.mark.slow
 def test_a_stopped_sweep_resumes(how, command, tmp_path):
     (tmp_path / "hold-2").touch()
     words = [sys.executable, tiny.__file__, *command, "--subjects", "1-3"]
@@ -95,6 +96,7 @@ def test_the_cores_are_not_oversubscribed():
     assert 1 <= Workers(jobs=10_000).kernels() <= os.cpu_count()
 
 
+@pytest.mark.slow
 def test_scores_do_not_depend_on_jobs(tmp_path):
     for jobs in "12":
         arguments = ["--dataset", "simulated", "--subjects", "4,5", "--jobs", jobs]
@@ -102,6 +104,7 @@ def test_scores_do_not_depend_on_jobs(tmp_path):
     assert read_results(tmp_path / "1").equals(read_results(tmp_path / "2"))
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_the_loss_of_a_worker(command, tmp_path):
     from distributed import LocalCluster
 
