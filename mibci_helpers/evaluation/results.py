@@ -88,7 +88,7 @@ def read_results(path: str | Path) -> pd.DataFrame:
             # Most columns repeat a few cells thousands of times, so each of those is read once.
             cells = table[column].drop_duplicates()
             read = _numbers(cells, column) if column in NUMERIC else cells.str.removeprefix("'")
-            table[column] = table[column].map(read.set_axis(cells))
+            table[column] = table[column].map(read.set_axis(cells)).astype(read.dtype)
         return as_table(table)
     except (OSError, ValueError, csv.Error) as error:
         raise DataError(
