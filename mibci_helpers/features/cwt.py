@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-import pywt
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
@@ -113,18 +112,17 @@ def morse_cwt(
     x, peaks = _checked(signal, sfreq, freqs)
     n_times = x.shape[-1]
     cosines = fft.dct(x.reshape(-1, n_times), norm="forward")
-    bank = morse_spectrum(np.arange(n_times) * sfreq / (2 * n_times) / peaks[:, None], gamma, beta)
-    heard = bank > np.finfo(x.dtype).eps
-    bank = np.where(heard, bank, 0).astype(x.dtype)
-    first, last = heard.argmax(axis=1), (heard * np.arange(1, n_times + 1)).max(axis=1)
+    design = _remembered_bank if n_times <= MAX_TIMES else _bank
+    bank, bands = design(n_times, float(sfreq), tuple(peaks), float(gamma), float(beta), x.dtype)
+    n_waves = max(band.stop for band in bands)
 
     out = np.empty((len(cosines), len(peaks), n_times), dtype=np.result_type(x, np.complex64))
-    if last.max() <= MAX_WAVES and n_times <= MAX_TIMES:
-        waves = _waves(int(last.max()), n_times, out.dtype.name).view(x.dtype)
-        for row, band in enumerate(map(slice, first, last)):
-            np.matmul(
-                cosines[:, band] * bank[row, band], waves[band], out=out.view(x.dtype)[:, row]
-            )
+    if n_waves <= MAX_WAVES and n_times <= MAX_TIMES:
+        # With real and imaginary parts side by side, the products are of real numbers.
+        waves, parts = _waves(n_waves, n_times, out.dtype).view(x.dtype), out.view(x.dtype)
+        filtered = bank[:, None, :n_waves] * cosines[:, :n_waves]
+        for row, band in enumerate(bands):
+            np.matmul(filtered[row, :, band], waves[band], out=parts[:, row])
     else:
         spectrum = cosines * np.exp(0.5j * np.pi * np.arange(n_times) / n_times).astype(out.dtype)
         for row, gain in enumerate(bank):
@@ -132,8 +130,23 @@ def morse_cwt(
     return out.reshape(*x.shape[:-1], len(peaks), n_times)
 
 
+def _bank(
+    n_times: int, sfreq: float, peaks: tuple[float, ...], gamma: float, beta: float, dtype: np.dtype
+) -> tuple[NDArray[np.floating], list[slice]]:
+    """Return each wavelet's gain for each cosine, and the band of cosines that it passes."""
+    hertz = np.arange(n_times) * sfreq / (2 * n_times)
+    gains = morse_spectrum(hertz / np.array(peaks)[:, None], gamma, beta)
+    heard = gains > np.finfo(dtype).eps
+    first, last = heard.argmax(axis=1), (heard * np.arange(1, n_times + 1)).max(axis=1)
+    return np.where(heard, gains, 0).astype(dtype), list(map(slice, first.tolist(), last.tolist()))
+
+
+# Short windows come by the thousand, all with the same bank. A long signal's is too large to keep.
+_remembered_bank = lru_cache(maxsize=2)(_bank)
+
+
 @lru_cache(maxsize=2)
-def _waves(n_waves: int, n_times: int, dtype: str) -> NDArray[np.complexfloating]:
+def _waves(n_waves: int, n_times: int, dtype: np.dtype) -> NDArray[np.complexfloating]:
     """Return the analytic signals of the cosine transform's first cosines, one to a row."""
     phase = np.pi / n_times * np.outer(np.arange(n_waves), np.arange(n_times) + 0.5)
     return np.exp(1j * phase).astype(dtype)
@@ -162,6 +175,8 @@ def morlet_cwt(
     ndarray of complex, shape (..., n_freqs, n_times)
         The coefficients, in the signal's unit.
     """
+    import pywt
+
     x, centres = _checked(signal, sfreq, freqs)
     if not bandwidth > 0:
         raise MibciError(f"A Morlet wavelet needs a positive bandwidth, not {bandwidth}.")

@@ -24,6 +24,23 @@ def test_morse_matches_ssqueezepy(gamma, beta, n_times):
     np.testing.assert_allclose(ours, expected, atol=1e-10)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [{"n": 5000}, {"n": 201}, {"sfreq": 160}, {"freq": 12}, {"gamma": 2}, {"beta": 9}],
+    ids=str,
+)
+def test_the_wavelets_of_one_call_are_not_used_for_other_settings(change):
+    def error(n=200, sfreq=SFREQ, freq=10, gamma=3, beta=20, dtype=float):
+        signal = np.random.default_rng(0).standard_normal(n).astype(dtype)
+        gain = morse_spectrum(np.fft.fftfreq(2 * n, 1 / sfreq) / freq, gamma, beta)
+        expected = np.fft.ifft(np.fft.fft(np.r_[signal, signal[::-1]]) * gain)[:n]
+        return abs(morse_cwt(signal, sfreq, [freq], gamma=gamma, beta=beta) - expected).max()
+
+    assert error(dtype=np.float32) < 1e-5
+    assert error() < 1e-12
+    assert error(**change) < 1e-12
+
+
 @pytest.mark.parametrize(("transform", "tolerance"), [(morse_cwt, 1e-4), (morlet_cwt, 0.02)])
 @pytest.mark.parametrize("frequency", [5, 10, 20, 40])
 def test_a_sinusoid_gives_its_frequency_and_amplitude(transform, tolerance, frequency):
