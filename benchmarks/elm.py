@@ -18,7 +18,7 @@ def compare(n_samples: int, n_hidden: int) -> None:
     ridge = RidgeCV(1 / C_GRID, fit_intercept=False)
     assert np.isclose(1 / ridge.fit(H, T).alpha_, fit_readout(H, T).c)
     ours, theirs = best_time(lambda: fit_readout(H, T), 20), best_time(lambda: ridge.fit(H, T), 20)
-    report(f"Leave-one-out, {n_samples} samples, {n_hidden} nodes, same c", ours, theirs, 8)
+    report(f"Leave-one-out, {n_samples} samples, {n_hidden} nodes, same c", ours, theirs, 15)
 
 
 if __name__ == "__main__":

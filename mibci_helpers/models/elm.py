@@ -74,20 +74,24 @@ def fit_readout(H: Array, T: Array, c_grid: ArrayLike = C_GRID) -> Readout:
     weights = 1 / (np.maximum(values, 0)[:, None] + 1 / grid)  # (n_components, n_values)
     basis = H @ vectors if primal else vectors
     projected = basis.T @ T
-    diagonal = np.square(basis) @ weights
+    # One block of memory, used again for each output: fresh arrays cost as much as the arithmetic.
+    diagonal, residual, squares = np.zeros((3, len(H), len(grid)))
     # Two classes have mirror-image targets, so one output tells all.
     outputs = [0] if T.shape[1] == 2 and np.array_equal(T[:, 0], -T[:, 1]) else range(T.shape[1])
     if primal and len(outputs) > 10 and len(grid) > 40:
         squares = _squares_of_many_outputs(basis, projected, weights, T)
     else:
-        squares = np.zeros_like(diagonal)  # (n_samples, n_values)
         for k in outputs:
-            residual = basis @ (weights * projected[:, k, None])
+            np.matmul(basis, weights * projected[:, k, None], out=residual)
             if primal:
                 residual -= T[:, k, None]
             squares += np.square(residual, out=residual)
-    # In the dual form, residuals and 1 - P_ii share a factor 1/c, which cancels.
-    squares /= np.square(1 - diagonal if primal else diagonal)
+    if primal:
+        np.matmul(np.square(basis, out=basis), weights, out=diagonal)
+        np.subtract(1, diagonal, out=diagonal)
+    else:  # residuals and 1 - P_ii share a factor 1/c, which cancels
+        np.matmul(np.square(basis), weights, out=diagonal)
+    squares /= np.square(diagonal, out=diagonal)
     errors = squares.mean(axis=0) / len(outputs)
     best = int(errors.argmin())
     solution = vectors @ (weights[:, best, None] * projected)

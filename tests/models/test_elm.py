@@ -32,6 +32,14 @@ def test_both_forms_and_leave_one_out_match_brute_force(shape, n_classes):
     np.testing.assert_allclose(solve_readout(H, T, 3.0), ridge(3.0, rows), atol=1e-10)
 
 
+@pytest.mark.parametrize("n_samples", [12, 60])
+def test_repeated_samples_and_nodes_match_ridge_cv(n_samples):
+    H = np.tile(np.random.default_rng(0).uniform(size=(n_samples // 2, 10)), (2, 2))
+    T = encode_targets(np.arange(n_samples) % 4, 4)
+    ridge = RidgeCV(1 / C_GRID, fit_intercept=False, store_cv_results=True).fit(H, T)
+    np.testing.assert_allclose(fit_readout(H, T).errors, ridge.cv_results_.mean(axis=(0, 1)))
+
+
 def test_the_short_cut_for_many_classes_matches_ridge_cv():
     rng = np.random.default_rng(0)
     H = 1 / (1 + np.exp(-rng.normal(size=(300, 5)) @ rng.normal(size=(5, 120))))
