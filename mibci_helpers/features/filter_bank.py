@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import signal
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_array
 
@@ -95,6 +94,8 @@ class FilterBank(TransformerMixin, BaseEstimator):
             Signals (n_trials, n_bands, n_channels, n_times), covariances (n_trials, n_bands,
             n_channels, n_channels) or variances (n_trials, n_bands, n_channels).
         """
+        from scipy.signal import sosfiltfilt
+
         filters = self._design()
         trials = check_array(X, allow_nd=True, ensure_2d=False)
         if trials.ndim != 3 or 0 in trials.shape:
@@ -108,11 +109,13 @@ class FilterBank(TransformerMixin, BaseEstimator):
         for start in range(0, len(trials), size):
             block = trials[start : start + size].astype(float)
             for band, sos in enumerate(filters):
-                filtered = signal.sosfiltfilt(sos, block, padlen=padding)
+                filtered = sosfiltfilt(sos, block, padlen=padding)
                 result[start : start + size, band] = reduce(filtered[..., kept])
         return result
 
     def _design(self) -> list[NDArray[np.float64]]:
+        from scipy.signal import butter
+
         if self.output not in _OUTPUTS:
             raise unknown("output", self.output, _OUTPUTS)
         if not isinstance(self.order, Integral) or self.order < 1:
@@ -126,8 +129,7 @@ class FilterBank(TransformerMixin, BaseEstimator):
                     f"Every band needs 0 < low < high < {self.sfreq / 2:g}."
                 )
         return [
-            signal.butter(self.order, band, "bandpass", fs=self.sfreq, output="sos")
-            for band in self.bands
+            butter(self.order, band, "bandpass", fs=self.sfreq, output="sos") for band in self.bands
         ]
 
     def _kept(self, n_times: int) -> slice:

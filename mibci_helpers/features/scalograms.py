@@ -143,7 +143,7 @@ def source_images(
     clusters : sequence of sequences of int, optional
         The channels to separate together, as from
         :func:`~mibci_helpers.features.sources.hemisphere_clusters`. By default all of them.
-    method : {"fastica", "sobi"}
+    method : {"fastica", "sobi", "jade"}
         The separation.
     keep_amplitude : bool
         Give each source the size it has on the scalp in place of unit variance.

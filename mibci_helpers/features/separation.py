@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyriemann.geometry.ajd import rjd
-from sklearn.decomposition import FastICA
-from sklearn.exceptions import ConvergenceWarning
 
 from mibci_helpers.errors import MibciError
 
@@ -65,6 +62,9 @@ def fastica(
     -------
     Separation
     """
+    from sklearn.decomposition import FastICA
+    from sklearn.exceptions import ConvergenceWarning
+
     centred, white = _whiten(trial)
     if len(white) < 2:
         return _separation(centred, white, converged=True)
@@ -169,6 +169,8 @@ def _diagonalise(
     matrices: NDArray[np.float64], n_times: int, max_iter: int
 ) -> tuple[NDArray[np.float64], bool]:
     """Return the rotation that best diagonalises all the matrices, and whether it settled."""
+    from pyriemann.geometry.ajd import rjd
+
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         # Rotations far smaller than the matrices' sampling error are not worth making.

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.signal import welch
 
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.features.separation import Separation, fastica, jade, robust_sobi
@@ -101,6 +100,8 @@ def amplitude_spectra(
         Frequencies above zero, in Hz.
     spectra : ndarray, shape (..., n_freqs)
     """
+    from scipy.signal import welch
+
     x = np.asarray(signals, dtype=float)
     freqs, power = welch(x, sfreq, nperseg=min(round(sfreq), x.shape[-1]))
     keep = (freqs > 0) & (freqs <= 40)

@@ -1,5 +1,7 @@
 """Windows, stacking and resizing."""
 
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -84,3 +86,10 @@ def test_memory_beyond_the_images_does_not_grow_with_the_trials():
 def test_bad_settings_are_named(options, message):
     with pytest.raises(MibciError, match=message):
         scalogram_images(np.ones((1, 2, 350)), SFREQ, **options)
+
+
+def test_importing_loads_no_library_that_only_some_methods_need():
+    code = "import sys, mibci_helpers.features.scalograms; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "mibci_helpers.features.separation" in loaded
+    assert not loaded & {"pyriemann", "pywt", "scipy.signal", "sklearn"}
