@@ -12,6 +12,7 @@ from importlib import import_module
 from mibci_helpers import paths
 from mibci_helpers.cli import make_parsers
 from mibci_helpers.notebooks import source
+from mibci_helpers.sweeps.plans import experiments, planned_chapters
 
 
 def arguments(function):
@@ -184,4 +185,7 @@ def interface():
         "commands": commands(),
         "variables": variables(),
         "chapters": chapters,
+        "experiments": {
+            name: [one.name for one in experiments(name)] for name in planned_chapters()
+        },
     }

@@ -1,12 +1,11 @@
 """Every released command, flag and environment variable is still understood."""
 
-import json
-
 import pytest
 
-from released import FIXTURES, interface
+from mibci_helpers.sweeps.plans import experiments
+from released import interface, released_interface
 
-THEN = json.loads((FIXTURES / "interface.json").read_text(encoding="utf-8"))
+THEN = released_interface()
 
 
 @pytest.mark.parametrize("command", THEN["commands"])
@@ -25,3 +24,8 @@ def test_a_command_keeps_its_flags(command):
 
 def test_the_environment_variables_are_still_read():
     assert set(THEN["variables"]) - set(interface.variables()) == set()
+
+
+@pytest.mark.parametrize("chapter", THEN["experiments"])
+def test_reproduce_still_knows_its_experiments_by_name(chapter):
+    assert set(THEN["experiments"][chapter]) - {one.name for one in experiments(chapter)} == set()

@@ -1,15 +1,16 @@
 """Every released name is at its old address, and takes the calls that it took."""
 
 import inspect
-import json
 from importlib import import_module
 
 import pytest
 
-from released import FIXTURES, interface
+from released import interface, released_interface
 from released.interface import arguments, broken_calls
 
-THEN = json.loads((FIXTURES / "interface.json").read_text(encoding="utf-8"))
+THEN = released_interface()
+#: Still importable, but off the API page: a check of parameters, listed only because of its file.
+UNLISTED = {"mibci_helpers.features.fddl.check_number"}
 
 
 def class_faults(cls, old):
@@ -57,7 +58,8 @@ def test_the_api_page_still_documents_its_names():
         return {f"{home}.{name}": getattr(import_module(home), name) for home, name in entries}
 
     now = list(named(interface.api_page()).values())
-    assert [name for name, thing in named(THEN["api_page"]).items() if thing not in now] == []
+    lost = {name for name, thing in named(THEN["api_page"]).items() if thing not in now}
+    assert lost - UNLISTED == set()
 
 
 @pytest.mark.parametrize(

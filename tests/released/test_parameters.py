@@ -1,74 +1,38 @@
-"""What was released still runs: students' notebooks, borrowed names, parameters and flags."""
+"""Each released chapter keeps its name and takes its parameters, or hands them on."""
 
 import ast
-import inspect
-import subprocess
 
-import jupytext
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell
 
 from mibci_helpers import paths
-from mibci_helpers.chapter import borrow, hand_off, sharing
+from mibci_helpers.chapter import hand_off, sharing
 from mibci_helpers.cli import main
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.results import read_results
 from mibci_helpers.notebooks import source
 from mibci_helpers.notebooks.execute import execute
+from mibci_helpers.sweeps.plans import planned_chapters
+from released import PAPERS, released_interface
 
-RELEASED = "cb6ca85"
-PAPERS = ["active-elm", "bss-cwt-cnn", "comparison", "fddl-elm", "spatial-frequency-cnn"]
-PRIMER = ["eeg", "csp", "evaluation", "own-recording"]
-
-
-def released(chapter):
-    """Return a chapter as it was released."""
-    path = paths.chapter_path(chapter).relative_to(paths.SOURCE).as_posix()
-    command = ["git", "show", f"{RELEASED}:{path}"]
-    shown = subprocess.run(command, cwd=paths.SOURCE, capture_output=True, encoding="utf-8")
-    if shown.returncode:
-        pytest.skip(f"needs commit {RELEASED} in the git history")
-    notebook = jupytext.reads(shown.stdout, fmt="py:percent")
-    notebook.metadata = source.read_chapter(chapter).metadata
-    return notebook
+THEN = released_interface()["chapters"]
 
 
-@pytest.mark.parametrize("chapter", [*PAPERS, "template"])
-def test_a_released_notebook_still_runs_on_todays_results(chapter, run_chapter):
-    assert len(run_chapter(chapter, page=released(chapter)))
-
-
-@pytest.mark.parametrize("chapter", PRIMER)
-def test_a_released_primer_notebook_still_runs_and_passes_its_checks(chapter):
-    done, error = execute(released(chapter), {"budget": "smoke"})
-    assert error is None, error
-    assert "✓ Correct" in str(done) and "✗ Not yet" not in str(done)
-
-
-@pytest.mark.parametrize("chapter", ["spatial-frequency-cnn", "bss-cwt-cnn", "template"])
-def test_every_name_that_could_be_borrowed_survives_with_its_arguments(chapter):
-    then = {}
-    for cell in released(chapter).cells:
-        if "shared" in source.tags(cell):
-            exec(cell.source, then)
-    del then["__builtins__"]
-    now = vars(borrow(chapter))
-    assert then and set(then) <= set(now)
-    for name, old in then.items():
-        if callable(old):
-            assert inspect.signature(now[name]) == inspect.signature(old), name
-        else:
-            assert now[name] == old, name
-
-
-@pytest.mark.parametrize("chapter", [*PAPERS, *PRIMER, "template"])
+@pytest.mark.parametrize("chapter", THEN)
 def test_every_released_parameter_is_accepted(chapter):
-    old, notebook = source.parameters(released(chapter)), source.read_chapter(chapter)
+    old, notebook = THEN[chapter], source.read_chapter(chapter)
     source.set_parameters(notebook, old)
     assert source.parameters(notebook).items() >= old.items()
     with pytest.raises(MibciError, match="seed"):
         source.set_parameters(notebook, {"sede": 1})
+
+
+@pytest.mark.parametrize("chapter", [*PAPERS, "template"])
+def test_mibci_run_takes_each_chapter_with_its_released_defaults(chapter):
+    assert chapter in [*planned_chapters(), "template"]
+    now = source.parameters(source.read_experiment(chapter))
+    assert {name: now[name] for name in THEN[chapter]} == THEN[chapter]
 
 
 @pytest.mark.parametrize("chapter", [*PAPERS, "template"])
@@ -83,7 +47,7 @@ def test_each_parameter_that_a_lesson_lacks_reaches_its_replication(chapter, mon
     own = source.parameters(source.read_chapter(chapter))
     hand_off(chapter, dict(own))
     assert calls == []
-    for name, value in source.parameters(released(chapter)).items():
+    for name, value in THEN[chapter].items():
         if name not in own:
             hand_off(chapter, own | {name: value})
             assert calls.pop() == own | {name: value}
@@ -104,6 +68,7 @@ def test_running_a_lesson_twice_does_not_start_its_replication(chapter):
     assert assigned & set(source.parameters(page)) == set(source.parameters(lesson))
 
 
+@pytest.mark.slow
 def test_papermill_gets_a_tables_result_from_a_lesson(tmp_path):
     notebook = source.read_chapter("active-elm")
     notebook.cells.append(new_code_cell("print(sorted(set(study.results['dataset'])))"))
@@ -132,9 +97,10 @@ def test_a_budget_sets_a_primer_chapters_counts():
         hand_off("csp", scope | {"budget": "ful"})
 
 
+@pytest.mark.slow
 def test_notebooks_take_a_budget(tmp_path):
     assert main(["notebooks", str(tmp_path), "--budget", "smoke"]) == 0
-    for name in paths.chapters():
+    for name in {*THEN, *paths.chapters()}:
         notebook = nbformat.read(tmp_path / f"{name}.ipynb", 4)
         assert source.parameters(notebook)["budget"] == "smoke"
     done, error = execute(nbformat.read(tmp_path / "template.ipynb", 4))

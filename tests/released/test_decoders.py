@@ -1,0 +1,90 @@
+"""Decoders that the release saved open whole, and answer as they did."""
+
+import json
+
+import numpy as np
+import pytest
+import sklearn
+from packaging.version import Version
+from sklearn.base import clone
+
+from mibci_helpers import FBCSP, Decoder
+from released import released_interface
+from released.contents import answers, follow
+from released.program import MODELS, train
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+
+
+def recorded(saved, name):
+    return json.loads((saved / f"decoders/{name}.json").read_text(encoding="utf-8"))
+
+
+def assert_close(now, then, tolerance, what):
+    """Compare text and counts exactly, and other numbers to a fraction of the largest of them."""
+    now, then = np.asarray(now), np.asarray(then)
+    assert now.shape == then.shape, what
+    if then.dtype.kind == "f" and then.size:
+        largest = np.abs(then[np.isfinite(then)]).max(initial=0)
+        np.testing.assert_allclose(now, then, rtol=0, atol=tolerance * largest, err_msg=str(what))
+    else:
+        assert now.tolist() == then.tolist(), what
+
+
+def assert_answers(decoder, then, saved, tolerance):
+    now = answers(decoder, saved / "recording/run-2_raw.fif")
+    for name, old in then["answers"].items():
+        assert_close(now[name], old, tolerance, name)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_saved_decoder_opens_whole_and_answers_the_same(name, saved, tmp_path):
+    then = recorded(saved, name)
+    if Version(sklearn.__version__).release[:2] < Version(then["scikit-learn"]).release[:2]:
+        pytest.skip("scikit-learn cannot read the estimators of its later versions")
+    decoder = Decoder.load(saved / f"decoders/{name}.skops", trusted=then["trusted"])
+    for route, value in then["held"]:
+        assert_close(follow(decoder, route), value, 0, route)
+    assert_answers(decoder, then, saved, 1e-7)
+
+    clone(decoder.model)  # fails if the file lacks a parameter that the class has gained
+    decoder.save(tmp_path / "again.skops")
+    assert_answers(Decoder.load(tmp_path / "again.skops"), then, saved, 1e-7)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_training_again_gives_the_released_attributes_and_answers(name, saved):
+    then, decoder = recorded(saved, name), train(name, saved / "recording/run-1_raw.fif")
+    for route, value in then["held"]:
+        if not is_ours_and_public(decoder, route):
+            continue
+        now = follow(decoder, route)
+        if route[-1] == "scores_" and type(follow(decoder, route[:-1])) is FBCSP:
+            # A new fit estimates mutual information with Parzen windows, as Ang et al. do, where
+            # the release used nearest neighbours. On this recording, both select the same features.
+            assert np.shape(now) == np.shape(value), route
+        elif np.asarray(value).dtype.kind == "f":  # an eigenvector's sign is LAPACK's choice
+            assert_close(np.abs(now), np.abs(value), 1e-5, route)
+        else:
+            assert_close(now, value, 0, route)
+    assert_answers(decoder, then, saved, 1e-5)
+
+
+def is_ours_and_public(thing, route):
+    """Say whether a route ends at a public attribute of one of our classes, by public steps."""
+    names = [number for number, step in enumerate(route) if isinstance(step, str)]
+    if any(route[number].startswith("_") for number in names):
+        return False
+    return type(follow(thing, route[: names[-1]])).__module__.startswith("mibci_helpers")
+
+
+def test_every_released_estimator_is_in_a_saved_decoder(saved):
+    estimators = {
+        f"{module}.{name}"
+        for module, names in released_interface()["modules"].items()
+        for name, old in names.items()
+        if module != "mibci_helpers" and isinstance(old, dict) and "BaseEstimator" in old["bases"]
+    }
+    covered = {kind for name in MODELS for kind in recorded(saved, name)["trusted"]}
+    # skops cannot write a Keras model, so no decoder holds a network.
+    assert estimators - covered == {"mibci_helpers.models.network.NetworkClassifier"}

@@ -1,0 +1,22 @@
+"""A module of `data` that has moved answers to its old address, which we ourselves do not use."""
+
+from importlib import import_module
+
+import pytest
+
+from mibci_helpers import data, paths
+from mibci_helpers.data._moved import MOVED
+from mibci_helpers.data.sets import physionet
+
+
+def test_an_old_address_gives_the_module_itself():
+    assert import_module("mibci_helpers.data.physionet") is data.physionet is physionet
+    assert physionet.__spec__.name == "mibci_helpers.data.sets.physionet"
+    with pytest.raises(ModuleNotFoundError):
+        import_module("mibci_helpers.data.absent")
+
+
+def test_the_package_and_the_book_use_no_old_address():
+    for file in [*paths.package_code(), *paths.pages().values()]:
+        text = file.read_text(encoding="utf-8")
+        assert not [name for name in MOVED if f"mibci_helpers.data.{name} " in text], file
