@@ -25,7 +25,7 @@ from mibci_helpers.features.checks import check_classes, check_number
 from mibci_helpers.models import training
 
 _LOCK = threading.RLock()  # seeds, the image format and shared graphs are global to the process
-_FITS = itertools.count()
+_FITS = itertools.count(1)
 
 
 def load_keras() -> Any:
@@ -319,7 +319,9 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         _, tf = _import_keras()
         shapes = self.input_shape_, len(self.classes_)
         key = training.architecture(self.model_)
-        if key is None or next(_FITS) % 10 == 9:  # this takes a while, so small models can wait
+        # Freeing takes as long as building several models, so the smaller they are, the rarer.
+        every = 50 if self.model_.count_params() < 100_000 else 10
+        if key is None or next(_FITS) % every == 0:
             _free_earlier_models()
         if key is None:
             return training.Trainer(tf, self.model_, *shapes)
