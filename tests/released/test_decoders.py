@@ -37,12 +37,16 @@ def assert_answers(decoder, then, saved, tolerance):
         assert_close(now[name], old, tolerance, name)
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_a_saved_decoder_opens_whole_and_answers_the_same(name, saved, tmp_path):
+def load(saved, name):
     then = recorded(saved, name)
     if Version(sklearn.__version__).release[:2] < Version(then["scikit-learn"]).release[:2]:
         pytest.skip("scikit-learn cannot read the estimators of its later versions")
-    decoder = Decoder.load(saved / f"decoders/{name}.skops", trusted=then["trusted"])
+    return Decoder.load(saved / f"decoders/{name}.skops", trusted=then["trusted"])
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_saved_decoder_opens_whole_and_answers_the_same(name, saved, tmp_path):
+    then, decoder = recorded(saved, name), load(saved, name)
     for route, value in then["held"]:
         assert_close(follow(decoder, route), value, 0, route)
     assert_answers(decoder, then, saved, 1e-7)
@@ -50,6 +54,13 @@ def test_a_saved_decoder_opens_whole_and_answers_the_same(name, saved, tmp_path)
     clone(decoder.model)  # fails if the file lacks a parameter that the class has gained
     decoder.save(tmp_path / "again.skops")
     assert_answers(Decoder.load(tmp_path / "again.skops"), then, saved, 1e-7)
+
+
+def test_a_saved_active_learner_still_has_its_pool(saved):
+    decoder = load(saved, "active")
+    assert len(decoder.model.next_batch().indices) == 0  # every trial has its label
+    decoder.model.teach({})
+    assert_answers(decoder, recorded(saved, "active"), saved, 1e-5)
 
 
 @pytest.mark.parametrize("name", MODELS)
