@@ -112,6 +112,13 @@ def test_events_under_nearly_the_right_name_are_read_or_pointed_out(tmp_path, ma
             load_epochs(recording, classes=CODES)
 
 
+def test_an_event_is_one_however_its_accents_are_coded(tmp_path, make_raw):
+    codes = [unicodedata.normalize(form, "Füße") for form in ("NFC", "NFD")]
+    recording = save(make_raw(codes=[*codes, "Hände"]), tmp_path / "run_raw.fif")
+    epochs = load_epochs(recording, classes={"feet": "Füße", "hands": "Hände"})
+    assert epochs.metadata["label"].tolist() == ["feet", "feet", "hands"] * 4
+
+
 def test_a_file_that_another_program_holds(tmp_path, monkeypatch):
     def refuse(*args, **kwargs):
         raise PermissionError(13, "Permission denied")

@@ -1,6 +1,7 @@
 """The events of a user's recording, and how they are matched to classes."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -71,8 +72,12 @@ class Events:
 
 
 def code_key(code: Code) -> str:
-    """Let ``1``, ``"1.0"``, ``"S  1"`` and ``"Stimulus/S  1"`` be one code, and ignore case."""
-    text = re.sub(r"^(stimulus|comment)/", "", str(code).strip().casefold())
+    """Let ``1``, ``"1.0"``, ``"S  1"`` and ``"Stimulus/S  1"`` be one code.
+
+    Case is ignored, and so is how Unicode writes a letter: systems code accents in two ways.
+    """
+    text = unicodedata.normalize("NFKC", str(code)).strip().casefold()
+    text = re.sub(r"^(stimulus|comment)/", "", text)
     text = re.sub(r"^s\s*(?=\d+$)", "", text)
     number = to_number(text)
     return f"{number:.15g}" if np.isfinite(number) else " ".join(text.split())
