@@ -113,10 +113,11 @@ def test_events_under_nearly_the_right_name_are_read_or_pointed_out(tmp_path, ma
 
 
 def test_an_event_is_one_however_its_accents_are_coded(tmp_path, make_raw):
-    codes = [unicodedata.normalize(form, "Füße") for form in ("NFC", "NFD")]
-    recording = save(make_raw(codes=[*codes, "Hände"]), tmp_path / "run_raw.fif")
+    recording = save(make_raw(), tmp_path / "run.fif")
+    table = f"onset\ttrial_type\n2\tFüße\n6\t{unicodedata.normalize('NFD', 'Füße')}\n10\tHände\n"
+    (tmp_path / "run_events.tsv").write_text(table, encoding="utf-8")
     epochs = load_epochs(recording, classes={"feet": "Füße", "hands": "Hände"})
-    assert epochs.metadata["label"].tolist() == ["feet", "feet", "hands"] * 4
+    assert epochs.metadata["label"].tolist() == ["feet", "feet", "hands"]
 
 
 def test_a_file_that_another_program_holds(tmp_path, monkeypatch):
