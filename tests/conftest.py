@@ -71,16 +71,13 @@ def layouts(tmp_path_factory):
 
 @pytest.fixture
 def run_chapter(tmp_path):
-    """Run a chapter's experiments, and return its results. `.notebook` has the outputs.
-
-    With `page`, run that notebook in their place.
-    """
+    """Run a chapter's experiments, and return its results. `.notebook` has the outputs."""
     from mibci_helpers.evaluation.results import read_results
     from mibci_helpers.notebooks.execute import execute
     from mibci_helpers.notebooks.source import read_experiment, set_parameters
 
-    def run(chapter, data_root=None, page=None, **parameters):
-        notebook = page or read_experiment(chapter)
+    def run(chapter, data_root=None, **parameters):
+        notebook = read_experiment(chapter)
         set_parameters(notebook, {"budget": "smoke", **parameters})
         environment = {"MIBCI_RESULTS_FILE": str(tmp_path / "results.csv")}
         if data_root:

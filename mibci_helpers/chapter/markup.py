@@ -4,8 +4,11 @@ import io
 from base64 import b64encode
 
 import matplotlib.pyplot as plt
+import numpy as np
 from markdown_it import MarkdownIt
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 DPI = 160
 WEBP_QUALITY = 75
@@ -33,11 +36,13 @@ def encoded(figure: Figure, kind: str = "png") -> tuple[str, int]:
 
     ``kind`` is ``png``, or the smaller ``webp``.
     """
-    file = io.BytesIO()
-    if kind == "png":
-        figure.savefig(file, format=kind, dpi=DPI, facecolor="white", metadata={"Software": None})
-    else:
-        options = {"quality": WEBP_QUALITY, "method": 3}
-        figure.savefig(file, format=kind, dpi=DPI, facecolor="white", pil_kwargs=options)
     plt.close(figure)
+    figure.set(dpi=DPI, facecolor="white")
+    canvas, file = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()  # `savefig` would go through the figure twice
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    if kind == "png":
+        picture.save(file, kind, dpi=(DPI, DPI))
+    else:
+        picture.save(file, kind, quality=WEBP_QUALITY, method=3)
     return b64encode(file.getvalue()).decode(), round(100 * figure.get_figwidth())

@@ -11,7 +11,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
-from mibci_helpers.features.fddl import check_number
+from mibci_helpers.features.checks import check_number
 from mibci_helpers.features.fddl_coding import Array, fista, largest_eigenvalue
 from mibci_helpers.models.elm import ELMClassifier, random_layer, unit_range
 

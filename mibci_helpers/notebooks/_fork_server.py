@@ -53,6 +53,7 @@ def _become_kernel(arguments: list[str], environment: dict[str, str], folder: st
     os.environ.update(environment)
     import_module("numpy").random.seed()  # or every kernel would draw the same numbers
     import_module("ipykernel.kernelapp").launch_new_instance(arguments)
+    gc.freeze()  # spares the search for garbage in a process that is ending
 
 
 def main() -> None:
