@@ -26,6 +26,7 @@ lint: .venv/.test
 
 # Try the lower bounds in pyproject.toml, in an environment of their own. Only Python 3.11 has
 # wheels of them all. At the budget `smoke`, each lesson runs its replication too.
+# scikit-learn 1.6 cannot import its estimator checks without SCIPY_ARRAY_API.
 oldest:
 	@$(PYTHON) -c "$$CHECK_PYTHON" $(MAKECMDGOALS)
 	$(PYTHON) -m venv --clear $(OLDEST)
@@ -34,7 +35,7 @@ oldest:
 	  --resolution lowest-direct -e ".[test]"
 	$(OLDEST)/bin/mibci notebooks $(OLDEST)/nbval --budget smoke
 	OMP_NUM_THREADS=1 $(OLDEST)/bin/pytest $(NBVAL) $(OLDEST)/nbval
-	$(OLDEST)/bin/pytest -n 2 --dist loadgroup -m "not slow"
+	SCIPY_ARRAY_API=1 $(OLDEST)/bin/pytest -n 2 --dist loadgroup -m "not slow"
 
 benchmarks: .venv/.test .venv/.benchmarks
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit 1; done
@@ -72,7 +73,8 @@ ours = os.path.realpath(sys.prefix) == os.path.realpath(".venv")
 again = " ".join(["Delete .venv, then run: make" if ours else "Then run: make"] + sys.argv[1:])
 this = "%s is Python %s" % (sys.executable, platform.python_version())
 if not (3, 11) <= sys.version_info[:2] <= (3, 14):
-    sys.exit("%s, and the book needs 3.11 to 3.14. Install one. %s PYTHON=python3.12" % (this, again))
+    sys.exit("%s, and the book needs 3.11 to 3.14. Install 3.12 if you have none of them. "
+             "%s PYTHON=python3.12" % (this, again))
 if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
     sys.exit("%s for Intel Macs, which TensorFlow no longer supports. On Apple silicon, install "
              "an arm64 Python. Otherwise see Install in book/reference/cli.md." % this)

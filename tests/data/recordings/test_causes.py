@@ -67,7 +67,8 @@ def test_neuroscans_refusal_gives_mnes_reason(tmp_path, load):
     struct.pack_into("<i", header, 886, len(header) + 4000)  # where the events begin
     (tmp_path / "a.cnt").write_bytes(header + bytes(4000) + b"\1" + bytes(8))
     message = refusal(load, tmp_path / "a.cnt")
-    assert "bytes per sample" in message and "mne.io.read_raw_cnt" in message
+    assert "bytes per sample" in message or "Bad cals" in message  # the latter from MNE 1.11
+    assert "mne.io.read_raw_cnt" in message
 
 
 @pytest.mark.parametrize("keep_original", [False, True])
