@@ -148,8 +148,8 @@ def test_make_refuses_a_python_that_cannot_work(make, tmp_path, disguise, remedy
 
 
 def test_make_leaves_no_half_made_environment(make, tmp_path):
-    done = make("book", disguise="import venv; del venv.EnvBuilder.setup_scripts")
-    assert done.returncode and "setup_scripts" in done.stderr
+    done = make("book", disguise="import venv; del venv.EnvBuilder.setup_python")
+    assert done.returncode and "setup_python" in done.stderr
     assert not (tmp_path / ".venv").exists()
 
 
