@@ -41,7 +41,6 @@ COLAB = {
     "numpy": "2.1.3",
     "pandas": "2.2.3",
     "pillow": "11.3.0",
-    "pooch": "1.9.0",
     "pywavelets": "1.10.0",
     "requests": "2.32.4",
     "scikit-learn": "1.6.1",

@@ -49,11 +49,12 @@ jobs:
           path: _build/html
       - uses: actions/upload-artifact@v7
         with:
-          name: notebooks
-          path: _build/html/notebooks
+          name: site
+          path: _build/html
+          include-hidden-files: true
 
   # Colab opens a notebook from a branch, and cannot open one from a website.
-  notebooks:
+  branch:
     needs: build
     if: github.ref == 'refs/heads/main'
     runs-on: ubuntu-latest
@@ -63,22 +64,21 @@ jobs:
     steps:
       - uses: actions/download-artifact@v8
         with:
-          name: notebooks
-          path: notebooks
-      - name: Replace the branch gh-pages with the notebooks
+          name: site
+      - name: Replace the branch gh-pages with the site
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
           git init --quiet --initial-branch gh-pages
           git config user.name "github-actions[bot]"
           git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
-          git add --force notebooks
-          git commit --quiet --message "Export the notebooks of $GITHUB_SHA"
+          git add --force .
+          git commit --quiet --message "Build the site from $GITHUB_SHA"
           gh auth setup-git
           git push --force "https://github.com/$GITHUB_REPOSITORY" gh-pages
 
   deploy:
-    needs: notebooks
+    needs: branch
     runs-on: ubuntu-latest
     timeout-minutes: 15
     permissions:

@@ -37,7 +37,6 @@ jobs:
     steps:
       - uses: actions/checkout@v7
         with:
-          fetch-depth: 0 # the released commit is part of the tests
           persist-credentials: false
       - uses: actions/setup-python@v7
         with:
@@ -69,7 +68,6 @@ jobs:
     steps:
       - uses: actions/checkout@v7
         with:
-          fetch-depth: 0
           persist-credentials: false
       - uses: actions/setup-python@v7
         with:

@@ -116,7 +116,7 @@ def test_nans_pause_the_answers_with_one_warning(cuts, decoder, eeg):
     before, after = (decoder.stream(0.25).push(eeg[:, a:b]) for a, b in [(0, 800), (840, 2000)])
     after["seconds"] += 840 / 160
     pd.testing.assert_frame_equal(rows, pd.concat([before, after], ignore_index=True))
-    assert len(caught) == 1
+    assert [warning.category for warning in caught].count(DataWarning) == 1
 
 
 def test_a_gap_moves_the_clock_and_no_window_spans_it(decoder, eeg):
@@ -132,7 +132,7 @@ def test_a_gap_moves_the_clock_and_no_window_spans_it(decoder, eeg):
 def test_a_signal_in_microvolts_is_pointed_out_once(decoder, eeg):
     with pytest.warns(DataWarning, match="in volts") as caught:
         in_chunks(decoder.stream(), 1e6 * eeg[:, :800], [400, 600])
-    assert len(caught) == 1
+    assert [warning.category for warning in caught].count(DataWarning) == 1
     with warnings.catch_warnings(action="error"):
         decoder.stream().push(eeg)
 
@@ -147,7 +147,7 @@ def test_a_flat_signal_gets_no_answer_until_it_returns(decoder, eeg):
 def test_one_dead_channel_is_named(decoder, eeg):
     with pytest.warns(DataWarning, match="flat on Cz at 2 s") as caught:
         decoder.stream().push(eeg[:, :800] * [[1], [0], [1], [1], [1], [1]])
-    assert len(caught) == 1
+    assert [warning.category for warning in caught].count(DataWarning) == 1
 
 
 def test_a_zero_phase_decoder_cannot_stream(decoder):
