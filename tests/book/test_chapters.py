@@ -13,6 +13,7 @@ GRAZ = {"left_hand": "769", "right_hand": "770"}
 PAPERS = ["active-elm", "fddl-elm", "spatial-frequency-cnn", "bss-cwt-cnn"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chapter", "dataset"),
     [
@@ -29,6 +30,7 @@ def test_a_chapter_runs_on_its_papers_file_layout(chapter, dataset, layouts, run
     assert results["value"].max() > 0.6  # the files hold a signal that can be decoded
 
 
+@pytest.mark.slow
 def test_the_2a_table_fills_in_from_a_run_of_the_papers_protocol(layouts, run_chapter):
     results = run_chapter("active-elm", layouts, budget="full", repeats=1)  # auto finds 2a
     paper = select(results, protocol="paper", experiment="main")
@@ -47,6 +49,7 @@ def test_the_2a_table_fills_in_from_a_run_of_the_papers_protocol(layouts, run_ch
     assert ((table["measured_on"] == "bci-iv-2a") == (table["subject"] == "1")).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chapter", [*PAPERS, "comparison", "drift"])
 def test_a_chapter_runs_on_a_recording_given_by_path(chapter, real_file, run_chapter):
     results = run_chapter(chapter, dataset=str(real_file("sample.gdf")), classes=GRAZ)
@@ -54,6 +57,7 @@ def test_a_chapter_runs_on_a_recording_given_by_path(chapter, real_file, run_cha
     assert pool(select(results, metric="accuracy", protocol="clean"), "method").max() > 0.7
 
 
+@pytest.mark.slow
 def test_active_learning_decodes_four_classes_of_real_eeg(real_data, run_chapter):
     results = run_chapter("active-elm", dataset="physionet", subject=7)
     clean = select(results, metric="accuracy", protocol="clean")

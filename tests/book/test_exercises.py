@@ -56,6 +56,7 @@ def test_every_exercise_has_a_hint_an_example_and_two_wrong_answers(name):
     assert "Your turn:" in found[-1]["text"]  # the one with no single answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WITH_EXERCISES)
 def test_a_check_accepts_the_solution_alone(name):
     """The student's copy runs to its end. Then each exercise gets its mistakes and its solution."""

@@ -62,6 +62,7 @@ def test_a_lesson_has_four_parameters_and_points_to_its_replication(name):
     assert f"](../replications/{name}.py)" in str(lesson)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in paths.chapters() if name != "template"])
 def test_a_chapter_runs_on_three_channels_given_by_path(name, real_file):
     classes = {"left_hand": "769", "right_hand": "770"}
@@ -71,6 +72,7 @@ def test_a_chapter_runs_on_three_channels_given_by_path(name, real_file):
     assert_runs_cleanly(done)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["active-elm", "fddl-elm", "comparison"])
 def test_a_lesson_runs_on_covariances(name, real_data):
     done, error = execute(read_chapter(name), {"dataset": "bci-iv-2a-covariances", "subject": 2})
@@ -92,6 +94,7 @@ def test_table_1s_network_has_the_papers_shapes_and_weights():
     assert model.count_params() == 32_338_296
 
 
+@pytest.mark.slow
 def test_the_readmes_papermill_command(real_data, tmp_path):
     readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8")
     (command,) = re.findall(r"^papermill [^#\n]+", readme, re.MULTILINE)

@@ -37,6 +37,7 @@ def test_a_change_to_borrowed_code_counts_as_a_change_to_the_experiment(lender, 
     assert shared and set(shared) <= set(source.code_behind(source.read_experiment(chapter)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", paths.replications())
 def test_the_site_draws_a_page_with_no_data_and_no_training(name):
     page = source.without(source.read_chapter(name), "run")
@@ -66,6 +67,7 @@ def test_drawing_stored_results_overwrites_nothing_that_an_experiment_reads(name
     assert drawn and needed and not drawn & needed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chapter", ["active-elm", "fddl-elm", "comparison"])
 def test_an_experiment_runs_on_covariances(chapter, real_data, run_chapter):
     rows = run_chapter(chapter, dataset=COVARIANCES, subject=3)

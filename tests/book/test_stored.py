@@ -33,6 +33,7 @@ def slices():
             yield pytest.param(chapter, drift, id=f"{chapter}-{drift['experiment']}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("chapter", "drift"), list(slices()))
 def test_a_slice_has_not_drifted(chapter, drift, real_data, run_chapter):
     (experiment,) = [e for e in experiments(chapter) if e.name == drift["experiment"]]

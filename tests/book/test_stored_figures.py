@@ -26,6 +26,7 @@ def test_they_are_small_pictures_with_captions_and_nothing_else():
     assert max(sizes) < 150_000 and sum(sizes) < 1_000_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chapter", chapters_that_store())
 def test_a_stored_figure_has_not_drifted(chapter, real_data):
     drawn, error = draw_on_real_eeg(chapter)

@@ -66,6 +66,7 @@ def test_runs_are_ordinary_raw_objects(root):
     assert run.filter(8, 30, verbose="error").info["highpass"] == 8
 
 
+@pytest.mark.slow
 def test_18_channels_of_a_full_size_file_take_under_2_gb(root):
     write_full_size_iva(root)
     file = root / "1000Hz" / "data_set_IVa_aa.mat"

@@ -51,6 +51,7 @@ def test_exg_inputs_are_eeg_as_they_are_in_a_file(eeg, outlet):
     assert lsl.Amplifier(stream.name).channels == eeg
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "size"), [("µV", 10), ("-3", 0.01), ("Volts", 1e-5)])
 def test_a_declared_unit_is_turned_into_volts(unit, size, outlet):
     stream = outlet(MOTOR, unit).keep_sending(noise(3, size))
@@ -161,6 +162,7 @@ def test_a_recording_survives_a_gap_and_the_loss_of_its_stream(outlet, tmp_path,
     assert 4 <= len(epochs) <= 7 and f"with {len(epochs)} trials" in said.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "flags", "message"),
     [

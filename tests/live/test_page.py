@@ -48,6 +48,7 @@ def test_the_page_listens_on_loopback_and_answers_no_other_website():
         assert not page.started.is_set()
 
 
+@pytest.mark.slow
 def test_the_page_shows_a_state_and_names_stay_text(tab):
     name = "<img src=x onerror=alert(1)>"
     with Page() as page:

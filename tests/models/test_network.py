@@ -249,6 +249,7 @@ def test_without_tensorflow_the_error_says_what_to_install(monkeypatch):
         load_keras()
 
 
+@pytest.mark.slow
 def test_tensorflow_is_imported_late_and_silently(monkeypatch):
     monkeypatch.delenv("TF_CPP_MIN_LOG_LEVEL", raising=False)
     script = """

@@ -45,6 +45,7 @@ def test_a_kernel_cleans_up_as_it_ends(either_way, tmp_path):
     assert mark.is_dir()
 
 
+@pytest.mark.slow
 @needs_fork
 def test_a_server_outlives_a_crash_and_is_not_missed_if_it_dies():
     parent = "import os; print(os.getppid())"

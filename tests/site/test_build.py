@@ -45,6 +45,7 @@ def book(tmp_path, monkeypatch):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -62,6 +63,7 @@ def test_a_fault_fails_the_build(old, new, message, book, tmp_path, capsys):
     assert not (tmp_path / "_build" / "html").exists()
 
 
+@pytest.mark.slow
 def test_a_notice_about_this_computer_is_left_out_and_fails_nothing(book, tmp_path):
     chapter = CHAPTER.replace("# %%\nprint", f'# %% tags=["remove-input"]\n{FONT_CACHE}\nprint')
     (book / "papers" / "one.py").write_text(chapter)

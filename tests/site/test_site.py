@@ -8,7 +8,7 @@ import pytest
 from mibci_helpers import paths
 from mibci_helpers.site.decks import deck_paths
 
-pytestmark = pytest.mark.xdist_group("build")
+pytestmark = [pytest.mark.xdist_group("build"), pytest.mark.slow]
 PAGES = sorted(
     path.relative_to(paths.BOOK).with_suffix(".html").as_posix()
     for path in [*paths.BOOK.rglob("*.md"), *paths.pages().values()]

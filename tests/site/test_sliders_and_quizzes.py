@@ -7,7 +7,7 @@ import pytest
 from mibci_helpers import paths
 from mibci_helpers.chapter.quizzes import read_quiz
 
-pytestmark = pytest.mark.xdist_group("build")
+pytestmark = [pytest.mark.xdist_group("build"), pytest.mark.slow]
 LESSONS = ["active-elm", "fddl-elm", "spatial-frequency-cnn", "bss-cwt-cnn"]
 MUST_HAVE_A_SLIDER = [*LESSONS, "csp", "evaluation", "drift"]
 

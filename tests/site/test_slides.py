@@ -6,7 +6,7 @@ import pytest
 
 from mibci_helpers.site.decks import read_decks
 
-pytestmark = pytest.mark.xdist_group("build")
+pytestmark = [pytest.mark.xdist_group("build"), pytest.mark.slow]
 DECKS = {deck.name: deck for deck in read_decks()}
 FAULTS = """() => Reveal.getSlides().flatMap((slide, number) => {
   Reveal.slide(number);
