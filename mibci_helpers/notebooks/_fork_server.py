@@ -16,8 +16,7 @@ from typing import Any, TextIO
 
 assert sys.platform != "win32"
 
-# Not TensorFlow, whose threads would not survive a fork. Not this package either, so that a kernel
-# always gets the code that is on disk.
+# Not TensorFlow, whose threads would not survive a fork.
 LIBRARIES = [
     *["ipykernel.kernelapp", "jupytext", "markdown_it", "matplotlib.pyplot", "pandas"],
     *["matplotlib.backends.backend_agg", "scipy.signal", "scipy.stats", "sklearn.decomposition"],
@@ -70,6 +69,7 @@ def main() -> None:
         for library in LIBRARIES:
             with suppress(ImportError):  # a notebook that needs it will say so
                 import_module(library)
+        exec(os.environ.get("KERNEL_WARM_UP", ""), {})
         gc.freeze()
         request = _serve(requests, replies)
     if request:

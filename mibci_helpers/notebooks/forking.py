@@ -21,6 +21,9 @@ from jupyter_client.provisioning import LocalProvisioner
 CAN_FORK = sys.platform == "linux"
 #: No library reads these variables as it is imported, so one server does for any values of them.
 READ_LATER = ("MIBCI_", "PYTEST_")
+#: This variable may hold code for a server to run first. It must only fill caches, since a kernel
+#: that is not forked goes without.
+WARM_UP = "KERNEL_WARM_UP"
 _idle: list["Server"] = []
 if sys.platform == "linux":  # a fork of this process must start servers of its own
     os.register_at_fork(after_in_child=_idle.clear)

@@ -63,7 +63,7 @@ def build(
 
     cache.mkdir(parents=True, exist_ok=True)
     with FileLock(cache / ".lock"):
-        seconds = _execute_all(notebooks, cache / "executed", jobs)
+        seconds = _execute_all(notebooks, cache / "executed", jobs, _warm_up(parameters))
         if len(seconds) < len(notebooks):
             return 1
         files = {"_toc.yml": contents.encode(), "_config.yml": yaml.safe_dump(config).encode()}
@@ -95,15 +95,23 @@ def _eeg_on_disk(dataset: str) -> str:
     return info.name
 
 
+def _warm_up(parameters: Mapping[str, Any]) -> str:
+    """Return what every lesson would begin with. The simulator keeps its last subject."""
+    code = "from mibci_helpers import chapter, data"
+    if data.resolve_dataset(parameters.get("dataset", "auto"))[0] == "simulated":
+        code += "; data.load_runs('simulated')"
+    return code
+
+
 def _execute_all(
-    notebooks: Mapping[str, NotebookNode], folder: Path, jobs: int
+    notebooks: Mapping[str, NotebookNode], folder: Path, jobs: int, warm_up: str
 ) -> dict[str, float]:
     """Fill in every chapter's outputs; return the run time of those that succeeded."""
     shared, seconds = execution.shared_key(), {}
     pool = ThreadPoolExecutor(jobs)
     longest_first = sorted(notebooks, key=lambda name: "load_keras" not in str(notebooks[name]))
     futures = {
-        pool.submit(execution.executed, name, notebooks[name], folder, shared): name
+        pool.submit(execution.executed, name, notebooks[name], folder, shared, warm_up): name
         for name in longest_first
     }
     with stopping_kernels(pool, futures):

@@ -15,6 +15,7 @@ from mibci_helpers.data.registry import subject_files
 from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.evaluation.results import result_files
 from mibci_helpers.notebooks.execute import execute
+from mibci_helpers.notebooks.forking import WARM_UP
 from mibci_helpers.notebooks.source import read_experiment, shared_code, without
 from mibci_helpers.sweeps.jobs import versions
 from mibci_helpers.sweeps.plans import planned_chapters
@@ -52,11 +53,12 @@ def shared_key() -> str:
 
 
 def executed(
-    name: str, notebook: NotebookNode, folder: Path, shared: str
+    name: str, notebook: NotebookNode, folder: Path, shared: str, warm_up: str = ""
 ) -> tuple[float, bool, str | None]:
     """Fill in a chapter's outputs, from the cache if only its prose has changed.
 
     A replication page's cells tagged ``run`` are left as they are, so that it trains nothing.
+    ``warm_up`` is code that fills caches for the kernels to share, where they can.
 
     Returns
     -------
@@ -82,7 +84,7 @@ def executed(
         cached = False
     if not cached:
         start = time.monotonic()
-        run, error = execute(notebook, environment={"MIBCI_STATIC": "frames"})
+        run, error = execute(notebook, environment={"MIBCI_STATIC": "frames", WARM_UP: warm_up})
         error = error or complaint(run)
         run.metadata["mibci"] = {"key": None if error else key, "seconds": time.monotonic() - start}
         paths.write_atomically(path, nbformat.writes(run))

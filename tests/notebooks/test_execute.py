@@ -10,6 +10,7 @@ import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
+from mibci_helpers.data import load_runs
 from mibci_helpers.notebooks import forking
 from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.notebooks.source import KERNEL
@@ -63,6 +64,19 @@ def test_a_variable_that_libraries_read_at_import_takes_effect():
     backend = "import matplotlib; print(matplotlib.get_backend())"
     assert "inline" in run(backend)
     assert run(backend, environment={"MPLBACKEND": "svg"}) == "svg"
+
+
+@needs_fork
+@pytest.mark.slow
+def test_kernels_share_what_a_warm_up_has_simulated_and_cannot_spoil_it():
+    warm = {forking.WARM_UP: "from mibci_helpers import data; data.load_runs('simulated')"}
+    code = (
+        "from mibci_helpers import data; from mibci_helpers.data.simulator import simulation; "
+        "run = data.load_runs('simulated')[0]; "
+        "print(run.get_data().sum(), simulation._last_subject.cache_info().hits); run._data[:] = 0"
+    )
+    expected = f"{load_runs('simulated')[0].get_data().sum()} 1"
+    assert [run(code, environment=warm) for _ in range(2)] == [expected, expected]
 
 
 @needs_fork
