@@ -691,7 +691,8 @@ report(cheap.predict(later)["predicted"] == decisions["label"])
 # %% tags=["check"]
 @verify
 def _():
-    for cap in (epochs.ch_names, ["FC1", "FC2", "CP1"]):
+    large = ["Fz", "FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz", "Oz"]
+    for cap in (epochs.ch_names, large, ["FC1", "FC2", "CP1"]):
         chosen = list(answered(my_channels(list(cap))))
         assert 2 <= len(set(chosen)) == len(chosen) <= 8, (
             "Return between two and eight different names."
