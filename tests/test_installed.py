@@ -27,6 +27,12 @@ def listing(folder):
     return {p: paths.sha256(p) for p in folder.rglob("*") if p.is_file() and p.suffix != ".pyc"}
 
 
+def sources(folder):
+    """The checksums of a folder's files by their paths in it, less hidden ones."""
+    found = {path.relative_to(folder): checksum for path, checksum in listing(folder).items()}
+    return {path: found[path] for path in found if not any(p.startswith(".") for p in path.parts)}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
@@ -60,10 +66,14 @@ def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
 
     call(mibci, "notebooks", "cahiers d'élève", "--student", cwd=home)
     assert len(list((home / "cahiers d'élève").glob("*.ipynb"))) == len(paths.chapters())
+    assert sources(packages / "mibci_helpers" / "_source" / "book") == sources(paths.BOOK)
+    assert sources(packages / "mibci_helpers").items() >= sources(paths.PACKAGE).items()
+    if origin == "git":
+        return  # it has the wheel's files, so it would only do the same again
+
     call(mibci, "run", "active-elm", "--budget", "smoke", "--out", "résultats 1", cwd=home)
     assert set(read_results(home / "résultats 1")["dataset"]) == {"simulated"}
-    if origin == "wheel":  # make it run Sphinx itself
-        shutil.rmtree(build_cache / "site", ignore_errors=True)
+    shutil.rmtree(build_cache / "site", ignore_errors=True)  # make it run Sphinx itself
     options = ["--jobs", "1", "--cache", build_cache]
     call(mibci, "build", *options, "--out", "le livre", cwd=home)
     assert "question-card" in (home / "le livre" / "index.html").read_text("utf-8")

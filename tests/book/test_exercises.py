@@ -56,9 +56,22 @@ def test_every_exercise_has_a_hint_an_example_and_two_wrong_answers(name):
     assert "Your turn:" in found[-1]["text"]  # the one with no single answer
 
 
+@pytest.fixture
+def eeg(request):
+    """A lesson's parameters for three real channels given by path, its hardest case.
+
+    Without real data there are none, so the lesson runs on the simulator.
+    """
+    try:
+        path = request.getfixturevalue("real_file")("sample.gdf")
+    except pytest.skip.Exception:
+        return {}
+    return {"dataset": str(path), "classes": {"left_hand": "769", "right_hand": "770"}, "seed": 1}
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", WITH_EXERCISES)
-def test_a_check_accepts_the_solution_alone(name):
+@pytest.mark.parametrize("name", paths.chapters())
+def test_a_lesson_runs_cleanly_and_each_check_accepts_the_solution_alone(name, eeg):
     """The student's copy runs to its end. Then each exercise gets its mistakes and its solution."""
     chapter = read_chapter(name)
     notebook = plain_notebook(chapter, student=True)
@@ -66,17 +79,20 @@ def test_a_check_accepts_the_solution_alone(name):
     for number, exercise in enumerate(exercises(chapter), 1):
         attempts = [([wrong["code"]], wrong["says"]) for wrong in wrong_answers(name, number)]
         for cells, message in [*attempts, (exercise["solution"], "✓ Correct.")]:
-            notebook.cells += map(new_code_cell, cells)
+            metadata = {"tags": [] if message == "✓ Correct." else ["mistake"]}
+            notebook.cells += [new_code_cell(cell, metadata=metadata) for cell in cells]
             notebook.cells.append(new_code_cell(exercise["check"], metadata={"tags": ["check"]}))
             expected.append(message)
         example = EXAMPLE.search(exercise["text"])[1]
         notebook.cells.append(new_code_cell(DOCTEST.format(text=example)))
 
-    done, error = execute(notebook, environment={"MIBCI_STATIC": ""})
+    done, error = execute(notebook, eeg, environment={"MIBCI_STATIC": ""})
     assert error is None, error
     said = [cell.outputs[-1].data["text/plain"] for cell in done.cells if "check" in tags(cell)]
     assert [pair for pair in zip(expected, said, strict=True) if pair[0] not in pair[1]] == []
-    outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
-    assert "simulated, not recorded" in str(outputs)
+    ours = [cell for cell in done.cells if "mistake" not in tags(cell)]
+    outputs = [output for cell in ours for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    assert ("sample.gdf" if eeg else "simulated, not recorded") in str(outputs)
     if name in PAPERS:
         assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)

@@ -63,16 +63,6 @@ def test_a_lesson_has_four_parameters_and_points_to_its_replication(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in paths.chapters() if name != "template"])
-def test_a_chapter_runs_on_three_channels_given_by_path(name, real_file):
-    classes = {"left_hand": "769", "right_hand": "770"}
-    given = {"dataset": str(real_file("sample.gdf")), "classes": classes, "seed": 1}
-    done, error = execute(read_chapter(name), given)
-    assert error is None, error
-    assert_runs_cleanly(done)
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["active-elm", "fddl-elm", "comparison"])
 def test_a_lesson_runs_on_covariances(name, real_data):
     done, error = execute(read_chapter(name), {"dataset": "bci-iv-2a-covariances", "subject": 2})

@@ -92,6 +92,12 @@ def test_the_front_page_shows_real_eeg_and_then_four_questions(visit):
         assert page.locator("#the-scoreboard").count() == 1  # a released address
 
 
+@pytest.mark.parametrize("chapter", paths.chapters())
+def test_with_no_data_a_chapter_says_that_its_eeg_is_simulated(chapter, site):
+    address = paths.chapter_path(chapter).relative_to(paths.BOOK).with_suffix(".html")
+    assert "simulated, not recorded" in (site / "html" / address).read_text("utf-8")
+
+
 @pytest.mark.parametrize("chapter", ["bci", "eeg", "csp", "imagery"])
 def test_with_no_data_a_stored_figure_follows_its_simulated_twin(chapter, site):
     page = (site / "html" / "primer" / f"{chapter}.html").read_text("utf-8")
