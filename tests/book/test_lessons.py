@@ -70,6 +70,7 @@ def test_a_lesson_runs_on_covariances(name, real_data):
     assert_runs_cleanly(done)
 
 
+@pytest.mark.slow
 def test_a_lesson_that_needs_signals_says_so():
     _, error = execute(read_chapter("template"), {"dataset": "bci-iv-2a-covariances"})
     assert "needs the signals" in error

@@ -58,6 +58,7 @@ def book(tmp_path, monkeypatch):
     return tmp_path / "book" / "figures" / "one"
 
 
+@pytest.mark.slow
 def test_the_command_replaces_a_chapters_figures(book, real_data):
     assert main(["figures"]) == 0
     assert sorted(path.name for path in book.iterdir()) == ["trace.json", "trace.png"]

@@ -29,6 +29,7 @@ def either_way(request, monkeypatch):
     monkeypatch.setattr(forking, "CAN_FORK", request.param)
 
 
+@pytest.mark.slow
 def test_nothing_passes_from_one_notebook_to_the_next(either_way, tmp_path, monkeypatch):
     draw = "import os, numpy; print(numpy.random.rand())"
     first = run(f"{draw}; numpy.pi = 3", environment={"MIBCI_ONCE": "1"})

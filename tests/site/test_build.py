@@ -92,6 +92,7 @@ def test_only_known_notices_are_let_through(line, fails):
     assert bool(cache.complaint(new_notebook(cells=[cell]))) == fails
 
 
+@pytest.mark.slow
 def test_new_prose_needs_no_execution_and_a_repository_adds_links(book, tmp_path, capsys):
     page = tmp_path / "_build" / "html" / "papers" / "one.html"
     assert main(["build"]) == 0

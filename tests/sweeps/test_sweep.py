@@ -66,6 +66,7 @@ def test_a_stopped_sweep_resumes(how, command, tmp_path):
     assert times_run(tmp_path, 1) == 1
 
 
+@pytest.mark.slow
 def test_other_parameters_are_never_mixed_in(command, tmp_path, capsys):
     assert main(command) == 0
     before = (tmp_path / "out" / "results.csv").read_bytes()
@@ -83,6 +84,7 @@ def test_a_stranger_file_is_not_overwritten(command, tmp_path):
     assert (tmp_path / "out" / "results.csv").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_record_says_how_results_were_made(command, tmp_path, real_data):
     assert main([*command, "--dataset", "physionet", "--subjects", "7"]) == 0
     record = json.loads((tmp_path / "out" / "results.json").read_text())

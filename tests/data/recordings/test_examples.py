@@ -67,6 +67,7 @@ def test_a_run_beside_its_filtered_copy(folder):
         load_epochs(folder / "copies", classes=CODES)
 
 
+@pytest.mark.slow
 def test_no_two_real_runs_pass_for_copies(real_file, tmp_path, load):
     """They have their cues at the same times, and some in the same order."""
     for subject in (1, 7, 8):
@@ -98,6 +99,7 @@ def test_railed_inputs(folder, plain, load):
     assert "multiplied" not in said
 
 
+@pytest.mark.slow
 def test_a_run_that_stops_early(folder, run_chapter):
     path = folder / "stopped-early_raw.fif"
     with pytest.raises(MibciError, match="drop_outside=True"):
