@@ -6,8 +6,8 @@ import re
 import sys
 import time
 import uuid
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mibci_helpers.errors import unknown
@@ -78,19 +78,26 @@ def replace_patiently(new: Path, path: Path) -> None:
         raise PermissionError(error.errno, error.strerror, str(path)) from error
 
 
+@contextmanager
+def partial_file(folder: Path, suffix: str = "") -> Iterator[Path]:
+    """Name a hidden file, which no search for data finds, and remove it afterwards."""
+    folder.mkdir(parents=True, exist_ok=True)
+    partial = folder / f".{uuid.uuid4().hex}.part{suffix}"
+    try:
+        yield partial
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write a file so that it is never seen, or left, half written."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
+    with partial_file(path.parent) as partial:
         with partial.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         replace_patiently(partial, path)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def sha256(path: Path) -> str:

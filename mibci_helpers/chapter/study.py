@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from mibci_helpers import data
 from mibci_helpers.chapter.display import say, say_data_warnings, show, show_stored
+from mibci_helpers.data.catalog import CLASS_NAMES
 from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.data.trials.epochs import USUAL_WINDOW, drop_cues_without_room
 from mibci_helpers.errors import MibciError, called_from, unknown
@@ -19,11 +20,12 @@ from mibci_helpers.evaluation import results
 from mibci_helpers.evaluation.papers import our_reading, published
 from mibci_helpers.evaluation.verdicts import FIRST_VERDICTS_ONLY
 from mibci_helpers.features import csp
+from mibci_helpers.features.checks import check_number
 from mibci_helpers.plots import use_style
 
 T = TypeVar("T")
 BUDGETS = ("smoke", "quick", "full")
-CLASS_ORDER = ("left_hand", "right_hand", "hands", "feet", "tongue", "rest")
+CLASS_ORDER = CLASS_NAMES
 TWO_DAYS = ("bci-iv-2a", "bci-iv-2a-covariances")
 
 
@@ -175,8 +177,7 @@ class Study:
         """Return a parameter that counts something, checked; given None, the budget's number."""
         if value is None:
             return self.by_budget(smoke, quick, full)
-        if not isinstance(value, Integral) or value < 1:
-            raise MibciError(f"{name} must be a whole number, 1 or more; got {value!r}.")
+        check_number(name, value, 1, whole=True)
         return int(value)
 
     def runs(self, room: Sequence[float] = USUAL_WINDOW) -> list[mne.io.BaseRaw]:

@@ -1,16 +1,16 @@
 """Common spatial patterns, from trials or from their covariances."""
 
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.checks import check_classes, check_number
 
 # Directions with less than this share of the largest variance are rounding error: what an
 # average reference, a flat channel or a duplicate leaves behind, even in single precision.
@@ -165,10 +165,7 @@ class CSP(TransformerMixin, BaseEstimator):
     def _fit(self, X: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
         self._check_parameters()
         data, labels = validate_data(self, X, y, allow_nd=True, dtype=float)
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise MibciError("CSP contrasts classes, but y has one class. Give it two or more.")
+        self.classes_, codes = check_classes(labels)
         data = self._as_3d(data)
         raw = C = data if self.precomputed else covariances(data)
         if self.normalize:
@@ -201,8 +198,7 @@ class CSP(TransformerMixin, BaseEstimator):
         return raw
 
     def _check_parameters(self) -> None:
-        if not isinstance(self.n_pairs, Integral) or self.n_pairs < 1:
-            raise MibciError(f"n_pairs must be a whole number, 1 or more; got {self.n_pairs!r}.")
+        check_number("n_pairs", self.n_pairs, 1, whole=True)
         s: Any = self.shrinkage
         if not (s in (None, "auto") or (isinstance(s, Real) and 0 <= float(s) <= 1)):
             raise MibciError(f"shrinkage must be None, 'auto' or between 0 and 1; got {s!r}.")

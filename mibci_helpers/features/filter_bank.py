@@ -1,7 +1,6 @@
 """Split trials into frequency bands."""
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_array
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.checks import check_number
 from mibci_helpers.features.csp import covariances
 
 Bands = Sequence[tuple[float, float]]
@@ -118,8 +118,7 @@ class FilterBank(TransformerMixin, BaseEstimator):
 
         if self.output not in _OUTPUTS:
             raise unknown("output", self.output, _OUTPUTS)
-        if not isinstance(self.order, Integral) or self.order < 1:
-            raise MibciError(f"order must be a whole number, 1 or more; got {self.order!r}.")
+        check_number("order", self.order, 1, whole=True)
         if len(self.bands) == 0 or any(np.shape(band) != (2,) for band in self.bands):
             raise MibciError(f"bands must be a list of (low, high) in Hz; got {self.bands!r}.")
         for low, high in self.bands:

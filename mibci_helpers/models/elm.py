@@ -9,10 +9,10 @@ from scipy import linalg
 from scipy.special import expit, log_expit, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import check_random_state
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.checks import check_classes
 
 Array = NDArray[np.float64]
 
@@ -205,10 +205,7 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
         """Learn from features, shape (n_samples, n_features), and labels of any type."""
         widths, grid = self._candidates()
         data, labels = validate_data(self, X, y, dtype=float)
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise MibciError("y has one class. Label at least one sample of another class.")
+        self.classes_, codes = check_classes(labels)
         T = encode_targets(codes, len(self.classes_))
         self.centre_, self.scale_ = unit_range(data)
         if not self.rescale:

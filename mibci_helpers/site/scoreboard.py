@@ -1,6 +1,5 @@
 """The scoreboard of claims, and the papers' headline figures, from the stored results."""
 
-import re
 from html import escape
 from typing import Any
 
@@ -8,6 +7,7 @@ import pandas as pd
 
 from mibci_helpers import paths
 from mibci_helpers.chapter.display import table_html
+from mibci_helpers.chapter.markup import caption_html
 from mibci_helpers.data import dataset_info
 from mibci_helpers.evaluation.claims import claim_table, judge_claims
 from mibci_helpers.evaluation.metrics import Estimate
@@ -58,8 +58,7 @@ def headlines(chapters: list[str]) -> str:
 
 def _block(table: str, notes: list[str]) -> str:
     """Return HTML on one line, since Markdown would take an indented line for code."""
-    note = f'<p class="caption-text">{escape(" ".join(notes))}</p>' if notes else ""
-    note = re.sub(r"`(\w+)`", r"<code>\1</code>", note)
+    note = caption_html(" ".join(notes)) if notes else ""
     return f'<div class="mibci">{"".join(map(str.strip, table.splitlines()))}{note}</div>'
 
 

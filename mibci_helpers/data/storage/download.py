@@ -3,10 +3,8 @@
 import os
 import sys
 import time
-import uuid
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -36,7 +34,7 @@ def check_allowed(problem: str, urls: Sequence[str]) -> None:
         raise DataError(f"{problem} MIBCI_OFFLINE forbids downloads. Unset it, or {by_hand}.")
     try:
         # Not with tempfile, which on Windows tries name after name in a folder that refuses it.
-        with _partial_file(data_root()) as trial:
+        with paths.partial_file(data_root()) as trial:
             trial.touch()
     except OSError as error:
         raise DataError(
@@ -97,21 +95,9 @@ def _explain(error: Exception, url: str) -> str:
     return str(error).rstrip(".")
 
 
-@contextmanager
-def _partial_file(folder: Path, suffix: str = "") -> Iterator[Path]:
-    """Name a hidden file, which no search for data finds, and remove it afterwards."""
-    folder.mkdir(parents=True, exist_ok=True)
-    partial = folder / f".{uuid.uuid4().hex}.part{suffix}"
-    try:
-        yield partial
-    finally:
-        with suppress(OSError):
-            partial.unlink()
-
-
 def _save(url: str, target: Path, sha256: str | None) -> None:
     """Try an address once. A DataError is a failure that another try would not mend."""
-    with _partial_file(target.parent, target.suffix) as partial:  # MNE goes by the suffix.
+    with paths.partial_file(target.parent, target.suffix) as partial:  # MNE goes by the suffix.
         with requests.get(url, stream=True, timeout=TIMEOUT) as response:
             _receive(response, partial, target.name)
         _check(partial, sha256)
