@@ -16,8 +16,10 @@ test: lint compiled
 	OMP_NUM_THREADS=1 $(BIN)/pytest $(NBVAL) _build/nbval
 	$(BIN)/pytest -n 2 --dist loadgroup
 
+# These train with TensorFlow, or wait on a stream in real time. `make oldest` keeps them.
+UNHURRIED := tests/models/test_network.py tests/models/test_shortcuts.py tests/live/test_lsl.py
 quick: lint compiled
-	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow"
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow" $(addprefix --ignore=,$(UNHURRIED))
 
 lint: .venv/.test
 	$(BIN)/ruff check .

@@ -76,6 +76,7 @@ def test_a_lesson_that_needs_signals_says_so():
     assert "needs the signals" in error
 
 
+@pytest.mark.slow
 def test_table_1s_network_has_the_papers_shapes_and_weights():
     lesson = borrow("bss-cwt-cnn", keras=load_keras())
     model = lesson.cnn(lesson.SIZES["table-1"], 2, lesson.UNITS["table-1"])

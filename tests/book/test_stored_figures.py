@@ -65,6 +65,7 @@ def test_the_command_replaces_a_chapters_figures(book, real_data):
     assert "subject 7 (real EEG). Recorded by" in stored_figures.read_figure("one", "trace").caption
 
 
+@pytest.mark.slow
 def test_without_real_eeg_the_command_stores_nothing_and_loses_nothing(book, capsys):
     before = {path: path.read_bytes() for path in book.iterdir()}
     assert main(["figures", "one"]) == 1

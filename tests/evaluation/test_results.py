@@ -48,6 +48,7 @@ def test_only_the_papers_data_and_protocol_at_full_budget_earn_a_verdict(change)
     assert iris_verdict(results.as_table([ROW | change])) == "not run"
 
 
+@pytest.mark.slow
 def test_reproduced_results_replace_the_books():
     assert iris_verdict() != "lower"
     results.write_results(pd.DataFrame([ROW]), paths.user_results() / "active-elm" / "iris.csv")

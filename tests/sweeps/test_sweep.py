@@ -30,6 +30,7 @@ def subjects(folder):
     return read_results(folder / "out")["subject"].tolist()
 
 
+@pytest.mark.slow
 def test_one_failure_does_not_stop_the_rest(command, tmp_path, capsys):
     (tmp_path / "fail-2").touch()
     assert main([*command, "--subjects", "1-3", "--jobs", "2"]) == 1
