@@ -58,13 +58,12 @@ def test_failures(stand_in, monkeypatch):
     with pytest.raises(DataError, match="MIBCI_OFFLINE"):
         load_epochs("moabb:Hands2020", 1)
     monkeypatch.setitem(sys.modules, "moabb", None)
-    with pytest.raises(MibciError, match=r'pip install "\.\[moabb\]"'):
+    with pytest.raises(MibciError, match=r'import of moabb halted.*pip install "\.\[moabb\]"'):
         load_epochs("moabb:Hands2020")
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_moabbs_own_fake_data_set(server):
-    pytest.importorskip("moabb", reason="MOABB is an optional extra")
     epochs = load_epochs("moabb:FakeDataset", 3, channels=["c4", "c3"], window=(0, 1))
     assert epochs.get_data().shape == (240, 2, 128)
     assert epochs.metadata["label"].tolist() == ["fake1", "fake2", "fake3"] * 80
@@ -73,11 +72,10 @@ def test_moabbs_own_fake_data_set(server):
 
 @pytest.mark.filterwarnings("ignore")
 def test_fetching_prefers_moabbs_mirror_and_falls_back_on_the_publisher(server, monkeypatch):
-    base = pytest.importorskip("moabb.datasets.base", reason="MOABB is an optional extra")
+    from moabb.datasets import BNCI2014_004, base
+
     if not hasattr(base.BaseDataset, "sourcedata_path"):
         pytest.skip("this version of MOABB has no mirror")
-    from moabb.datasets import BNCI2014_004
-
     asked = []
 
     def mirror(self, subject, **options):

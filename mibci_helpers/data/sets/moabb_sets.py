@@ -25,7 +25,7 @@ def _dataset(name: str) -> Any:
         from moabb import datasets
     except ImportError as error:
         raise MibciError(
-            f'{name} needs MOABB. In the book\'s folder, run: pip install ".[moabb]"'
+            f'{name} needs MOABB ({error}). In the book\'s folder, run: pip install ".[moabb]"'
         ) from error
     known = {kind.__name__.lower(): kind for kind in datasets.utils.dataset_list}
     wanted = name[len(PREFIX) :]
