@@ -11,11 +11,13 @@ from released.interface import arguments, broken_calls
 THEN = released_interface()
 #: Still importable, but off the API page: a check of parameters, listed only because of its file.
 UNLISTED = {"mibci_helpers.features.fddl.check_number"}
+#: scikit-learn's own parent of `BaseEstimator`, which its older versions lack.
+NOT_OURS = ["ReprHTMLMixin"]
 
 
 def class_faults(cls, old):
     faults = broken_calls(old["arguments"], arguments(cls)) if old["arguments"] else []
-    bases = [base.__name__ for base in cls.__mro__]
+    bases = [base.__name__ for base in cls.__mro__] + NOT_OURS
     faults += [f"is no longer a {base}" for base in old["bases"] if base not in bases]
     if "tuple" in old["bases"] and len(arguments(cls)) != len(old["arguments"]):
         faults.append("no longer unpacks into as many values")
