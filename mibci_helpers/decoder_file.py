@@ -1,5 +1,6 @@
 """The file of a saved decoder: its formats, and what it may hold."""
 
+import inspect
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -7,6 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
+
+from sklearn.base import BaseEstimator
 
 from mibci_helpers.data.storage.files import Found
 from mibci_helpers.errors import DataError, MibciError
@@ -83,7 +86,23 @@ def read_decoder(build: Callable[..., T], path: Path, trusted: Sequence[str]) ->
                 f"{path.name} has format version {version}, and this release reads up to "
                 f"{FORMAT_VERSION}. Upgrade mibci-helpers."
             )
+        _add_new_parameters(saved)
         return build(**saved)
+
+
+def _add_new_parameters(held: Any) -> None:
+    """Give each estimator the default of any parameter that its class has gained since the save.
+
+    Without it, scikit-learn can neither print the estimator nor clone it.
+    """
+    if isinstance(held, BaseEstimator):
+        for name, parameter in inspect.signature(type(held)).parameters.items():
+            if parameter.default is not parameter.empty and not hasattr(held, name):
+                setattr(held, name, parameter.default)
+        held = vars(held)
+    if isinstance(held, dict | list | tuple):
+        for part in held.values() if isinstance(held, dict) else held:
+            _add_new_parameters(part)
 
 
 def _skops() -> ModuleType:

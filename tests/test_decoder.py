@@ -10,7 +10,7 @@ import pytest
 import skops
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import make_pipeline
@@ -125,6 +125,19 @@ def test_a_zero_phase_decoder_is_written_and_read_as_format_1(decoder, files, tm
     loaded.save(tmp_path / "new.skops")
     written = skops.io.load(tmp_path / "new.skops", trusted=list(TRUSTED))
     assert (written.keys(), written["format_version"]) == (old.keys(), 1)
+
+
+def test_an_estimator_saved_before_it_gained_a_parameter_prints_and_clones(files, tmp_path):
+    model = make_pipeline(CSP(2), RidgeClassifier(alpha=3.0))
+    decoder = Decoder.train(model, files[0], CODES)
+    before = decoder.predict(files[1])
+    del decoder.model[1].positive  # as if an older scikit-learn had written it
+    decoder.save(tmp_path / "old.skops")
+
+    loaded = Decoder.load(tmp_path / "old.skops")
+    assert "RidgeClassifier(alpha=3.0)" in repr(loaded)
+    assert clone(loaded.model)[1].get_params() == model[1].get_params()
+    pd.testing.assert_frame_equal(loaded.predict(files[1]), before)
 
 
 def test_an_adaptive_decoder_follows_a_recording_only_when_asked(decoder, files):
