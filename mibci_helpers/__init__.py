@@ -4,8 +4,11 @@ Names are imported on first use, so the command line starts at once and TensorFl
 by code that trains a network.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from mibci_helpers._released import MovedModules
 
 __version__ = "0.1.0"
 
@@ -48,6 +51,8 @@ _HOMES = {
     "DataWarning": "errors",
 }
 __all__ = sorted(_HOMES)
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

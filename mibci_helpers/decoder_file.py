@@ -16,7 +16,7 @@ from mibci_helpers.data.storage.files import Found
 from mibci_helpers.errors import DataError, MibciError
 from mibci_helpers.models.network import NetworkClassifier
 from mibci_helpers.models.stored_network import StoredNetwork
-from mibci_helpers.paths import write_atomically
+from mibci_helpers.writing import write_atomically
 
 T = TypeVar("T")
 #: Format 2 adds ``causal`` and ``amplitude``, and format 3 networks, each as a `StoredNetwork`. A

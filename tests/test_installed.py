@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from mibci_helpers import paths, read_results
+from mibci_helpers import fingerprints, paths, read_results
 
 pytestmark = pytest.mark.xdist_group("build")
 
@@ -24,7 +24,9 @@ def call(*command, cwd):
 
 
 def listing(folder):
-    return {p: paths.sha256(p) for p in folder.rglob("*") if p.is_file() and p.suffix != ".pyc"}
+    return {
+        p: fingerprints.sha256(p) for p in folder.rglob("*") if p.is_file() and p.suffix != ".pyc"
+    }
 
 
 def sources(folder):

@@ -22,7 +22,7 @@ import nbformat
 import pytest
 import tiny
 
-from mibci_helpers import MibciError, errors, paths, read_results, simulate
+from mibci_helpers import MibciError, errors, fingerprints, paths, read_results, simulate, writing
 from mibci_helpers.cli import main
 from mibci_helpers.live import page as serving
 from mibci_helpers.live.recorder import check_target
@@ -37,7 +37,7 @@ HEADER = "chapter,dataset,subject,method,protocol,budget,seed,repeat,fold,metric
 @pytest.fixture
 def windows(monkeypatch):
     """Take the package's own branches for Windows, and nobody else's."""
-    for module in (errors, paths, serving):
+    for module in (errors, writing, serving):
         monkeypatch.setattr(module, "sys", SimpleNamespace(platform="win32"))
 
 
@@ -53,7 +53,7 @@ def held(monkeypatch):
         return replace(new, path)
 
     monkeypatch.setattr(Path, "replace", refuse)
-    monkeypatch.setattr(paths, "_PAUSES", [0] * len(paths._PAUSES))
+    monkeypatch.setattr(writing, "_PAUSES", [0] * len(writing._PAUSES))
     return refusals
 
 
@@ -87,7 +87,7 @@ def test_the_call_that_inspect_prints_survives_any_code_page(encoding, tmp_path)
 
 def test_no_text_file_is_left_to_the_systems_encoding():
     faults = []
-    for path in [*paths.package_code(), *paths.pages().values()]:
+    for path in [*fingerprints.package_code(), *paths.pages().values()]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
                 position = {"read_text": 0, "write_text": 1}.get(node.func.attr, -1)
@@ -116,7 +116,7 @@ def test_a_chapter_runs_in_a_legacy_locale(tmp_path):
 
 def test_a_file_that_a_virus_scanner_holds_is_replaced_when_it_lets_go(held, tmp_path):
     held["a.csv"] = 3
-    paths.write_atomically(tmp_path / "a.csv", "é\n")
+    writing.write_atomically(tmp_path / "a.csv", "é\n")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"\xc3\xa9\n"]
 
 
@@ -124,7 +124,7 @@ def test_a_file_that_stays_open_is_named_and_left_whole(held, tmp_path):
     (path := tmp_path / "a.csv").write_bytes(b"old")
     held["a.csv"] = 1000
     with pytest.raises(PermissionError) as caught:
-        paths.write_atomically(path, "new")
+        writing.write_atomically(path, "new")
     assert caught.value.filename == str(path)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
 
@@ -191,7 +191,7 @@ def test_a_job_runs_in_a_spawned_worker_on_a_path_through_a_link(tmp_path, monke
     job = jobs.Job(nbformat.writes(notebook), {"dataset": str(folder), "subject": "1"})
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         done = pool.submit(jobs.run_job, job).result()
-    assert done.error is None and done.record["data"] == {"a_raw.fif": paths.sha256(run)}
+    assert done.error is None and done.record["data"] == {"a_raw.fif": fingerprints.sha256(run)}
 
 
 def test_the_files_that_macos_leaves_on_a_memory_stick_are_not_chapters(tmp_path, monkeypatch):
@@ -202,7 +202,7 @@ def test_the_files_that_macos_leaves_on_a_memory_stick_are_not_chapters(tmp_path
     monkeypatch.setattr(paths, "BOOK", tmp_path)
     monkeypatch.setattr(paths, "PACKAGE", tmp_path)
     assert (list(paths.pages()), planned_chapters()) == (["one", "one-replication"], ["one"])
-    assert [path.name for path in paths.package_code()] == ["one.py", "one.py"]
+    assert [path.name for path in fingerprints.package_code()] == ["one.py", "one.py"]
 
 
 @pytest.mark.parametrize("name", ["day 10:30.fif", "what?.fif", "AUX.fif", "con.raw.fif"])

@@ -14,7 +14,7 @@ import pytest
 from IPython.core.inputtransformer2 import TransformerManager
 from packaging.requirements import Requirement
 
-from mibci_helpers import paths
+from mibci_helpers import fingerprints, paths
 from mibci_helpers.cli import make_parsers
 from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.notebooks.plain import plain_notebook
@@ -68,7 +68,7 @@ def names(*extras):
 def imported():
     """The distributions that each module and each page imports."""
     found = {}
-    for path in [*paths.package_code(), *paths.pages().values()]:
+    for path in [*fingerprints.package_code(), *paths.pages().values()]:
         modules = set()
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):

@@ -10,14 +10,14 @@
 # explains each convention.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
+from functools import partial
+
 import pandas as pd
 
+from mibci_helpers import plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -27,26 +27,14 @@ from mibci_helpers.chapter import (
     verify,
 )
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.plots import (
-    MARKERS,
-    WIDTH,
-    stacked_traces,
-    trial_by_trial,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
 
-use_style()
-waves = np.array([[0.3], [1]]) * np.sin(2 * np.pi * 10 * np.arange(160) / 160)
-figure, (left, right) = plt.subplots(
-    1, 2, figsize=(WIDTH, 2), width_ratios=[2.5, 1]
-)
-stacked_traces(left, waves, 160, ["C3", "C4"])
-left.set_xlabel("Time (s)")
-right.barh(["C4", "C3"], waves.var(axis=1)[::-1])
-right.set_xlabel("Variance (no unit)")
+plots.use_style()
+draw = book_module("drawings/template.py")
+checks = book_module("checks/template.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**A weaker rhythm has a smaller variance.** Draw this very method here, on a toy. Data: made up.",
     "A small and a large wave, beside a short and a long bar.",
     name="idea",
@@ -101,26 +89,8 @@ def log_variance(trials):
 
 
 # %% tags=["hide-input"]
-def draw_strips(seconds=2.0):
-    stretch = 1e6 * X[:, 0, : round(seconds * epochs.info["sfreq"])]
-    whole = log_variance(1e6 * X[:, 0])
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.2))
-    for k, name in enumerate(np.unique(y)):
-        values = log_variance(stretch[y == name])
-        ax.plot(
-            values, [literal(name)] * len(values), MARKERS[k % 8], alpha=0.5
-        )
-    ax.set(
-        xlabel="Log-variance (log µV²)",
-        xlim=(whole.min() - 3, whole.max() + 2),  # the same in every frame
-        title=literal(epochs.ch_names[0]),
-    )
-    ax.margins(y=0.3)
-    return figure
-
-
 explore(
-    draw_strips,
+    partial(draw.strips, X[:, 0], y, epochs.info["sfreq"], epochs.ch_names[0]),
     f"**A useful channel would put the classes in different places.** Data: {lesson.source}.",
     "A strip of log-variances for each class.",
     seconds=Slider(
@@ -156,7 +126,7 @@ for name, (model, data) in rivals.items():
 # %% tags=["hide-input"]
 gain = 100 * pd.Series(np.subtract(*correct.values(), dtype=int))
 lesson.show(
-    trial_by_trial(correct),
+    plots.trial_by_trial(correct),
     f"**Leaving out CSP changes the accuracy by {tables.points(gain)}.** Compute whatever a sentence quotes.",
     "Two rows of blocks and crosses, one for each method.",
 )
@@ -226,19 +196,7 @@ def decibels(trials):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    expect(
-        decibels(np.array([[-1e-6, 1e-6]])),
-        [0],
-        "A variance of 1 µV² should give 0 dB.",
-    )
-    expect(
-        decibels(np.array([[-1e-4, 1e-4]])),
-        [40],
-        "Ten times the power is 10 dB more.",
-    )
-
+verify(lambda: checks.decibels(decibels))
 
 # %% [markdown]
 # ### 2. Your turn: a better feature
@@ -268,15 +226,7 @@ def my_feature(trials):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    trials = np.random.default_rng(0).normal(size=(4, 3, 100))
-    small, large = answered(my_feature(trials)), my_feature(5 * trials)
-    assert np.shape(small) == (4, 3), (
-        "Return one number for each channel of each trial."
-    )
-    assert np.all(large > small), "A larger signal should give a larger number."
-
+verify(lambda: checks.my_feature(my_feature))
 
 # %% [markdown]
 # ## Test yourself

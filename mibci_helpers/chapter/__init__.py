@@ -1,5 +1,6 @@
 """What every chapter needs around its experiment: data, a results table, figures and checks."""
 
+from mibci_helpers.chapter.book_modules import book_module
 from mibci_helpers.chapter.display import (
     check,
     explore,
@@ -22,6 +23,7 @@ __all__ = [
     "Slider",
     "Study",
     "answered",
+    "book_module",
     "borrow",
     "check",
     "expect",

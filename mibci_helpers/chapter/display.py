@@ -5,6 +5,7 @@ import os
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -127,13 +128,16 @@ def explore(
 
     In Jupyter the kernel redraws the figure. For the website every setting is drawn when the book
     is built, up to 40 of them. A notebook that ``mibci run`` executes gets one still picture.
-    Slides know a figure drawn by ``draw_two_clouds`` as ``two-clouds``.
+
+    Give ``draw`` its other arguments with ``functools.partial``. Slides know a figure drawn by
+    ``two_clouds``, or by ``draw_two_clouds``, as ``two-clouds``.
     """
     handles = {
         name: given if isinstance(given, Slider) else Slider(name, list(given))
         for name, given in options.items()
     }
-    name = getattr(draw, "__name__", "").removeprefix("draw_").replace("_", "-")
+    function = draw.func if isinstance(draw, partial) else draw
+    name = getattr(function, "__name__", "").removeprefix("draw_").replace("_", "-")
     n_frames = math.prod(len(handle.values) for handle in handles.values())
     static = os.environ.get("MIBCI_STATIC")
     if not static:

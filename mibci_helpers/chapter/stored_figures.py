@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from mibci_helpers import paths
+from mibci_helpers import paths, writing
 from mibci_helpers.errors import DataError
 
 CREDIT = "Recorded by Schalk et al. (2004), and shared by PhysioNet under ODC-By 1.0."
@@ -46,9 +46,9 @@ def write_figure(chapter: str, name: str, figure: StoredFigure) -> Path:
     small, picture = io.BytesIO(), folder(chapter) / f"{name}.png"
     colours = Image.open(io.BytesIO(figure.png)).convert("RGB")
     colours.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1).save(small, "png", optimize=True)
-    paths.write_atomically(picture, small.getvalue())
+    writing.write_atomically(picture, small.getvalue())
     about = asdict(figure) | {"command": f"mibci figures {chapter}"}
     del about["png"]
     text = json.dumps(about, indent=2, ensure_ascii=False) + "\n"
-    paths.write_atomically(picture.with_suffix(".json"), text)
+    writing.write_atomically(picture.with_suffix(".json"), text)
     return picture

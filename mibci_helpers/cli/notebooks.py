@@ -2,7 +2,7 @@
 
 import argparse
 
-from mibci_helpers import paths
+from mibci_helpers import paths, writing
 from mibci_helpers.cli import options
 from mibci_helpers.errors import MibciError
 
@@ -38,6 +38,6 @@ def main(args: argparse.Namespace) -> int:
     for name, path in targets.items():
         notebook = read_chapter(name)
         set_parameters(notebook, parameters)
-        paths.write_atomically(path, nbformat.writes(plain_notebook(notebook, args.student)))
+        writing.write_atomically(path, nbformat.writes(plain_notebook(notebook, args.student)))
     print(f"Wrote {len(targets)} notebooks to {args.directory}. Open them with `jupyter lab`.")
     return 0

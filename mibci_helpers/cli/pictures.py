@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mibci_helpers.errors import MibciError
-from mibci_helpers.paths import write_atomically
+from mibci_helpers.writing import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

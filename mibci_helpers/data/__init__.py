@@ -7,11 +7,10 @@ use. Below, ``import mne`` and ``import scipy`` are cheap: both load a submodule
 named, which ``from __future__ import annotations`` keeps a signature from doing.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mibci_helpers.data._moved import MovedModules, moved_module
+from mibci_helpers._released import moved_names
 from mibci_helpers.data.catalog import COVARIANCE_SETS, DATASETS, DatasetInfo
 from mibci_helpers.data.registry import (
     check_subject,
@@ -70,13 +69,13 @@ __all__ = [
     "subjects_on_disk",
 ]
 
-sys.meta_path.append(MovedModules())
-
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    return import_module(f"{__name__}.{name}") if name in _HOMES.values() else moved_module(name)
+    if name in _HOMES.values():
+        return import_module(f"{__name__}.{name}")
+    return moved_names(__name__)(name)
 
 
 def __dir__() -> list[str]:

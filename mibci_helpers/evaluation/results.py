@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from mibci_helpers import paths
+from mibci_helpers import fingerprints, paths, writing
 from mibci_helpers.data.storage.text import read_text
 from mibci_helpers.errors import DataError, MibciError
 
@@ -52,7 +52,7 @@ def write_results(table: pd.DataFrame, path: str | Path) -> None:
         table[column] = table[column].str.replace(_FORMULA, "'", regex=True)
     table["value"] = table["value"].map(lambda value: float(f"{value:.6g}"))
     text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
-    paths.write_atomically(Path(path), text)
+    writing.write_atomically(Path(path), text)
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
@@ -180,7 +180,7 @@ def result_files(chapter: str = "*") -> tuple[list[Path], list[Path]]:
 def stored_results(chapter: str) -> pd.DataFrame:
     """Return a chapter's full results: the book's, under any that ``mibci reproduce`` made here."""
     shipped, own = result_files(chapter)
-    return overlay(_read_shipped(tuple(shipped), paths.fingerprint(shipped)), _read_all(own))
+    return overlay(_read_shipped(tuple(shipped), fingerprints.fingerprint(shipped)), _read_all(own))
 
 
 def _read_all(files: Sequence[Path]) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from mibci_helpers.data.trials.runs import EDGE
 from mibci_helpers.errors import MibciError
 from mibci_helpers.live.session import Trial
 from mibci_helpers.live.source import Chunk, Source
-from mibci_helpers.paths import is_reserved
+from mibci_helpers.writing import is_reserved
 
 
 def check_target(path: Path) -> None:

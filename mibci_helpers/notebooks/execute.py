@@ -19,6 +19,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from mibci_helpers import paths
 from mibci_helpers.notebooks import forking
 
 THREAD_VARIABLES = [
@@ -77,7 +78,7 @@ def execute(
     """
     variables = dict.fromkeys(THREAD_VARIABLES, str(threads))
     variables |= {"MIBCI_STATIC": "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    variables |= environment or {}
+    variables |= {"MIBCI_BOOK": str(paths.SOURCE), **(environment or {})}
     error = None
     pids: list[int] = []
     is_forked = forking.CAN_FORK and threads == 1  # a fork keeps only one thread

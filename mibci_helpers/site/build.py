@@ -15,7 +15,7 @@ import yaml
 from filelock import FileLock
 from nbformat import NotebookNode
 
-from mibci_helpers import data, paths
+from mibci_helpers import data, fingerprints, paths
 from mibci_helpers.errors import MibciError
 from mibci_helpers.notebooks.execute import SELDOM_COLLECT, stopping_kernels
 from mibci_helpers.notebooks.plain import plain_notebook
@@ -162,7 +162,9 @@ def _render(files: Mapping[str, bytes], cache: Path) -> Path | None:
     for name, content in files.items():
         (source / name).parent.mkdir(parents=True, exist_ok=True)
         (source / name).write_bytes(content)
-    key = paths.fingerprint([*(source / name for name in files), *paths.package_code()])
+    key = fingerprints.fingerprint(
+        [*(source / name for name in files), *fingerprints.package_code()]
+    )
     if stamp.exists() and stamp.read_text("utf-8") == key and (html / "index.html").exists():
         return html
     shutil.rmtree(cache / "site", ignore_errors=True)

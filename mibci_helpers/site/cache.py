@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from mibci_helpers import data, paths
+from mibci_helpers import data, fingerprints, paths, writing
 from mibci_helpers.chapter import stored_figures
 from mibci_helpers.chapter.quizzes import quiz_path
 from mibci_helpers.data.registry import subject_files
@@ -45,11 +45,11 @@ def shared_key() -> str:
         for path in subject_files(info, subject, index)
     }
     stamps = sorted(f"{path}:{path.stat().st_size}:{path.stat().st_mtime_ns}" for path in files)
-    unused = set(paths.package_code("cli", "site"))  # no chapter imports these
-    code = [path for path in paths.package_code() if path not in unused]
+    unused = set(fingerprints.package_code("cli", "site"))  # no chapter imports these
+    code = [path for path in fingerprints.package_code() if path not in unused]
     lent = [source for name in paths.pages() for source in shared_code(name)]
     published = [path for path in paths.visible(paths.BOOK, "published/*") if path.is_file()]
-    return paths.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
+    return fingerprints.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
 
 
 def executed(
@@ -75,7 +75,9 @@ def executed(
         cells += _code(read_experiment(name))
     shown = [quiz_path(name), *paths.visible(stored_figures.folder(name), "*")]
     shown = [path for path in shown if path.is_file()]
-    key = paths.fingerprint([*shipped, *own, *shown], shared, *(cell.source for cell in cells))
+    key = fingerprints.fingerprint(
+        [*shipped, *own, *shown], shared, *(cell.source for cell in cells)
+    )
     path = folder / f"{name}.ipynb"
     try:
         run = nbformat.read(path, as_version=4)
@@ -87,7 +89,7 @@ def executed(
         run, error = execute(notebook, environment={"MIBCI_STATIC": "frames", WARM_UP: warm_up})
         error = error or complaint(run)
         run.metadata["mibci"] = {"key": None if error else key, "seconds": time.monotonic() - start}
-        paths.write_atomically(path, nbformat.writes(run))
+        writing.write_atomically(path, nbformat.writes(run))
         if error:
             return 0.0, False, f"{error}\n  Notebook: {path}"
     for cell, done in zip(_code(notebook), _code(run), strict=True):

@@ -12,8 +12,8 @@ from typing import Any
 
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation import results
-from mibci_helpers.paths import is_reserved, write_atomically
 from mibci_helpers.sweeps.jobs import Outcome
+from mibci_helpers.writing import is_reserved, write_atomically
 
 REMEDY = "Choose another --out, or pass --overwrite to start this folder afresh."
 

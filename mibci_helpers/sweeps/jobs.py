@@ -13,7 +13,7 @@ from typing import Any
 
 import nbformat
 
-from mibci_helpers import data, paths
+from mibci_helpers import data, fingerprints
 from mibci_helpers.data.recordings.options import split_options
 from mibci_helpers.errors import MibciError
 from mibci_helpers.notebooks.execute import execute, stopping_kernels
@@ -49,7 +49,7 @@ def data_hashes(dataset: str, subject: str) -> dict[str, str]:
     folder = split_options(dataset)[0]  # a folder of runs may use one name in several subfolders
     return {
         path.relative_to(folder if folder in path.parents else path.parent).as_posix(): (
-            paths.sha256(path)
+            fingerprints.sha256(path)
         )
         for path in data.data_files(dataset, subject)
     }

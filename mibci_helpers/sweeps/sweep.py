@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from joblib import cpu_count
 from tqdm import tqdm
 
-from mibci_helpers import data, paths
+from mibci_helpers import data, fingerprints
 from mibci_helpers.chapter.study import check_settings
 from mibci_helpers.errors import DataError, MibciError
 from mibci_helpers.notebooks import source
@@ -54,8 +54,8 @@ def sweep(
     defaults = {k: v for k, v in source.parameters(notebook).items() if k != "subject"}
     settings = {**defaults, **parameters}
     check_settings(settings["budget"], settings["seed"])
-    code = paths.fingerprint(
-        paths.package_code("data", "features", "models", "evaluation"),
+    code = fingerprints.fingerprint(
+        fingerprints.package_code("data", "features", "models", "evaluation"),
         *source.code_behind(notebook),
     )
     dataset = settings["dataset"]

@@ -12,7 +12,7 @@ from mibci_helpers.chapter import Lesson
 from mibci_helpers.cli import main
 from mibci_helpers.data import data_files, subjects_on_disk
 from mibci_helpers.data.sets import bci_iv_2b_filtered
-from mibci_helpers.paths import sha256
+from mibci_helpers.fingerprints import sha256
 
 NAME = "bci-iv-2b-filtered"
 

@@ -4,8 +4,8 @@ from importlib import import_module
 
 import pytest
 
-from mibci_helpers import data, paths
-from mibci_helpers.data._moved import MOVED
+from mibci_helpers import data, fingerprints, paths
+from mibci_helpers._released import MODULES
 from mibci_helpers.data.sets import physionet
 
 
@@ -17,6 +17,6 @@ def test_an_old_address_gives_the_module_itself():
 
 
 def test_the_package_and_the_book_use_no_old_address():
-    for file in [*paths.package_code(), *paths.pages().values()]:
+    for file in [*fingerprints.package_code(), *paths.pages().values()]:
         text = file.read_text(encoding="utf-8")
-        assert not [name for name in MOVED if f"mibci_helpers.data.{name} " in text], file
+        assert not [name for name in MODULES if f"mibci_helpers.{name} " in text], file

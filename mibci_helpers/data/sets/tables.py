@@ -15,7 +15,7 @@ from mibci_helpers.data.storage.files import REPLACE, FileIndex, Found, data_roo
 from mibci_helpers.data.storage.matlab import read_variables
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.errors import DataError, unknown
-from mibci_helpers.paths import write_atomically
+from mibci_helpers.writing import write_atomically
 
 _UCI = "UCI Machine Learning Repository, https://archive.ics.uci.edu"
 _LETTER = (734, 734, 736, 739, 747, 748, 752, 753, 755, 758, 761, 764, 766)

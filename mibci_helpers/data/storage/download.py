@@ -12,7 +12,7 @@ import mne
 import requests
 from tqdm import tqdm
 
-from mibci_helpers import paths
+from mibci_helpers import fingerprints, writing
 from mibci_helpers.data.catalog import DatasetInfo
 from mibci_helpers.data.storage.files import Download, check_size, data_root, is_web_page
 from mibci_helpers.errors import DataError
@@ -34,7 +34,7 @@ def check_allowed(problem: str, urls: Sequence[str]) -> None:
         raise DataError(f"{problem} MIBCI_OFFLINE forbids downloads. Unset it, or {by_hand}.")
     try:
         # Not with tempfile, which on Windows tries name after name in a folder that refuses it.
-        with paths.partial_file(data_root()) as trial:
+        with writing.partial_file(data_root()) as trial:
             trial.touch()
     except OSError as error:
         raise DataError(
@@ -97,11 +97,11 @@ def _explain(error: Exception, url: str) -> str:
 
 def _save(url: str, target: Path, sha256: str | None) -> None:
     """Try an address once. A DataError is a failure that another try would not mend."""
-    with paths.partial_file(target.parent, target.suffix) as partial:  # MNE goes by the suffix.
+    with writing.partial_file(target.parent, target.suffix) as partial:  # MNE goes by the suffix.
         with requests.get(url, stream=True, timeout=TIMEOUT) as response:
             _receive(response, partial, target.name)
         _check(partial, sha256)
-        paths.replace_patiently(partial, target)
+        writing.replace_patiently(partial, target)
 
 
 def _receive(response: requests.Response, partial: Path, name: str) -> None:
@@ -132,7 +132,7 @@ def _check(partial: Path, sha256: str | None) -> None:
     if not start:
         raise ValueError("the server sent nothing")
     if sha256:
-        if paths.sha256(partial) != sha256:
+        if fingerprints.sha256(partial) != sha256:
             raise ValueError("what came does not have the published checksum")
         return
     try:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
-from mibci_helpers import paths
+from mibci_helpers import fingerprints
 from mibci_helpers.errors import DataError, DataWarning, MibciError
 
 #: The most that is downloaded, unzipped or held as one recording, unless ``MIBCI_MAX_GB`` is set.
@@ -100,7 +100,7 @@ class Found:
     def sha256(self) -> str:
         """Return the SHA-256 of the file, once unzipped."""
         with self.unpacked() as path:
-            return paths.sha256(path)
+            return fingerprints.sha256(path)
 
     @contextmanager
     def unpacked(self) -> Iterator[Path]:

@@ -1,0 +1,67 @@
+"""Where released modules and names have gone. Their old addresses are answered from here.
+
+What has no successor to forward to is kept in this folder's other files. Nothing else in the
+package uses them.
+"""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+PREFIX = "mibci_helpers."
+_SETS = "bci_iii_iiia bci_iii_iva bci_iv_2a finger graz moabb_sets physionet tables"
+_STORAGE = "download files matlab text"
+_TRIALS = "channels epochs gaps groups runs units"
+_RECORDINGS = "events folders formats recording"
+
+#: Each module that has moved, and where it is now.
+MODULES = {
+    **{f"data.{name}": f"data.sets.{name}" for name in _SETS.split()},
+    **{f"data.{name}": f"data.storage.{name}" for name in _STORAGE.split()},
+    **{f"data.{name}": f"data.trials.{name}" for name in _TRIALS.split()},
+    **{f"data.{name}": "_released.recordings" for name in _RECORDINGS.split()},
+    "data.head": "data.simulator.head",
+    "data.simulated": "data.simulator.simulation",
+}
+
+#: For each module that is still there, the names that have left it, and where they are now.
+NAMES = {
+    "paths": {
+        "fingerprint": "fingerprints",
+        "package_code": "fingerprints",
+        "sha256": "fingerprints",
+        "write_atomically": "writing",
+    },
+}
+
+
+def moved_names(module: str) -> Callable[[str], Any]:
+    """Return the ``__getattr__`` for a module that has lost names, or a package lost modules."""
+    address = module.removeprefix(PREFIX)
+
+    def look_up(name: str) -> Any:
+        if home := NAMES.get(address, {}).get(name):
+            return getattr(import_module(PREFIX + home), name)
+        if home := MODULES.get(f"{address}.{name}"):
+            return import_module(PREFIX + home)
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    return look_up
+
+
+class MovedModules(Loader):
+    """An import hook that answers an old address with the module itself, and not with a copy."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        """Claim the old addresses."""
+        is_ours = name.startswith(PREFIX) and name.removeprefix(PREFIX) in MODULES
+        return ModuleSpec(name, self) if is_ours else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Put the real module in the place of the blank one that Python has made."""
+        home = MODULES[module.__name__.removeprefix(PREFIX)]
+        sys.modules[module.__name__] = import_module(PREFIX + home)
