@@ -9,13 +9,14 @@
 # {cite:p}`ramoser2000,blankertz2008`.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
+from functools import partial
+
 import numpy as np
 
+from mibci_helpers import plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -24,46 +25,14 @@ from mibci_helpers.chapter import (
 )
 from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
 from mibci_helpers.features.csp import CSP
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    MARKERS,
-    WIDTH,
-    scalp_maps,
-    stacked_traces,
-    trial_by_trial,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
 
-use_style()
-DASHES = ["-", "--", ":"]
-clock = np.arange(800) / 200
-in_a = clock % 2 < 1
-loud = 6 * np.sin(2 * np.pi * np.outer(clock, [8.3, 11.1, 14.7])).sum(axis=1)
-left = np.where(in_a, 2, 0.5) * np.sin(2 * np.pi * 10 * clock)
-right = np.where(in_a, 0.5, 2) * np.sin(2 * np.pi * 12 * clock)
-heard = np.array([[1, 0.4, 1], [0.7, 0.7, 1.2], [0.4, 1, 1]]) @ [
-    left,
-    right,
-    loud,
-]
-seconds = heard.reshape(3, 4, 200).swapaxes(0, 1)
-sums = CSP(1).fit(seconds, list("abab")).filters_ @ heard
-panels = [
-    (heard, "What three electrodes hear", ["1", "2", "3"]),
-    (sums, "Two weighted sums of them", ["First", "Last"]),
-]
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.9))
-for ax, (rows, title, labels) in zip(axes, panels, strict=True):
-    stacked_traces(ax, rows, 200, labels, ["#333333"] * 3)
-    for k in range(4):
-        ax.axvspan(k, k + 1, color=COLORS[k % 2], alpha=0.13, lw=0)
-    ax.set_xticks(np.arange(4) + 0.5, ["Class a", "Class b"] * 2)
-    ax.set_title(title)
+plots.use_style()
+draw = book_module("drawings/csp.py")
+checks = book_module("checks/csp.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**The class is hidden at every electrode, and plain in the right mixture of them.** A loud source "
     "drowns two quiet ones that react to the class. CSP found the weights that cancel it. Data: made up.",
     "Left, three nearly equal traces that look alike in both classes. Right, one trace that is wide in "
@@ -151,22 +120,8 @@ Ca = C[train][y[train] == names[0]].mean(axis=0)
 Cb = C[train][y[train] == names[1]].mean(axis=0)
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.7), sharey=True)
-limit, edges = max(Ca.max(), Cb.max()), (0.5, len(Ca) + 0.5, len(Ca) + 0.5, 0.5)
-panels = [
-    (Ca, names[0], limit),
-    (Cb, names[1], limit),
-    (Ca - Cb, "Difference", abs(Ca - Cb).max()),
-]
-for k, (ax, (matrix, title, top)) in enumerate(zip(axes, panels, strict=True)):
-    image = ax.imshow(matrix, cmap=DIVERGING, vmin=-top, vmax=top, extent=edges)
-    ax.set(title=literal(title), xlabel="Channel number")
-    ax.locator_params(integer=True, nbins=4)
-    if k:
-        figure.colorbar(image, ax=ax, shrink=0.75, label="µV²")
-axes[0].set_ylabel("Channel number")
 lesson.show(
-    figure,
+    draw.covariances(Ca, Cb, names),
     f"**The two classes' covariances differ by {np.linalg.norm(Ca - Cb) / np.linalg.norm((Ca + Cb) / 2):.0%} "
     "of their size.** The difference has its own colour scale. Whatever the two have in common says "
     "nothing about the class, and our job is to cancel it.",
@@ -200,77 +155,9 @@ toy_a, toy_b = np.cov(toy[0]), np.cov(toy[1])
 #
 # to be as near 1 as possible, or as near 0. A share of one half is useless.
 
-
 # %% tags=["hide-input"]
-def draw_clouds(ax, transform):
-    """Both classes after a linear map, each with its ellipse of two standard deviations."""
-    turn = np.linspace(0, 2 * np.pi, 100)
-    for k, (x, covariance) in enumerate(zip(toy, (toy_a, toy_b), strict=True)):
-        ax.plot(
-            *(transform @ x),
-            MARKERS[k],
-            color=COLORS[k],
-            ms=2,
-            alpha=0.35,
-            mew=0,
-        )
-        outline = (
-            2
-            * transform
-            @ np.linalg.cholesky(covariance)
-            @ [np.cos(turn), np.sin(turn)]
-        )
-        ax.plot(*outline, DASHES[k], color=COLORS[k], label=f"Class {'ab'[k]}")
-    reach = 3 * np.sqrt(
-        max(np.diag(transform @ c @ transform.T).max() for c in (toy_a, toy_b))
-    )
-    ax.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
-
-
-angles = np.arange(181)
-directions = np.c_[np.cos(np.radians(angles)), np.sin(np.radians(angles))]
-earned = np.array(
-    [w @ toy_a @ w / (w @ (toy_a + toy_b) @ w) for w in directions]
-)
-
-
-def draw_direction(degrees=45):
-    figure, (left, middle, right) = plt.subplots(1, 3, figsize=(WIDTH, 3.1))
-    draw_clouds(left, np.eye(2))
-    left.axline(
-        (0, 0), directions[degrees], color="black", lw=1.2, label="Filter"
-    )
-    left.set(
-        title="The clouds", xlabel="Electrode 1 (µV)", ylabel="Electrode 2 (µV)"
-    )
-    output, share = np.linspace(-2.5, 2.5, 200), earned[degrees]
-    for k, power in enumerate([share, 1 - share]):
-        bell = np.exp(-(output**2) / (2 * power)) / np.sqrt(2 * np.pi * power)
-        middle.plot(output, bell, DASHES[k], color=COLORS[k])
-    middle.set(
-        title="Their shadows",
-        xlabel="Output (scaled)",
-        ylabel="Density",
-        ylim=(0, 1.4),
-        yticks=[],
-    )
-    right.axhline(0.5, color=GREY, ls=":", lw=1)
-    right.plot(angles[: degrees + 1], earned[: degrees + 1], color=COLORS[2])
-    right.plot(degrees, share, "o", color="black")
-    right.set(
-        title=f"λ = {share:.2f}",
-        xlabel="Direction (degrees)",
-        ylabel="Share of the power in class a",
-        xlim=(-8, 180),
-        ylim=(0, 1),
-        xticks=range(0, 181, 45),
-    )
-    figure.legend(loc="outside lower center", ncols=3)
-    return figure
-
-
 explore(
-    draw_direction,
+    partial(draw.direction, toy),
     "**A filter is useful if one class's shadow is wider than the other's.** The shadows are scaled so "
     "that their powers add up to 1. On the right is the share of every direction from 0° to the "
     "filter's own. At 0° and 90° the filter is a single electrode. Data: made up.",
@@ -327,20 +214,8 @@ def csp(Ca, Cb):
 toy_filters, toy_shares = csp(toy_a, toy_b)
 
 # %% tags=["hide-input"]
-stages = [
-    ("As recorded", np.eye(2), "Electrode {} (µV)"),
-    ("Whitened", whitener(toy_a + toy_b), "Axis {} (no unit)"),
-    ("Rotated", toy_filters, "Filter {} (no unit)"),
-]
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.1))
-for ax, (title, transform, label) in zip(axes, stages, strict=True):
-    draw_clouds(ax, transform)
-    ax.set(title=title, xlabel=label.format(1), ylabel=label.format(2))
-figure.legend(
-    *ax.get_legend_handles_labels(), loc="outside lower center", ncols=2
-)
 show(
-    figure,
+    draw.whiten_rotate(toy, whitener(toy_a + toy_b), toy_filters),
     "**Whitening sets the clouds at right angles, and the rotation lays them along the axes.** The two "
     f"filters have the shares {toy_shares[0]:.2f} and {toy_shares[1]:.2f}. Data: made up.",
     "Three panels: two nearly parallel ellipses; the same crossed at right angles on the diagonals; "
@@ -368,26 +243,11 @@ W = all_filters[ends]
 fitted = CSP(n_pairs).fit(X[train], y[train])
 assert np.allclose(abs(W), abs(fitted.filters_), atol=1e-4 * abs(W).max())
 
-held_a, held_b = (
-    np.diag(all_filters @ C[test][y[test] == name].mean(axis=0) @ all_filters.T)
-    for name in names
-)
-held_shares, number = held_a / (held_a + held_b), np.arange(1, len(shares) + 1)
-figure, ax = plt.subplots(figsize=(WIDTH, 3))
-ax.axhline(0.5, color=GREY, ls=":", lw=1)
-ax.plot(number, shares, "o-", color=COLORS[2], ms=4, label="Training trials")
-ax.plot(number, held_shares, "D", color=COLORS[3], ms=4, label="Test trials")
-ax.set(
-    xlabel="Filter number",
-    ylabel=f"Share of the power in {literal(names[0])}",
-    ylim=(0, 1),
-)
-ax.locator_params(axis="x", integer=True)
-ax.legend(ncols=2)
+held_shares = draw.shares_on(all_filters, C[test], y[test], names)
 promised = abs(shares[ends] - 0.5).mean()
 delivered = np.mean((held_shares - 0.5)[ends] * np.sign(shares - 0.5)[ends])
 lesson.show(
-    figure,
+    draw.shares(shares, held_shares, names[0]),
     f"**The filters that we keep lie {promised:.2f} from one half on the training trials, and "
     f"{delivered:.2f} on the test trials.** A filter whose test share falls back to one half had found "
     f"only chance. Each fits {X.shape[1]} weights to {len(train)} trials, and the more weights there "
@@ -401,22 +261,8 @@ lesson.show(
 # Here is what the two outermost filters make of some test trials. Look at how far the traces swing.
 
 # %% tags=["hide-input"]
-some = np.concatenate([test[y[test] == name][:3] for name in names])
-length = X.shape[2] / epochs.info["sfreq"]
-figure, axes = plt.subplots(2, figsize=(WIDTH, 3.2), sharex=True)
-for ax, w, title in zip(axes, W, ["First", "Last"], strict=False):
-    for k, trial in enumerate(some):
-        clock = (k + np.arange(X.shape[2]) / X.shape[2]) * length
-        ax.plot(
-            clock, w @ X[trial], color=COLORS[names.index(y[trial])], lw=0.6
-        )
-        ax.axvline(k * length, color=GREY, lw=0.5)
-    ax.set(ylabel=f"{title} filter\n(no unit)", xlim=(0, len(some) * length))
-top = axes[0].secondary_xaxis("top")
-top.set_xticks((np.arange(len(some)) + 0.5) * length, map(literal, y[some]))
-ax.set_xlabel("Time, with the trials laid end to end (s)")
 lesson.show(
-    figure,
+    draw.outputs(W, X[test], y[test], names, epochs.info["sfreq"]),
     f"**If CSP has found something real, the upper trace swings further in `{names[0]}` and the lower one in "
     f"`{names[1]}`.** These are the first test trials of each class. If a trace looks the same in both, its filter was misled in training; we shall see one way in which that happens.",
     "Two oscillating traces, each running through a few trials of one class and then of the other.",
@@ -437,22 +283,10 @@ lesson.show(
 # and it estimates a column of the mixing matrix $A$ of the last chapter.
 
 # %% tags=["hide-input"]
-shown = range(min(4, len(W)))
-labels = [f"{number[ends[k]]} (λ = {shares[ends[k]]:.2f})" for k in shown]
-peaks = [
-    epochs.ch_names[row] for row in abs(fitted.patterns_[shown]).argmax(axis=1)
-]
+fitted = CSP(n_pairs).fit(X[train], y[train])
+peaks = [epochs.ch_names[abs(row).argmax()] for row in fitted.patterns_[:4]]
 lesson.show(
-    scalp_maps(
-        [*fitted.filters_[shown], *fitted.patterns_[shown]],
-        epochs.info,
-        [
-            f"{kind} {label}"
-            for kind in ("Filter", "Pattern")
-            for label in labels
-        ],
-        n_columns=len(shown),
-    ),
+    draw.patterns(fitted, ends[:4], shares, epochs.info),
     "**Read the patterns (bottom), and not the filters (top).** From left to right, the patterns peak at "
     f"{', '.join(peaks)}. A map's overall sign means nothing.",
     "Two rows of plots with a weight for each electrode: filters above, and patterns below. Each "
@@ -502,38 +336,10 @@ v, offset = lda(features[train], y[train])
 predicted = np.where(features @ v + offset > 0, names[0], names[1])
 
 # %% tags=["hide-input"]
-figure, (left, right) = plt.subplots(
-    1, 2, figsize=(WIDTH, 3.5), width_ratios=[1, 1.1]
-)
-for k, name in enumerate(names):
-    for row, (part, rows) in enumerate(
-        {"training": train, "test": test}.items()
-    ):
-        # Neighbours get different heights, so that none hides another.
-        place = (features[rows] @ v).argsort().argsort()[y[rows] == name]
-        rows = rows[y[rows] == name]
-        style = {
-            "color": COLORS[k],
-            "mfc": COLORS[k] if row else "none",
-            "ms": 5,
-        }
-        left.plot(
-            *features[rows, :2].T,
-            MARKERS[k],
-            label=f"{literal(name)}, {part}",
-            **style,
-        )
-        height = row + 0.11 * (place % 6 - 2.5)
-        right.plot(features[rows] @ v + offset, height, MARKERS[k], **style)
-left.set(xlabel="First filter (log power)", ylabel="Last filter (log power)")
-right.axvline(0, color="black", lw=1.2)
-right.set_yticks([0, 1], ["Training", "Test"])
-right.set(xlabel="LDA score (no unit)", ylim=(1.5, -0.5))
-figure.legend(loc="outside upper center", ncols=4, columnspacing=1)
 right_answer = predicted == y
 last_power = np.exp(features[train][y[train] == names[1], 1])
 lesson.show(
-    figure,
+    draw.decision(features, features @ v + offset, y, names, train, test),
     f"**The decoder gets {right_answer[train].sum()} of its {len(train)} training trials right, and "
     f"{right_answer[test].sum()} of the {len(test)} test trials.** Only the second number says anything "
     f"about the future. On the left are two of the {len(W)} features. On the right is the score that LDA "
@@ -578,7 +384,7 @@ assert np.corrcoef(-scores, features @ v + offset)[0, 1] > 0.999  # as by hand
 correct = {"CSP+LDA": with_csp == y, "Channel power+LDA": without_csp == y}
 ours, plain = (binomial_interval(row.sum(), len(y)) for row in correct.values())
 lesson.show(
-    trial_by_trial(correct),
+    plots.trial_by_trial(correct),
     f"**With CSP the decoder is right {ours.mean:.0%} of the time, and without it {plain.mean:.0%}.** On "
     f"{len(y)} trials the first could really be anywhere from {ours.low:.0%} to {ours.high:.0%}, and "
     f"guessing can reach {chance_threshold(len(y)):.0%}. The next chapter explains those figures.",
@@ -648,22 +454,8 @@ def powers(W, C):
 # The covariances need computing only once, however many times CSP is fitted. That is what
 # `CSP(precomputed=True)` is for: it takes `C` in place of `X`.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    rng = np.random.default_rng(0)
-    filters, trials = rng.normal(size=(2, 3)), rng.normal(size=(5, 3, 40))
-    found = answered(powers(filters, trials @ trials.swapaxes(1, 2) / 40))
-    assert np.shape(found) == (5, 2), (
-        "Return a row for each trial, and a column for each filter."
-    )
-    expect(
-        found,
-        np.mean((filters @ trials) ** 2, axis=-1),
-        "Each number should be the mean square of a filtered trial. The entries off the diagonal count too.",
-    )
-
+verify(lambda: checks.powers(powers))
 
 # %% [markdown]
 # ### 2. Recover the mixing matrix
@@ -702,24 +494,8 @@ print("Filter 1: ", (toy_filters[0] / np.linalg.norm(toy_filters[0])).round(2))
 # The pattern finds the source, up to its sign. The filter stands at right angles to the *other*
 # source, which it cancels.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    filters = np.array([[1.0, 0], [1, -1]])
-    found = answered(
-        patterns(filters, np.array([[2, 4], [4, 9]]), np.diag([1, 7]))
-    )
-    assert np.shape(found) == (2, 2), "Return a row for each filter."
-    assert np.allclose(np.linalg.norm(found, axis=1), 1), (
-        "Each row should have the length 1."
-    )
-    expect(
-        np.abs(found),
-        [[3 / 5, 4 / 5], np.array([1, 12]) / np.hypot(1, 12)],
-        "Multiply each filter by the sum of both covariances.",
-    )
-
+verify(lambda: checks.patterns(patterns))
 
 # %% [markdown]
 # ### 3. Shrinkage
@@ -762,28 +538,8 @@ for s in (0, 0.01, 0.1, 1):
 # Shrinkage lifts the weak directions most, so a filter can no longer exploit them. That holds back
 # noise, and also any real source that is weak.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    matrix = np.array([[7.0, 2, 0], [2, 4, 1], [0, 1, 1]])
-    expect(
-        shrink(matrix.copy(), 0), matrix, "With s = 0, nothing should change."
-    )
-    given = matrix.copy()
-    found = shrink(given, 0.25)
-    assert np.array_equal(given, matrix), (
-        "You changed `C` itself. Return a new matrix."
-    )
-    assert np.isclose(np.trace(found), 12), (
-        "The total power, which is the trace, should not change."
-    )
-    expect(
-        found,
-        0.75 * matrix + np.eye(3),
-        "The sphere has equal numbers on its diagonal, and zeros elsewhere.",
-    )
-
+verify(lambda: checks.shrink(shrink))
 
 # %% [markdown]
 # ### 4. How short can calibration be?
@@ -844,29 +600,8 @@ for n_each in (3, 5, 10):
 # few test trials, so small gaps mean little. And if you chose your decoder by them, they are no
 # longer a fair test of it.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    model = answered(my_decoder())
-    assert hasattr(model, "fit"), "Return a model, such as a pipeline."
-    rng, labels = np.random.default_rng(0), np.tile(names, 40)
-    trials = rng.normal(size=(80, X.shape[1], 300))
-    trials[0::2, 0] *= 4
-    trials[1::2, -1] *= 4
-    easy = trials @ trials.swapaxes(1, 2) / 300
-    score = model.fit(easy[:40], labels[:40]).score(easy[40:], labels[40:])
-    assert score >= 0.9, (
-        f"It gets only {score:.0%} on an easy task. Does it learn from the trials?"
-    )
-    assert all(
-        step.precomputed
-        for step in getattr(model, "named_steps", {}).values()
-        if isinstance(step, CSP)
-    ), (
-        "CSP takes the covariances for signals unless you say `precomputed=True`."
-    )
-
+verify(lambda: checks.my_decoder(my_decoder, names, X.shape[1]))
 
 # %% [markdown]
 # ## Test yourself
