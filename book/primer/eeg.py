@@ -10,15 +10,12 @@
 # wheelchair {cite:p}`wolpaw2002`.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from scipy.ndimage import uniform_filter1d
+from functools import partial
 
+from mibci_helpers import plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -27,60 +24,14 @@ from mibci_helpers.chapter import (
     verify,
 )
 from mibci_helpers.errors import MibciError
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    MARKERS,
-    WIDTH,
-    has_positions,
-    scalp_maps,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
 
-use_style()
-DASHES = ["-", "--", ":"]
+plots.use_style()
+draw = book_module("drawings/eeg.py")
+checks = book_module("checks/eeg.py")
 
-
-def draw_head(ax):
-    """A head from above, with the nose at the top."""
-    ax.add_patch(plt.Circle((0, 0), 1, fill=False))
-    ax.plot([-0.12, 0, 0.12], [0.993, 1.13, 0.993], color="black", lw=1)
-    ax.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1.05, 1.15))
-    ax.axis("off")
-
-
-clock = np.linspace(-1, 2.5, 900)
-steady = np.sin(2 * np.pi * 10 * clock) * (1 + 0.15 * np.sin(5 * clock))
-fading = steady * (1 - 0.75 / (1 + np.exp(-10 * (clock - 0.4))))
-figure, axes = plt.subplots(
-    2, 3, figsize=(WIDTH, 3.3), width_ratios=[2, 1.1, 2]
-)
-for (left, head, right), hand, colour in zip(
-    axes, ["right", "left"], COLORS[1::-1], strict=True
-):
-    draw_head(head)
-    head.set_title(f"Imagine the {hand} hand", color=colour)
-    for ax, place, reacts in [
-        (left, -0.5, hand == "right"),
-        (right, 0.5, hand == "left"),
-    ]:
-        shade = colour if reacts else "#A8A8A8"
-        head.plot(
-            [place, 2.6 * place],
-            [0, 0],
-            "o-",
-            markevery=[0],
-            ms=11,
-            color=shade,
-        )
-        ax.plot(clock, fading if reacts else steady, color=shade, lw=0.9)
-        ax.axvline(0, color="black", ls="--", lw=1)
-        ax.set(yticks=[], ylim=(-1.5, 1.5), frame_on=False)
-        ax.set_xticks([0, 1, 2], ["Cue", "1 s", "2 s"])
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**Imagining a hand weakens a rhythm on the opposite side of the head.** The head is seen from "
     "above, nose up. Data: made up, and far cleaner than any recording.",
     "Two heads, each with a wave on either side. For the right hand, the wave on the left shrinks "
@@ -176,45 +127,8 @@ lesson.describe(
 # for the left hand, and Cz above those for the feet.
 
 # %% tags=["hide-input"]
-# Each site's distance from the top of the head, and its angle from the nose in degrees.
-ring = ["Fp2", "F8", "T8", "P8", "O2", "O1", "P7", "T7", "F7", "Fp1"]
-SITES = {site: (0.8, 18 + 36 * k) for k, site in enumerate(ring)}
-SITES |= {
-    "Cz": (0, 0),
-    "Fz": (0.4, 0),
-    "C4": (0.4, 90),
-    "Pz": (0.4, 180),
-    "C3": (0.4, 270),
-}
-SITES |= {
-    "F4": (0.53, 39),
-    "P4": (0.53, 141),
-    "P3": (0.53, 219),
-    "F3": (0.53, 321),
-}
-AREAS = {"C3": "right hand", "Cz": "feet", "C4": "left hand"}
-figure, ax = plt.subplots(figsize=(4.4, 4.2))
-draw_head(ax)
-for site, (radius, angle) in SITES.items():
-    across, up = (
-        radius * np.sin(np.radians(angle)),
-        radius * np.cos(np.radians(angle)),
-    )
-    face, edge = ("#DCECF7", COLORS[0]) if site in AREAS else ("#F5F5F5", GREY)
-    ax.add_patch(plt.Circle((across, up), 0.1, fc=face, ec=edge))
-    ax.text(across, up, site, ha="center", va="center_baseline", size=9)
-    ax.text(
-        across,
-        up - 0.2,
-        AREAS.get(site, ""),
-        ha="center",
-        color=COLORS[0],
-        size=8.5,
-    )
-ax.text(-1.05, 0, "Left", ha="right", va="center")
-ax.text(1.05, 0, "Right", ha="left", va="center")
 show(
-    figure,
+    draw.sites(),
     "**C3, Cz and C4 lie over the areas that move the hands and feet.** These are the sites of the "
     "10–20 system; denser caps add electrodes between them. Data: none, this is a diagram.",
     "A head from above with 19 labelled electrodes. C3 on the left is marked right hand, Cz in the "
@@ -265,29 +179,10 @@ if motor != rows_of(["C3", "Cz", "C4"]):
 # muscle, the artefact differs between the classes, and a decoder will gladly learn that instead.
 
 # %% tags=["hide-input"]
-shown = rows_of(["Fp1", "Fz", "C3", "C4", "O1"])
-shown = shown if len(shown) >= 3 else list(range(len(channels)))[:5]
-swing = np.ptp(X[:, shown[0]], axis=-1)
-examples = {"Smallest swing": swing.argmin(), "Largest swing": swing.argmax()}
-traces = X[list(examples.values())][:, shown]
-traces = traces - np.median(traces, axis=-1, keepdims=True)
-gap = float(f"{np.median(np.ptp(traces[1], axis=-1)):.1g}")
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3), sharey=True)
-for ax, (title, trial), trace in zip(
-    axes, examples.items(), traces, strict=True
-):
-    ax.plot(
-        times, trace.T - gap * np.arange(len(shown)), color=COLORS[0], lw=0.5
-    )
-    ax.axvline(0, color=GREY, ls="--", lw=1)
-    ax.set(title=f"{title}: trial {trial + 1}", xlabel="Time from the cue (s)")
-axes[0].set_yticks(
-    -gap * np.arange(len(shown)), [literal(channels[row]) for row in shown]
-)
-axes[0].set_ylabel(f"Voltage (rows are {gap:g} µV apart)")
+swing = draw.swings(X, channels)
 lesson.show(
-    figure,
-    f"**At {channels[shown[0]]}, one trial spans {swing.min():.0f} µV and another {swing.max():.0f} µV.** "
+    draw.traces(X, swing, times, channels),
+    f"**At {swing.name}, one trial spans {swing.min():.0f} µV and another {swing.max():.0f} µV.** "
     "These are the calmest and the wildest, as recorded. Which of the artefacts in the table can you "
     "find? The imagery starts at the dashed line, and even a trained eye can rarely tell its class.",
     "Two panels of stacked EEG traces, six seconds long. The top trace swings more widely in the "
@@ -312,35 +207,10 @@ freqs, density = signal.welch(X, sfreq, nperseg=round(2 * sfreq))  # L = 2 s
 density = density.mean(axis=0)  # over trials: (channels, frequencies)
 
 # %% tags=["hide-input"]
-compared = rows_of(["Fp1", "C3", "O1"])
-compared = compared if len(compared) > 1 else motor
-visible = (freqs >= 1) & (freqs <= min(70, 0.45 * sfreq))
-figure, ax = plt.subplots()
-for row, dash in zip(compared, DASHES, strict=False):
-    ax.semilogy(
-        freqs[visible],
-        density[row, visible],
-        dash,
-        label=literal(channels[row]),
-    )
-for label, (low, high), shade in [
-    ("mu, alpha", (8, 13), "#E2E2E2"),
-    ("beta", (13, 30), "#F2F2F2"),
-]:
-    ax.axvspan(low, high, color=shade, lw=0, zorder=0)
-    ax.text(
-        (low + high) / 2,
-        1.02,
-        label,
-        ha="center",
-        transform=ax.get_xaxis_transform(),
-    )
-ax.set(xlabel="Frequency (Hz)", ylabel="Power density (µV²/Hz)")
-figure.legend(loc="outside right center")
 in_band = (freqs >= 8) & (freqs <= 30)
 share = density[motor[0], in_band].sum() / density[motor[0]].sum()
 lesson.show(
-    figure,
+    draw.spectrum(freqs, density, epochs.info, motor),
     f"**At {channels[motor[0]]}, the two shaded bands hold {share:.0%} of the power.** The vertical axis "
     "is logarithmic. A rhythm is a bump above the falling background, and a needle at 50 or 60 Hz is "
     "the mains. In 8–13 Hz, a bump at O1 is visual alpha, and one at C3 is mu, or alpha that has "
@@ -381,50 +251,17 @@ def band_pass(x, band, order=5):
 
 
 # %% tags=["hide-input"]
-BANDS = {
-    f"{low}–{high}": (low, high)
-    for low, high in [(4, 30), (8, 30), (8, 20), (8, 13), (10, 12)]
-}
-recorded, middle = X[swing.argmax(), motor[0]], (times >= -1) & (times <= 2)
-waves = {key: band_pass(recorded, band)[middle] for key, band in BANDS.items()}
-reach = 1.05 * max(abs(wave).max() for wave in waves.values())
-
-
-def draw_filter(band="8–30"):
-    sos = signal.butter(5, BANDS[band], "bandpass", fs=sfreq, output="sos")
-    at, response = signal.sosfreqz(sos, 1024, fs=sfreq)
-    figure, axes = plt.subplot_mosaic(
-        "ab;ac", figsize=(WIDTH, 3), width_ratios=[1, 2.2]
-    )
-    axes["a"].plot(at, abs(response) ** 2)  # squared, since it runs twice
-    axes["a"].set(
-        xlim=(0, 65),
-        ylim=(-0.03, 1.05),
-        xlabel="Frequency (Hz)",
-        ylabel="Share of the amplitude kept",
-    )
-    axes["b"].plot(times[middle], recorded[middle], color=GREY, lw=0.7)
-    axes["b"].set(title="As recorded", ylabel="µV", xticklabels=[])
-    axes["c"].plot(times[middle], waves[band], lw=0.9)
-    axes["c"].set(
-        title=f"{band} Hz",
-        ylim=(-reach, reach),
-        ylabel="µV",
-        xlabel="Time from the cue (s)",
-    )
-    return figure
-
-
+wildest = draw.swings(X, channels).argmax()
 explore(
-    draw_filter,
+    partial(draw.draw_filter, band_pass, X[wildest, motor[0]], times, sfreq),
     "**The filter removes most of the slow swings, and leaves a rhythm that swells and fades.** This is "
-    f"trial {swing.argmax() + 1} at {channels[motor[0]]}; mind the two voltage scales. "
+    f"trial {wildest + 1} at {channels[motor[0]]}; mind the two voltage scales. "
     f"Data: {lesson.source}.",
     "Left, a filter's gain: one inside the band and zero outside. Right, a raw trace above its "
     "filtered version, which oscillates about zero.",
     band=Slider(
         "Band that is kept",
-        list(BANDS),
+        draw.BANDS,
         unit=" Hz",
         question="As the band narrows, will the rhythm swell and fade more quickly, or more slowly?",
         answer="More slowly. A wave swells and fades as its frequencies drift in and out of step, and "
@@ -476,22 +313,9 @@ def rereference(trials):
 local = rereference(filtered)
 
 # %% tags=["hide-input"]
-references = {"As recorded": filtered}
-if local is not filtered:
-    references["Against the common average"] = local
-alike = []  # each channel's correlation with the first that we follow
-for trials in references.values():
-    products = (trials @ trials.swapaxes(1, 2)).sum(axis=0)
-    size = np.sqrt(np.diag(products)) + 1e-12
-    alike.append(products[motor[0]] / (size[motor[0]] * size))
+alike = draw.correlations_with(motor[0], filtered, local)
 lesson.show(
-    scalp_maps(
-        alike,
-        epochs.info,
-        list(references),
-        unit=f"Correlation with {literal(channels[motor[0]])}",
-        shared_scale=True,
-    ),
+    draw.correlation(alike, channels[motor[0]], epochs.info),
     f"**In 8–30 Hz, {channels[motor[0]]} and {channels[motor[-1]]} have a correlation of "
     f"{alike[0][motor[-1]]:.2f} as recorded"
     + (
@@ -524,22 +348,8 @@ lesson.show(
 # so averaging the voltages would cancel it. **Square first, then average.**
 
 # %% tags=["hide-input"]
-phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (1000, 1))
-amplitude = 10 - 5 / (1 + np.exp(-15 * (clock - 0.3)))
-made_up = amplitude * np.sin(2 * np.pi * 10 * clock + phases)
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.6), sharex=True)
-axes[0].plot(clock, made_up[:3].T - [0, 25, 50], color=GREY, lw=0.8)
-axes[0].set_yticks([0, -25, -50], ["1", "2", "3"])
-axes[0].set(title="Three of 1,000 trials", ylabel="Trial")
-axes[1].plot(clock, made_up.mean(axis=0), lw=1)
-axes[1].set(title="Mean of the voltages", ylabel="µV", ylim=(-10, 10))
-axes[2].plot(clock, (made_up**2).mean(axis=0), lw=1)
-axes[2].set(title="Mean of their squares", ylabel="µV²", ylim=(0, 60))
-for ax in axes:
-    ax.axvline(0, color="black", ls="--", lw=1)
-    ax.set(xlim=(-0.5, 1), xlabel="Time from the cue (s)")
 show(
-    figure,
+    draw.square_first(),
     "**The voltages cancel in the average, and their squares do not.** In every trial a rhythm of "
     "10 µV falls to 5 µV, each with a phase of its own. Data: made up.",
     "Three waves that shrink after the cue, out of step with each other; their mean, which is nearly "
@@ -558,30 +368,10 @@ for name in names:
     erd[name] = 100 * (mean_power / resting[:, None] - 1)
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(
-    1, len(motor), figsize=(WIDTH, 3), sharey=True, squeeze=False
-)
-for ax, row in zip(axes[0], motor, strict=True):
-    ax.axvspan(0.5, 2.5, color="#F0F0F0", lw=0)
-    ax.axhline(0, color=GREY, lw=0.8)
-    for name, dash in zip(names, DASHES, strict=False):
-        smooth = uniform_filter1d(erd[name][row], round(sfreq / 2))
-        ax.plot(times[times >= -1.5], smooth[times >= -1.5], dash)
-    ax.set(
-        title=literal(channels[row]),
-        xlabel="Time from the cue (s)",
-        xticks=range(-1, 5),
-    )
-axes[0, 0].set_ylabel("Change of 8–30 Hz power (%)")
-figure.legend(
-    ax.lines[1:], map(literal, names), loc="outside upper center", ncols=2
-)
-change = pd.DataFrame(
-    {name: erd[name][:, imagery].mean(axis=1) for name in names}, channels
-)
+change = draw.mean_change(erd, imagery, channels)
 site, hand = change.iloc[motor].stack().idxmin()
 lesson.show(
-    figure,
+    draw.erd_curves(erd, motor, epochs),
     f"**The lowest curve is that of `{hand}` at {site}, which averages {change.loc[site, hand]:+.0f}% in "
     "the shaded window.** The curves are smoothed over half a second. Before the cue the subject has "
     "not been told the class, so a gap there shows how far the curves can part without imagery.",
@@ -616,28 +406,8 @@ for name in names:
     tf_erd[name] = 100 * (mean_power / tf_resting[..., None] - 1)
 
 # %% tags=["hide-input"]
-kept = (tf_freqs >= 4) & (tf_freqs <= 40)
-figure, axes = plt.subplots(
-    2, len(motor), figsize=(WIDTH, 3.8), sharex=True, sharey=True, squeeze=False
-)
-for row, name in zip(axes, names, strict=True):
-    for ax, image, channel in zip(row, tf_erd[name], motor, strict=True):
-        mesh = ax.pcolormesh(
-            tf_times,
-            tf_freqs[kept],
-            image[kept],
-            cmap=DIVERGING,
-            vmin=-100,
-            vmax=100,
-        )
-        ax.axvline(0, color="black", ls="--", lw=1)
-        ax.set_title(literal(f"{name}, {channels[channel]}"))
-    row[0].set_ylabel("Frequency (Hz)")
-for ax in axes[-1]:
-    ax.set_xlabel("Time from the cue (s)")
-figure.colorbar(mesh, ax=axes, extend="max", label="Change of power (%)")
 lesson.show(
-    figure,
+    draw.time_frequency(tf_erd, tf_times, tf_freqs, motor, channels),
     "**Look for a band whose power stays low for a second or more, and differs between the two rows.** "
     "Blue is a fall, or desynchronisation, and red a rise. A fall in every panel, above all below 8 Hz, "
     "can mean that the subject blinked in the baseline. Specks are noise, and a tall streak of high "
@@ -654,20 +424,15 @@ lesson.show(
 # as the response to seeing any cue, cannot help a decoder. Only their difference can.
 
 # %% tags=["hide-input"]
+change = draw.mean_change(erd, imagery, channels)
 difference = change[names[0]] - change[names[1]]
 lesson.show(
-    scalp_maps(
-        [change[names[0]], change[names[1]], difference],
-        epochs.info,
-        [*names, f"{names[0]} − {names[1]}"],
-        unit="Change of power (% of baseline)",
-        shared_scale=True,
-    ),
+    draw.erd_map(change, epochs.info),
     f"**The classes differ most at {difference.abs().idxmax()}, by {difference.abs().max():.0f} points.** "
     "This is the change of 8–30 Hz power, 0.5–2.5 s after the cue. "
     + (
         "The nose is at the top, and blue is less power."
-        if has_positions(epochs.info)
+        if plots.has_positions(epochs.info)
         else "The electrodes' positions are unknown, so these are bars and not maps."
     ),
     "Three plots of the change of power at every electrode: each class, and their difference.",
@@ -688,15 +453,8 @@ lesson.show(
 band_power = local[..., imagery].var(axis=-1)  # (trials, channels), in µV²
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(5.8, 3.6))
-for name, marker in zip(names, MARKERS, strict=False):
-    points = 10 * np.log10(band_power[y == name][:, [motor[0], motor[-1]]])
-    ax.plot(*points.T, marker, ms=5, alpha=0.8, label=literal(name))
-ax.set_xlabel(f"Power at {literal(channels[motor[0]])} (dB re 1 µV²)")
-ax.set_ylabel(f"Power at {literal(channels[motor[-1]])} (dB re 1 µV²)")
-figure.legend(loc="outside right center")
 lesson.show(
-    figure,
+    draw.single_trials(band_power, y, names, motor, channels),
     "**Two band powers turn each trial into a point.** Where would you draw a line between the "
     "classes, and how many trials would fall on the wrong side? Three decibels are a factor of two "
     "in power.",
@@ -757,30 +515,8 @@ print(f"Variance: {filtered[:, motor[0]].var():.1f} µV²")
 # They differ a little, because the filter's edges are not sharp, and Welch's method weights the
 # times unevenly.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    def power(step, density, low, high):
-        hertz = step * np.arange(len(density))
-        return power_between(hertz, np.array(density, float), low, high)
-
-    expect(
-        power(1, [9, 0, 2, 4, 0, 9], 1, 4),
-        6,
-        "Add up the values inside the band, and no others. Read the step from `freqs`.",
-    )
-    expect(
-        power(1, [9, 1, 2, 4, 9], 1, 3),
-        7,
-        "Both ends of the band count in full.",
-    )
-    expect(
-        power(0.25, [9, 0, 4, 8, 0, 9], 0.25, 1),
-        3,
-        "Each value stands for one step of frequency, which need not be 1 Hz.",
-    )
-
+verify(lambda: checks.power_between(power_between))
 
 # %% [markdown]
 # ### 2. Flag the artefacts
@@ -820,31 +556,8 @@ for limit in (100, 200, 400):
 # that the decoder will see, fix the limit before you look at any score, and report how many trials
 # it removed.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    calm, offset = [[0, 1], [2, 3]], [[50, 51], [0, 1]]
-    one_bad, both_bad = [[0, 1], [-6, 6]], [[0, 20], [20, 0]]
-    flags = answered(
-        is_suspect(np.array([calm, offset, one_bad, both_bad]), 10)
-    )
-    assert np.shape(flags) == (4,), "Return one Boolean for each trial."
-    assert flags[3] and not flags[0], (
-        "True should mark a trial that spans more than the limit."
-    )
-    assert not flags[1], (
-        "A constant offset is not a swing. Measure each channel's own span over time."
-    )
-    assert flags[2], "One bad channel is enough."
-    slow, at_limit = answered(
-        is_suspect(np.array([[[0, 6, 12]], [[0, 5, 10]]]), 10)
-    )
-    assert slow, (
-        "A slow drift counts too. Compare the highest sample with the lowest, and not with its neighbour."
-    )
-    assert not at_limit, "A span equal to the limit is allowed."
-
+verify(lambda: checks.is_suspect(is_suspect))
 
 # %% [markdown]
 # ### 3. A spatial filter by hand
@@ -888,22 +601,8 @@ for title, x in [("Plain", filtered[:, motor[0]]), ("Laplacian", w @ filtered)]:
 # The further that ratio is from 1, the easier the classes are to tell apart. The next chapter finds
 # the weights that take it furthest.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    w = np.asarray(answered(laplacian(6, 1, [0, 3, 4, 5])))
-    assert w.shape == (6,), "Return one weight for each channel."
-    assert w[1] == 1 and w[2] == 0, (
-        "The centre gets 1, and a channel that is no neighbour gets 0."
-    )
-    assert np.isclose(w.sum(), 0), (
-        "What all electrodes share should cancel, however many neighbours there are."
-    )
-    expect(
-        w, [-0.25, 1, 0, -0.25, -0.25, -0.25], "The neighbours count equally."
-    )
-
+verify(lambda: checks.laplacian(laplacian))
 
 # %% [markdown]
 # ### 4. A filter that cannot see the future
@@ -934,57 +633,15 @@ def causal_band_pass(x, band, order=5):
 
 
 # %% tags=["solution", "hide-input"]
-burst = np.sin(2 * np.pi * 10 * times) * (times >= 0) * (times < 1)
-outputs = {
-    "Input": burst,
-    "Both ways": band_pass(burst, (8, 13)),
-    "Forwards": causal_band_pass(burst, (8, 13)),
-}
-figure, axes = plt.subplots(3, sharex=True, sharey=True)
-for ax, (title, output) in zip(axes, outputs.items(), strict=True):
-    ax.plot(times, output, lw=1)
-    ax.axvline(0, color=GREY, ls="--", lw=1)
-    ax.set(ylabel=f"{title}\n(µV)", xlim=(-0.75, 2))
-ax.set_xlabel("Time from the cue (s)")
 show(
-    figure,
+    draw.burst(band_pass, causal_band_pass, times),
     "**Filtering both ways responds before the burst begins; filtering forwards responds late.** So "
     "never read an onset time from a filtered signal. Data: made up.",
     "A one-second burst, a filtered copy that spreads to both sides, and a filtered copy that is late.",
 )
 
-
 # %% tags=["check"]
-@verify
-def _():
-    def passed(hertz):
-        wave = np.sin(2 * np.pi * hertz * times) * (times >= 0)
-        return np.asarray(answered(causal_band_pass(wave, (18, 24))))
-
-    assert not passed(21)[times < 0].any(), (
-        "Your filter responds before the input starts, so it looks ahead."
-    )
-    kept, low, high = (
-        passed(hertz)[times >= 3].var() for hertz in (21, 10, 35)
-    )
-    assert abs(kept - 0.5) < 0.02, (
-        "A wave inside `band` should come through at its full size."
-    )
-    assert max(low, high) < 0.01, (
-        "Waves below and above `band` should be removed."
-    )
-    rows = np.random.default_rng(0).normal(size=(2, 200))
-    sos = signal.butter(2, (8, 30), "bandpass", fs=sfreq, output="sos")
-    advice = (
-        "Filter once, along the last axis, with the `order` that you are given."
-    )
-    expect(
-        causal_band_pass(rows, (8, 30), 2),
-        signal.sosfilt(sos, rows),
-        advice,
-        1e-4,
-    )
-
+verify(lambda: checks.causal_band_pass(causal_band_pass, times, sfreq))
 
 # %% [markdown]
 # ### 5. Your turn: one number for each trial
@@ -1030,28 +687,8 @@ print(f"Luck alone often gives {np.sqrt(1 / len(a) + 1 / len(b)):.1f}.")
 # the best, the same trials can no longer test it: [the chapter on evaluation](evaluation.py) shows
 # why.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    some = X[:7]
-    values = np.asarray(answered(my_feature(some.copy())))
-    assert values.shape == (7,), (
-        "Return one number for each of the trials that you are given."
-    )
-    assert np.isfinite(values).all(), (
-        "Some of your numbers are infinite or missing."
-    )
-    assert np.ptp(values) > 0, (
-        "Every trial gets the same number, so it cannot tell them apart."
-    )
-    assert np.allclose(my_feature(some[::-1].copy()), values[::-1]), (
-        "The number must come from the trial's signal, and not from `y` or from its place in the list."
-    )
-    assert np.allclose(my_feature(-some), values), (
-        "Turning the waves upside down changes your number, so it depends on their phase. Measure their size."
-    )
-
+verify(lambda: checks.my_feature(my_feature, X))
 
 # %% [markdown]
 # ## Test yourself
