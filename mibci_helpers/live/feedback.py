@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.storage.files import warn
-from mibci_helpers.decoder import Decoder
 from mibci_helpers.errors import MibciError
 from mibci_helpers.live.session import Trial
 from mibci_helpers.live.source import Chunk, Source
+from mibci_helpers.live.stream import Stream, WindowDecoder
 
 #: The number of answers over which a decoder's speed is judged.
 TIMED_ANSWERS = 20
@@ -37,8 +37,8 @@ class Feedback:
         The trials that had none, or were cut short.
     """
 
-    def __init__(self, decoder: Decoder, source: Source, step: float = 0.1) -> None:
-        self.stream = decoder.stream(step)
+    def __init__(self, decoder: WindowDecoder, source: Source, step: float = 0.1) -> None:
+        self.stream = Stream(decoder, step)
         if abs(source.sfreq / decoder.sfreq - 1) > 1e-3:
             raise MibciError(
                 f"The signal comes at {source.sfreq:g} Hz, but the decoder was trained at "

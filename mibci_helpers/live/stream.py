@@ -1,7 +1,8 @@
 """A decoder applied to a signal that arrives in pieces."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 from mibci_helpers.data.trials.filters import ORDER, CausalFilter, butterworth
 from mibci_helpers.data.trials.gaps import spans
 from mibci_helpers.errors import DataWarning, MibciError
-
-if TYPE_CHECKING:
-    from mibci_helpers.decoder import Decoder
 
 Array = NDArray[np.float64]
 #: A signal this many times larger or smaller than the training trials is not in their unit.
@@ -39,6 +37,29 @@ def doubt_about_level(level: float) -> str:
     )
 
 
+@dataclass(frozen=True)
+class WindowDecoder(Protocol):
+    """What live decoding reads of a `Decoder`, which documents each member."""
+
+    model: Any
+    channels: list[str]
+    sfreq: float
+    band: tuple[float | None, ...]
+    window: tuple[float, ...]
+    causal: bool
+    amplitude: float
+
+    @property
+    def probability_columns(self) -> list[str]: ...
+
+    @property
+    def can_adapt(self) -> bool: ...
+
+    def classify(self, X: Array) -> dict[str, NDArray[Any]]: ...
+
+    def adapted(self, X: Array) -> Self: ...
+
+
 class Stream:
     """Filters samples as they arrive, and classifies the latest window at every step.
 
@@ -55,7 +76,7 @@ class Stream:
         The last answered window's amplitude, over that of the training trials.
     """
 
-    def __init__(self, decoder: "Decoder", step: float = 0.1) -> None:
+    def __init__(self, decoder: WindowDecoder, step: float = 0.1) -> None:
         if not decoder.causal:
             raise MibciError(
                 "This decoder was trained on a zero-phase filter, which needs samples from the "
@@ -68,7 +89,7 @@ class Stream:
                 f"The step is {step!r}. Give the seconds between answers: at least one sample, "
                 f"which is {1 / decoder.sfreq:g} s."
             )
-        self.decoder: Decoder = decoder
+        self.decoder = decoder
         self.step: float = float(step)
         self.level: float | None = None
         self._sos = butterworth(decoder.band, ORDER, decoder.sfreq, decoder.sfreq, "the stream")
