@@ -150,9 +150,21 @@ def _skops() -> ModuleType:
     except ImportError as error:
         raise MibciError("Saving or loading a decoder needs skops: pip install skops") from error
     except RuntimeError:
-        # Beside pyRiemann's array-api-compat, scikit-learn 1.6 lists its estimators for skops only
-        # with this variable set. SciPy has read it by now, and goes on as it was.
-        from unittest.mock import patch
+        return _skops_on_old_scikit_learn()
 
-        with patch.dict(os.environ, SCIPY_ARRAY_API="1"):
-            return import_module("skops.io")
+
+def _skops_on_old_scikit_learn() -> ModuleType:
+    """Import skops with ``SCIPY_ARRAY_API`` set, and leave the environment as it was.
+
+    Beside pyRiemann's array-api-compat, scikit-learn 1.6 lists its estimators for skops only with
+    that variable set. SciPy has read it by now and goes on as it was; a child process would not.
+    """
+    before = os.environ.get("SCIPY_ARRAY_API")
+    os.environ["SCIPY_ARRAY_API"] = "1"
+    try:
+        return import_module("skops.io")
+    finally:
+        if before is None:
+            del os.environ["SCIPY_ARRAY_API"]
+        else:
+            os.environ["SCIPY_ARRAY_API"] = before

@@ -1,4 +1,5 @@
 import importlib
+import os
 import pickle
 import pkgutil
 import sys
@@ -247,3 +248,18 @@ def test_says_how_to_get_skops(decoder, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "skops.io", None)
     with pytest.raises(MibciError, match="pip install skops"):
         decoder.save(tmp_path / "d.skops")
+
+
+@pytest.mark.parametrize("before", [None, "0"])
+def test_old_scikit_learn_gets_its_variable_only_while_skops_is_imported(before, monkeypatch):
+    def as_on_scikit_learn_1_6(name):
+        if os.environ.get("SCIPY_ARRAY_API") != "1":
+            raise RuntimeError("Please set the SCIPY_ARRAY_API=1 environment variable")
+        return sys.modules[name]
+
+    monkeypatch.setattr("mibci_helpers.decoder_file.import_module", as_on_scikit_learn_1_6)
+    monkeypatch.delenv("SCIPY_ARRAY_API", raising=False)
+    if before:
+        monkeypatch.setenv("SCIPY_ARRAY_API", before)
+    assert _skops() is skops_io
+    assert os.environ.get("SCIPY_ARRAY_API") == before
