@@ -37,7 +37,7 @@ def doubt_about_level(level: float) -> str:
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, match_args=False)  # makes the attributes read-only, as a Decoder's are
 class WindowDecoder(Protocol):
     """What live decoding reads of a `Decoder`, which documents each member."""
 
