@@ -21,11 +21,10 @@ from mibci_helpers.decoder_file import FORMAT_VERSION as FORMAT_VERSION
 from mibci_helpers.decoder_file import TRUSTED as TRUSTED
 from mibci_helpers.decoder_file import read_decoder, write_decoder
 from mibci_helpers.errors import MibciError
-from mibci_helpers.evaluation.splits import even_classes
 from mibci_helpers.live.stream import Stream, doubt_about_level, typical_amplitude
 from mibci_helpers.models.likeliest import answers_with_the_likeliest
 from mibci_helpers.models.named import USUAL_BAND, USUAL_WINDOW
-from mibci_helpers.training_set import Entry, TrainingSet, fit_copy, training_set
+from mibci_helpers.training_set import Entry, TrainingSet, even_classes, fit_copy, training_set
 
 
 def trials_used(fitted: Any, labels: NDArray[np.str_], even: bool) -> str:

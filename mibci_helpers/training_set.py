@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import mne
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import clone
 
 from mibci_helpers.data import DatasetInfo, cut_epochs, dataset_info
@@ -14,7 +14,6 @@ from mibci_helpers.data.load import check_band_is_held, open_runs
 from mibci_helpers.data.recordings.events import Classes
 from mibci_helpers.data.registry import Dataset, with_recording_options
 from mibci_helpers.data.trials.filters import ORDER
-from mibci_helpers.evaluation.splits import even_classes
 from mibci_helpers.models.named import USUAL_BAND, USUAL_WINDOW, TrialLayout, Usual, named_model
 
 
@@ -72,6 +71,24 @@ def layout_of(epochs: mne.Epochs) -> TrialLayout:
     """Return what a named model must know of some trials."""
     rate = float(epochs.info["sfreq"])
     return TrialLayout(rate, epochs.ch_names, len(epochs.times) / rate)
+
+
+def even_classes(labels: ArrayLike) -> NDArray[np.intp]:
+    """Return which training trials to keep, so that every class weighs the same.
+
+    If one class has over 1.5 times the trials of another, each keeps as many as the rarest,
+    spread evenly through time. Weights would not do: with more features than trials, a model
+    fits the few rare trials at any weight, and still gives the common answer to new ones.
+    """
+    y = np.asarray(labels)
+    names, counts = np.unique(y, return_counts=True)
+    if counts.max() <= 1.5 * counts.min():
+        return np.arange(len(y))
+    kept = []
+    for name, count in zip(names, counts, strict=True):
+        places = np.linspace(0, count - 1, counts.min()).round().astype(int)
+        kept.append(np.flatnonzero(y == name)[places])
+    return np.sort(np.concatenate(kept))
 
 
 def fit_copy(model: Any, X: NDArray[Any], y: NDArray[Any], *, even: bool) -> Any:

@@ -6,7 +6,7 @@ import pytest
 from mibci_helpers import Decoder, load_epochs
 from mibci_helpers.cli import main
 from mibci_helpers.evaluation.scoring import EvenScore, Score
-from mibci_helpers.evaluation.splits import even_classes
+from mibci_helpers.training_set import even_classes
 
 
 def test_sixteen_and_four_trials(real_data, tmp_path, monkeypatch, capsys):

@@ -13,8 +13,8 @@ from mibci_helpers.data.trials.groups import assign_groups
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.entrants import predictor
 from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
-from mibci_helpers.evaluation.splits import Split, clean_folds, even_classes
-from mibci_helpers.training_set import fit_copy
+from mibci_helpers.evaluation.splits import Split, clean_folds
+from mibci_helpers.training_set import even_classes, fit_copy
 
 
 @dataclass(frozen=True)

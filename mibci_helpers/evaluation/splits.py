@@ -161,24 +161,6 @@ def fewer_training_trials(
     return {size: [(drawn(train, size), test) for train, test in folds] for size in sizes}
 
 
-def even_classes(labels: ArrayLike) -> NDArray[np.intp]:
-    """Return which training trials to keep, so that every class weighs the same.
-
-    If one class has over 1.5 times the trials of another, each keeps as many as the rarest,
-    spread evenly through time. Weights would not do: with more features than trials, a model
-    fits the few rare trials at any weight, and still gives the common answer to new ones.
-    """
-    y = np.asarray(labels)
-    names, counts = np.unique(y, return_counts=True)
-    if counts.max() <= 1.5 * counts.min():
-        return np.arange(len(y))
-    kept = []
-    for name, count in zip(names, counts, strict=True):
-        places = np.linspace(0, count - 1, counts.min()).round().astype(int)
-        kept.append(np.flatnonzero(y == name)[places])
-    return np.sort(np.concatenate(kept))
-
-
 def windows_of(trial: ArrayLike, split: Split) -> Split:
     """Turn a split of trials into one of their windows; ``trial`` gives each window's trial."""
     train, test = (np.flatnonzero(np.isin(np.asarray(trial), side)) for side in split)

@@ -10,7 +10,6 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.utils import check_random_state
 
 from mibci_helpers.errors import MibciError
-from mibci_helpers.evaluation.metrics import alc
 from mibci_helpers.models.active import ActiveLearner
 from mibci_helpers.models.elm import ELMClassifier
 
@@ -122,7 +121,7 @@ def choose_tradeoff(
         data = samples[pool], labels[pool], start, samples[held_out], labels[held_out]
         for k, value in enumerate(candidates):
             curve = learning_curve(small.set_params(tradeoff=value), *data, max_fraction=0.5)
-            scores[k] += alc(curve.accuracy)
+            scores[k] += np.trapezoid(curve.accuracy) / (len(curve.accuracy) - 1)  # the ALC
     return candidates[int(scores.round(10).argmax())]
 
 

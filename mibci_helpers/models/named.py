@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import mibci_helpers as mi
 from mibci_helpers.errors import unknown
 from mibci_helpers.features.electrodes import motor_channels
 
@@ -78,14 +77,36 @@ def _csp_lda(_: TrialLayout) -> Any:
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
     from sklearn.pipeline import make_pipeline
 
-    return make_pipeline(mi.CSP(3), LinearDiscriminantAnalysis())
+    from mibci_helpers.features.csp import CSP
+
+    return make_pipeline(CSP(3), LinearDiscriminantAnalysis())
+
+
+def _adaptive(_: TrialLayout) -> Any:
+    from mibci_helpers.models.adaptive import AdaptiveClassifier
+
+    return AdaptiveClassifier()
+
+
+def _active_elm(_: TrialLayout) -> Any:
+    from mibci_helpers.models.tuned_elms import ActiveELM
+
+    return ActiveELM()
+
+
+def _fddl_elm(_: TrialLayout) -> Any:
+    from mibci_helpers.models.tuned_elms import TunedFDDLELM
+
+    return TunedFDDLELM()
 
 
 def _spatial_frequency(layout: TrialLayout) -> Any:
     """What a window has beyond 2 s, up to half a second at each end, lets the filters settle."""
+    from mibci_helpers.models.spatial_frequency import SpatialFrequencyCNN
+
     margin = min(0.5, (layout.seconds - 2) / 2)
     crop = (margin, layout.seconds - margin) if margin > 0 else None
-    return mi.SpatialFrequencyCNN(layout.sfreq, crop=crop)
+    return SpatialFrequencyCNN(layout.sfreq, crop=crop)
 
 
 def _cluster_electrodes(channels: Sequence[str]) -> list[str]:
@@ -97,19 +118,20 @@ def _cluster_electrodes(channels: Sequence[str]) -> list[str]:
 def _sorted_sources(layout: TrialLayout) -> Any:
     """Separate by hemisphere, as the paper does, unless that would leave a given channel out."""
     from mibci_helpers.features.sources import motor_clusters
+    from mibci_helpers.models.sorted_sources import SortedSourcesCNN
 
     channels = list(layout.channels)
     clusters = [[channels.index(name) for name in side] for side in motor_clusters(channels)]
     is_whole = sum(map(len, clusters)) == len(channels)
-    return mi.SortedSourcesCNN(layout.sfreq, clusters if is_whole else None)
+    return SortedSourcesCNN(layout.sfreq, clusters if is_whole else None)
 
 
 MODELS = {
     "ts-lr": NamedModel("TS+LR", _tangent_space),
     "csp-lda": NamedModel("CSP+LDA", _csp_lda),
-    "adaptive": NamedModel("AdaptiveClassifier", lambda _: mi.AdaptiveClassifier()),
-    "active-elm": NamedModel("D-AL-ELM", lambda _: mi.ActiveELM()),
-    "fddl-elm": NamedModel("FDDL-ELM", lambda _: mi.TunedFDDLELM()),
+    "adaptive": NamedModel("AdaptiveClassifier", _adaptive),
+    "active-elm": NamedModel("D-AL-ELM", _active_elm),
+    "fddl-elm": NamedModel("FDDL-ELM", _fddl_elm),
     "spatial-frequency-cnn": NamedModel(
         "SF-CNN", _spatial_frequency, (None, None), (0, 3), motor_channels, needs_signals=True
     ),
