@@ -8,14 +8,11 @@
 # neighbouring moments look alike.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-from scipy import stats
+from functools import partial
 
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -24,37 +21,16 @@ from mibci_helpers.chapter import (
     verify,
 )
 from mibci_helpers.evaluation.metrics import chance_threshold
-from mibci_helpers.evaluation.splits import windows_of as split_windows
-from mibci_helpers.evaluation.verdicts import verdict
-from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, use_style
+from mibci_helpers.plots import use_style
 
 use_style()
-typical = stats.binom.ppf((np.arange(30) + 0.5) / 30, 20, 0.5)
-hits = np.random.default_rng(0).permutation(typical).astype(int)
-luckiest = hits.argmax()
-figure, ax = plt.subplots(figsize=(WIDTH, 3.2))
-for student, count in enumerate(hits):
-    colour = COLORS[1] if student == luckiest else COLORS[0]
-    ax.plot(
-        [student + 1] * count,
-        5 * np.arange(count) + 2.5,
-        "o",
-        color=colour,
-        ms=6,
-    )
-ax.axhline(50, color=GREY, ls="--", lw=1)
-ax.text(
-    luckiest + 1,
-    5 * hits.max() + 4,
-    "“It works!”",
-    ha="center",
-    color=COLORS[1],
-)
-ax.set(
-    xlabel="Thirty decoders", ylabel="Accuracy (%)", xticks=[], ylim=(0, 100)
-)
+draw = book_module("drawings/evaluation.py")
+checks = book_module("checks/evaluation.py")
+
+# %% tags=["hide-input"]
+hits = draw.coin_tosses()
 show(
-    figure,
+    draw.coins(hits),
     f"**Every one of these decoders tosses a coin, and the luckiest scores {hits.max() / 20:.0%}.** "
     "Each was tested on twenty trials, and a dot is a right answer. Data: made up, with the spread that chance gives on average.",
     "Thirty columns of dots, scattered around fifty per cent. The tallest is labelled: It works!",
@@ -144,47 +120,8 @@ print(f"Guessing can reach {threshold:.1%}")
 
 # %% tags=["hide-input"]
 assert threshold == chance_threshold(n_trials, n_classes)
-SIZES = [10, 20, 45, 100, 300, 1000]
-
-
-def draw_chance(trials=20):
-    figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3))
-    hits, reach = np.arange(trials + 1), chance_threshold(trials, 2)
-    height = stats.binom.pmf(hits, trials, 0.5)
-    height, edges = height / height.max(), np.arange(trials + 2) - 0.5
-    beyond = hits / trials > reach
-    for part, colour in [(~beyond, COLORS[0]), (beyond, COLORS[1])]:
-        left.stairs(
-            height * part, 100 * edges / trials, fill=True, color=colour
-        )
-    left.axvline(100 * (reach + 0.5 / trials), color="black", ls=":", lw=1.2)
-    left.set(
-        title=f"On {trials} trials, guessing can reach {reach:.1%}",
-        xlabel="Accuracy of guessing between two classes (%)",
-        ylabel="Probability (likeliest = 1)",
-        xlim=(0, 100),
-        ylim=(0, 1.05),
-    )
-    so_far = [n for n in SIZES if n <= trials]
-    for k, count in enumerate([2, 4]):
-        limits = [100 * chance_threshold(n, count) for n in so_far]
-        style = {"color": COLORS[2 * k], "label": f"{count} classes"}
-        right.semilogx(so_far, limits, marker=MARKERS[k], ms=5, **style)
-        right.axhline(100 / count, color=style["color"], ls="--", lw=1)
-    right.legend(loc="upper right")
-    right.set_xticks(SIZES, SIZES)
-    right.minorticks_off()
-    right.set(
-        xlabel="Test trials",
-        ylabel="Guessing can reach (%)",
-        xlim=(8, 1250),
-        ylim=(15, 85),
-    )
-    return figure
-
-
 explore(
-    draw_chance,
+    draw.chance,
     "**The fewer the trials, the further luck can go.** On the left are the scores of a decoder that "
     "guesses; at most 5% fall beyond the dotted line. On the right is that limit for this many "
     "trials and for fewer, above the average of guessing (dashed). Data: none, this is the binomial distribution.",
@@ -192,7 +129,7 @@ explore(
     "and for four classes, which fall as the number of trials grows.",
     trials=Slider(
         "Test trials",
-        SIZES,
+        draw.TEST_SIZES,
         question="How many trials does it take before 55% on two classes is more than guessing can reach?",
         answer=f"Nearly 300. On 100 trials guessing can still reach {chance_threshold(100, 2):.0%}. "
         "Luck's margin shrinks with the square root of the number of trials, so halving it takes four "
@@ -230,26 +167,8 @@ shuffled_folds = stratified_folds(y, len(folds), random_state=seed)
 with_shuffling = accuracy(decoder, C, y, shuffled_folds)
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(
-    2, figsize=(WIDTH, 1.7 + 0.4 * len(folds)), sharex=True
-)
-designs = {"Shuffled folds": shuffled_folds, "Whole blocks held out": folds}
-for ax, (title, design) in zip(axes, designs.items(), strict=True):
-    for fold, (train, test) in enumerate(design, 1):
-        ax.bar(
-            train + 1, 0.3, 0.8, fold - 0.15, color="#CFCFCF", label="Training"
-        )
-        ax.bar(test + 1, 0.8, 0.8, fold - 0.4, color=COLORS[0], label="Test")
-    ax.set(
-        title=title,
-        ylabel="Fold",
-        yticks=range(1, fold + 1),
-        ylim=(fold + 0.6, 0.4),
-    )
-ax.set_xlabel("Trial, in the data set's order")
-figure.legend(handles=ax.containers[:2], loc="outside right center")
 lesson.show(
-    figure,
+    draw.splits(shuffled_folds, folds),
     f"**Shuffled folds give {with_shuffling:.0%}, and whole blocks {observed:.0%}.** For one subject the "
     "gap can go either way by luck. It tends to be large when the signal drifts, and largest when the "
     "classes were recorded one after the other.",
@@ -375,27 +294,9 @@ for name, analysis in analyses.items():
     fooled[name] = np.array([analysis(labels) for labels in nonsense])
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 3.1))
-for k, name in enumerate(fooled):
-    heights = k + np.linspace(-0.22, 0.22, n_shuffles)
-    ax.plot(100 * fooled[name], heights, MARKERS[k], ms=4.5, alpha=0.8)
-    ax.plot(
-        [100 * fooled[name].mean()] * 2, [k - 0.35, k + 0.35], color="black"
-    )
-ax.axvline(
-    100 / n_classes, color=GREY, ls="--", lw=1, label="Chance, on average"
-)
-ax.axvline(
-    100 * threshold, color=GREY, ls=":", lw=1.4, label="Guessing can reach"
-)
-ax.set_yticks(range(len(analyses)), analyses)
-ax.set(
-    xlabel="Accuracy on shuffled labels (%)", ylim=(len(analyses) - 0.5, -0.5)
-)
-figure.legend(loc="outside upper right", ncols=2)
 means = [scores.mean() for scores in fooled.values()]
 lesson.show(
-    figure,
+    draw.leaks(fooled, n_classes, threshold),
     f"**With nothing to decode, the three mistakes score {means[1]:.0%}, {means[2]:.0%} and {means[3]:.0%}.** "
     f"The truth is {1 / n_classes:.0%}, and the honest analysis averages {means[0]:.0%}. Each marker is "
     "one shuffle of the labels, and each black bar is a mean.",
@@ -411,100 +312,19 @@ lesson.show(
 # neighbours. Here the memoriser gets the same meaningless labels, and we change only how densely the
 # windows are cut, and how they are split.
 
-
 # %% tags=["hide-input"]
-def memorised(features, owner, splits):
-    """The memoriser's mean accuracy over all the meaningless labels.
-
-    A window's nearest neighbour does not depend on the labels, so it is found once.
-    """
-    copied = np.empty_like(owner)
-    for train, test in splits:
-        search = KNeighborsClassifier(1).fit(features[train], y[owner[train]])
-        copied[test] = owner[train][search.kneighbors(features[test])[1][:, 0]]
-    return np.mean([labels[copied] == labels[owner] for labels in nonsense])
-
-
-# For each overlap, in per cent: how many windows of 1 s fit into a trial of 2 s.
-CUTS = {round(100 - 100 / (count - 1)): count for count in (2, 3, 4, 5, 9, 17)}
-by_overlap = {"Windows shuffled": [], "Trials kept whole": []}
-for count in CUTS.values():
-    starts = np.linspace(0, X.shape[2] - second, count).round().astype(int)
-    cut = np.stack(
-        [X[..., k : k + second].var(axis=-1) for k in starts], axis=1
-    )
-    cut = np.log(cut + 1e-30).reshape(-1, X.shape[1])
-    owner = np.repeat(np.arange(n_trials), count)
-    both = [
-        stratified_folds(y[owner], 5, random_state=seed),
-        [split_windows(owner, fold) for fold in folds],
-    ]
-    for curve, splits in zip(by_overlap.values(), both, strict=True):
-        curve.append(100 * memorised(cut, owner, splits))
-
-
-def draw_overlap(overlap=88):
-    figure, axes = plt.subplot_mosaic(
-        "ac;bc", figsize=(WIDTH, 3.4), gridspec_kw={"wspace": 0.08}
-    )
-    count, first = CUTS[overlap], list(CUTS).index(overlap)
-    trial, place = np.divmod(np.arange(2 * count), count)
-    begins = 2.3 * trial + place / (count - 1)
-    sketches = {"a": np.arange(2 * count) % 5 == 1, "b": trial == 1}
-    for k, (title, key) in enumerate(zip(by_overlap, sketches, strict=True)):
-        for label, part, style in [
-            (
-                "Training",
-                ~sketches[key],
-                {"fc": "white", "ec": GREY, "lw": 0.6},
-            ),
-            ("Test", sketches[key], {"fc": COLORS[0]}),
-        ]:
-            axes[key].barh(
-                place[part], 1, 0.7, begins[part], label=label, **style
-            )
-        axes[key].set_xticks([1, 3.3], ["One trial", "Another"])
-        axes[key].tick_params(length=0)
-        axes[key].set(
-            title=title,
-            xlim=(-0.05, 4.35),
-            ylim=(count - 0.5, -0.5),
-            yticks=[],
-            frame_on=False,
-        )
-        curve = by_overlap[title][first:]
-        axes["c"].plot(
-            list(CUTS)[first:],
-            curve,
-            ["^-", "o--"][k],
-            color=COLORS[2 - 2 * k],
-            label=f"{title}: {curve[0]:.0f}%",
-        )
-    axes["c"].axhline(100 / n_classes, color=GREY, ls=":", lw=1, label="Chance")
-    axes["c"].set(
-        xlabel="Overlap of neighbouring windows (%)",
-        ylabel="Accuracy on shuffled labels (%)",
-        xlim=(-4, 100),
-        ylim=(100 / n_classes - 15, 104),
-    )
-    axes["c"].legend(loc="upper left")
-    figure.legend(
-        handles=axes["a"].containers, loc="outside lower left", ncols=2
-    )
-    return figure
-
-
+by_overlap = draw.scores_by_overlap(X, y, second, folds, nonsense, seed)
 explore(
-    draw_overlap,
+    partial(draw.overlap, by_overlap, n_classes),
     "**The labels mean nothing, so whatever stands clear of chance is a leak.** On the left is a sketch "
     "of each split, with a bar for each one-second window. On the right is the memoriser's score at "
     f"the sketched overlap and any larger ones, averaged over {n_shuffles} shuffles. Data: {lesson.source}.",
     "Left, two trials cut into staircases of windows. Shuffling puts test windows among training "
     "windows; keeping trials whole does not. Right, accuracy against overlap. Where the overlap is "
     "large, shuffled windows score far above chance, and whole trials near it.",
-    overlap=Slider(
+    percent=Slider(
         "Overlap of the windows",
-        list(CUTS),
+        list(by_overlap.index),
         unit="%",
         question="We start at seven eighths. Is an overlap of one half small enough to make shuffling safe?",
         answer="No. Even at one half, a test window's nearest neighbour is often from its own trial. "
@@ -520,27 +340,8 @@ explore(
 # will write it in exercise 4.
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.3))
-LOOKS = {"Train": "#E4E4E4", "Compare settings": "#BFDDF0", "Test": COLORS[0]}
-plan = [
-    [(2 * k, 2, "Compare settings" if k == row else "Train") for k in range(3)]
-    for row in range(3)
-] + [[(0, 6, "Train"), (6.1, 2, "Test")]]
-for row, parts in zip([0, 1, 2, 3.4], plan, strict=True):
-    for begin, length, role in parts:
-        ax.barh(row, length, 0.85, begin, color=LOOKS[role], ec="white")
-        ink = "white" if role == "Test" else "black"
-        ax.text(
-            begin + length / 2, row, role, ha="center", va="center", color=ink
-        )
-ax.barh(1, 2, 2.85, 6.1, fill=False, ec=GREY, ls="--")
-ax.text(7.1, 1, "Locked away", ha="center", va="center")
-ax.set_yticks([1, 3.4], ["1. Choose\na setting", "2. Score\nthe winner"])
-ax.set_xticks([3, 7.1], ["Training trials", "Test trials"])
-ax.tick_params(length=0)
-ax.set(xlim=(-0.05, 8.2), ylim=(4, -0.6), frame_on=False)
 show(
-    figure,
+    draw.nested(),
     "**The setting is chosen before the test trials are touched.** This is one outer fold, and each "
     "of the others makes its own choice in the same way. Data: none, this is a diagram.",
     "Three rows in which a different third of the training trials compares the settings, while the test "
@@ -568,26 +369,13 @@ null = np.array([honest(shuffle(y)) for _ in range(n_permutations)])
 p_value = (np.sum(null >= observed) + 1) / (len(null) + 1)
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.7))
-scores, counts = np.unique(null, return_counts=True)
-ax.bar(
-    100 * scores,
-    counts,
-    85 / n_trials,
-    color="#A8A8A8",
-    label="Shuffled labels",
-)
-ax.axvline(100 * observed, color=COLORS[0], lw=2.5, label="True labels")
-ax.set(xlim=(0, 101), xlabel="Accuracy (%)", ylabel="Shuffles")
-ax.locator_params(axis="y", integer=True)
-figure.legend(loc="outside right center")
 meaning = (
     "Luck is a poor explanation of the score"
     if p_value <= 0.05
     else "We cannot rule out luck"
 )
 lesson.show(
-    figure,
+    draw.permutation(null, observed, n_trials),
     f"**{meaning}.** Of {len(null)} shuffles, {np.sum(null >= observed)} did as well as the true labels, "
     f"so *p* = {p_value:.3g}. With this many, *p* cannot go below {1 / (len(null) + 1):.3g}.",
     "A histogram of accuracies on shuffled labels, with a vertical line at the true labels' accuracy.",
@@ -604,24 +392,8 @@ lesson.show(
 # Differences of accuracy are counted in percentage *points*: from 70% to 73% is 3 points.
 
 # %% tags=["hide-input"]
-made_up = np.random.default_rng(0)
-old = made_up.uniform(55, 90, 9)
-new = old + made_up.normal(3, 2, 9)
-figure, (left, right) = plt.subplots(
-    1, 2, figsize=(6.4, 3), width_ratios=[1.5, 1]
-)
-left.plot([0, 1], [old, new], "o-", color=COLORS[0], ms=4, lw=0.8)
-left.set_xticks([0, 1], ["Old method", "New method"])
-left.set(xlim=(-0.4, 1.4), ylabel="Accuracy (%)", title="Nine subjects")
-right.axhline(0, color=GREY, ls=":")
-right.plot(np.linspace(-0.1, 0.1, 9), new - old, "o", color=COLORS[0], ms=4)
-low, high = stats.ttest_rel(new, old).confidence_interval()
-assert low > 0
-right.errorbar(0.4, (low + high) / 2, (high - low) / 2, fmt="D", color="black")
-right.set_xticks([0, 0.4], ["Each", "Mean"])
-right.set(xlim=(-0.3, 0.7), ylabel="Points", title="New minus old")
 show(
-    figure,
+    draw.paired(),
     "**A gain that is lost among the subjects stands out in their differences.** The bar is the 95% interval "
     "of the mean difference. Each paper's lesson ends with a figure like the one on the right, laid on its side. Data: made up.",
     "Left, nine lines spread from 55 to 90 per cent, most rising slightly. Right, their nine differences, "
@@ -671,19 +443,8 @@ say(
     f"that the decoder looks at would make it {itr(observed, n_classes, 2):.1f}, so always ask which time "
     "a reported rate uses."
 )
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-for count, dash in [(2, "-"), (3, "--"), (4, ":")]:
-    levels = np.linspace(1 / count, 1, 100)
-    ax.plot(
-        100 * levels,
-        [itr(p, count, 60) for p in levels],
-        dash,
-        label=f"{count} classes",
-    )
-ax.set(xlabel="Accuracy (%)", ylabel="Bits in one decision")
-ax.legend()
 show(
-    figure,
+    draw.bits(),
     f"**Information grows faster than accuracy.** With two classes, 70% carries {itr(0.7, 2, 60):.2f} bits "
     f"and 90% carries {itr(0.9, 2, 60):.2f}. Data: none, this is the formula.",
     "Three curves of bits against accuracy, flat at chance and steepest near 100%.",
@@ -712,25 +473,8 @@ show(
 # have no result is *not run*.
 
 # %% tags=["hide-input"]
-examples = [(810, 1000), (7, 10), (700, 1000), (900, 1000)]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
-ax.axvspan(75, 85, color="#F0F0F0", lw=0)
-ax.axvline(80, color=GREY, ls="--", lw=1)
-for row, (hits, n) in enumerate(examples):
-    ours = binomial_interval(hits, n)
-    ax.plot([100 * ours.low, 100 * ours.high], [row, row], color=COLORS[0])
-    ax.plot(100 * ours.mean, row, "o", color=COLORS[0])
-    ax.text(
-        1.01,
-        row,
-        verdict(0.8, ours),
-        va="center",
-        transform=ax.get_yaxis_transform(),
-    )
-ax.set_yticks(range(4), [f"{hits} of {n} right" for hits, n in examples])
-ax.set(xlabel="Our accuracy, with its 95% interval (%)", ylim=(3.5, -0.5))
 show(
-    figure,
+    draw.verdicts(),
     "**The same 70% is inconclusive on ten trials, and lower on a thousand.** A wide interval neither "
     "confirms nor contradicts much. The paper's number is the dashed line, shaded 5 points either way. "
     "Data: made up.",
@@ -796,21 +540,8 @@ print(f"One of thirty: {chance_that_one_wins(30, 15, 20):.0%}")
 # %% [markdown] tags=["solution"]
 # Trying thirty settings on one recording is much the same.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    expect(
-        chance_that_one_wins(1, 3, 4),
-        5 / 16,
-        "Exactly `n_correct` is a win, and so is anything more.",
-    )
-    expect(
-        chance_that_one_wins(3, 2, 3),
-        7 / 8,
-        "Chances do not add up. For nobody to win, all must fall short.",
-    )
-
+verify(lambda: checks.chance_that_one_wins(chance_that_one_wins))
 
 # %% [markdown]
 # ### 2. Kappa by hand
@@ -846,26 +577,8 @@ print(
     f"90% right, with a kappa of {kappa_of(np.array([[90, 0], [10, 0]])):.2f}"
 )
 
-
 # %% tags=["check"]
-@verify
-def _():
-    expect(
-        kappa_of(np.array([[8, 2], [2, 8]])),
-        0.6,
-        "Rescale the accuracy, so that chance is 0 and perfection is 1.",
-    )
-    expect(
-        kappa_of(np.array([[45, 15], [25, 15]])),
-        3 / 23,
-        "Chance agreement depends on both the row sums and the column sums; it is not always 1/K.",
-    )
-    expect(
-        kappa_of(np.diag([3, 4, 5])),
-        1,
-        "It should work for any number of classes.",
-    )
-
+verify(lambda: checks.kappa_of(kappa_of))
 
 # %% [markdown]
 # ### 3. Mend the windows
@@ -910,29 +623,8 @@ print(f"True labels: {whole_trials(y):.0%}, against {shuffled_windows(y):.0%}")
 # An interval for that score should count the trials, and not the windows, which are far from
 # independent.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    two_folds = [
-        (np.array([0, 2]), np.array([1])),
-        (np.array([1]), np.array([0])),
-    ]
-    found = list(
-        answered(window_folds(two_folds, np.array([0, 1, 1, 1, 2, 2])))
-    )
-    assert len(found) == 2, "Return one (train, test) pair for each fold."
-    (train, test), (second_train, _) = found
-    assert np.asarray(test).dtype != bool, (
-        "Return the windows' numbers, and not True or False for each."
-    )
-    assert sorted(test) == [1, 2, 3], (
-        "A test trial brings all its windows, and trials need not have equally many."
-    )
-    assert sorted(train) == [0, 4, 5] and sorted(second_train) == [1, 2, 3], (
-        "Train on the windows of the fold's training trials, and on no others."
-    )
-
+verify(lambda: checks.window_folds(window_folds))
 
 # %% [markdown]
 # ### 4. Is tuning worth it?
@@ -982,39 +674,8 @@ print(f"The untuned decoder gives {observed:.1%}")
 # The inner folds may be shuffled: that can make the choice worse, but cannot flatter the outer
 # score.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    truth = np.tile(["a", "b"], 60)
-    telling = np.where(
-        (truth == "a")[:, None, None], np.diag([9.0, 1]), np.diag([1.0, 9])
-    )
-    early = (np.arange(120) < 30)[:, None, None]
-    noise = covariances(np.random.default_rng(0).standard_normal((120, 2, 20)))
-    trap = {"late": noise + ~early * telling, "early": noise + early * telling}
-    key = answered(choose(trap, truth, np.arange(30, 120)))
-    assert isinstance(key, str) and key in trap, (
-        "Return a key of `candidates`, and not a score or an array."
-    )
-    assert key == "late", "Choose the candidate with the highest accuracy."
-    assert choose(trap, truth, np.arange(30)) == "early", (
-        "Look only at the trials in `train`."
-    )
-    wide = covariances(np.random.default_rng(0).standard_normal((120, 50, 60)))
-    misleading = np.arange(120) % 10 == 0
-    decent = (
-        noise
-        + ~misleading[:, None, None] * telling
-        + misleading[:, None, None] * telling[::-1]
-    )
-    assert (
-        choose({"noise": wide, "decent": decent}, truth, np.arange(60))
-        == "decent"
-    ), (
-        "You chose pure noise. Score each candidate on trials that no part of the decoder, CSP included, was fitted to."
-    )
-
+verify(lambda: checks.choose(choose))
 
 # %% [markdown]
 # ### 5. Your turn: a fourth way to decode nothing
@@ -1056,24 +717,8 @@ print(f"Shuffled labels: {np.mean([my_leak(x) for x in nonsense]):.0%}")
 # labels choose the test set. Rejecting trials is fair only by a rule that never sees a label or a
 # prediction.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    draw = np.random.default_rng(0)
-    sets = [shuffle(y, draw) for _ in range(20)]
-    scores = np.array([answered(my_leak(labels)) for labels in sets])
-    assert np.all((scores >= 0) & (scores <= 1)), (
-        "Return an accuracy between 0 and 1."
-    )
-    assert np.ptp(scores) > 0, (
-        "Your score is the same whatever the labels are, which would fool nobody. Be subtler."
-    )
-    gain = scores.mean() - np.mean([honest(labels) for labels in sets])
-    assert gain > 0.02, (
-        f"Too honest: on shuffled labels it gains {100 * gain:z.1f} points. If it does leak, the leak is too small to show, so make it bolder."
-    )
-
+verify(lambda: checks.my_leak(my_leak, y, shuffle, honest))
 
 # %% [markdown]
 # ## Test yourself
