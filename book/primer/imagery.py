@@ -11,16 +11,10 @@
 # build the decoder, question it, and name the culprit.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
-from scipy import signal
-from scipy.ndimage import uniform_filter1d
-
+from mibci_helpers import plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -31,45 +25,16 @@ from mibci_helpers.chapter import (
 )
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.metrics import chance_threshold, mean_interval
-from mibci_helpers.evaluation.results import select, stored_results
 from mibci_helpers.models import controls as packaged
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    MARKERS,
-    METHOD_COLORS,
-    WIDTH,
-    audit_chart,
-    curve_with_interval,
-    has_positions,
-    scalp_maps,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
 
-use_style()
-figure, ax = plt.subplots(figsize=(WIDTH, 2.2))
-ax.set(xlim=(-0.5, 3.5), ylim=(-1, 1))
-ax.axis("off")
-boxes = []
-for place, words, face, edge, dash in [
-    ((0, 0), "The cue:\nleft or right", "#F5F5F5", GREY, "-"),
-    ((1, 0.6), "An imagined\nmovement", "#DCECF7", COLORS[0], "-"),
-    ((1, -0.6), "Something\nelse?", "#FBE6D9", COLORS[1], "--"),
-    ((2, 0), "Voltages\non the scalp", "#F5F5F5", GREY, "-"),
-    ((3, 0), "The decoder:\nleft or right", "#F5F5F5", GREY, "-"),
-]:
-    frame = {"boxstyle": "round,pad=0.7", "fc": face, "ec": edge, "ls": dash}
-    boxes.append(ax.text(*place, words, ha="center", va="center", bbox=frame))
-for start, end in [(0, 1), (1, 3), (0, 2), (2, 3), (3, 4)]:
-    arrow = {"arrowstyle": "-|>", "color": GREY, "lw": 1.5, "shrinkB": 4}
-    arrow["patchA"] = boxes[start].get_bbox_patch()
-    arrow["patchB"] = boxes[end].get_bbox_patch()
-    ends = boxes[end].get_position(), boxes[start].get_position()
-    ax.annotate("", *ends, arrowprops=arrow)
+plots.use_style()
+draw = book_module("drawings/imagery.py")
+checks = book_module("checks/imagery.py")
+NINE = "Data: PhysioNet, nine subjects, left against right (real EEG)."
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.routes(),
     "**A score says that the cue reached the electrodes, and not by which route.** Only the upper route "
     "is of use to a person who cannot move. Data: none, this is a diagram.",
     "Arrows lead from the cue to the voltages on the scalp by two routes, an imagined movement and "
@@ -210,17 +175,8 @@ null = np.array([score(X, labels=labels.to_numpy(str)) for labels in shuffles])
 p_value = (np.sum(null >= observed) + 1) / (len(null) + 1)
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
-levels, counts = np.unique(null, return_counts=True)
-ax.bar(
-    100 * levels, counts, 85 / len(y), color="#A8A8A8", label="Shuffled labels"
-)
-ax.axvline(100 * observed, color=COLORS[1], lw=2.5, label="True labels")
-ax.set(xlim=(0, 101), xlabel="Accuracy (%)", ylabel="Shuffles")
-ax.locator_params(axis="y", integer=True)
-figure.legend(loc="outside right center")
 lesson.show(
-    figure,
+    draw.shuffled(null, observed, len(y)),
     f"**The true labels score {observed:.0%}, and shuffled ones average {null.mean():.0%}.** "
     + (
         "Luck is a poor explanation"
@@ -241,18 +197,7 @@ lesson.show(
 # four that adapt to drift. You need not know them yet. We entered the slow waves too.
 
 # %% tags=["hide-input"]
-LEFT_RIGHT, HANDS_FEET = "left_hand/right_hand", "hands/feet"
-NINE = "Data: PhysioNet, nine subjects, left against right (real EEG)."
-contest = select(
-    stored_results("comparison"),
-    dataset="physionet",
-    task=LEFT_RIGHT,
-    metric="accuracy",
-    budget="full",
-)
-rivals = tables.scores_by(select(contest, experiment="main"), "subject")
-rivals = rivals[rivals.mean().sort_values(ascending=False).index]
-slow = tables.scores_by(contest, "subject")["Frontal slow waves"]
+slow, rivals = draw.contest_scores()
 leads = {f"Over {method}": slow - rivals[method] for method in rivals}
 unclear = [m for m in rivals if mean_interval(slow - rivals[m]).low <= 0]
 tables.show_differences(
@@ -269,40 +214,6 @@ say(
     f"reaches below zero. And the lead holds on average, not for everyone: for {(rivals.max(axis=1) > slow + 1e-6).sum()} "
     f"of the {len(slow)} people, some other decoder scores more."
 )
-
-controls = select(stored_results("imagery"), dataset="physionet", budget="full")
-
-
-def nine(experiment, column, task=LEFT_RIGHT, **where):
-    """A stored control, with a row for each subject."""
-    rows = select(controls, experiment=experiment, task=task, **where)
-    return tables.scores_by(rows, "subject", column)
-
-
-def with_interval(scores):
-    mean, low, high = mean_interval(scores)
-    return f"{mean:.0f}% (95% interval {low:.0f} to {high:.0f})"
-
-
-def strips(ax, table, color, level=50):
-    """For each column, a dot for each subject, and their mean with its interval."""
-    for place, (_, values) in enumerate(table.items()):
-        spread = place + np.linspace(0.12, 0.3, len(values))
-        (dots,) = ax.plot(spread, values, ".", color="#A0A0A0", ms=6)
-        mean, low, _ = mean_interval(values)
-        ax.errorbar(place, mean, mean - low, fmt="o", color=color, lw=2.2)
-        ax.text(place - 0.09, mean, f"{mean:.0f}", ha="right", va="center")
-    ax.axhline(level, color=GREY, ls=":", lw=1.2, zorder=0)
-    ax.set_xticks(range(table.shape[1]), table.columns)
-    ax.set_xlim(-0.5, table.shape[1] - 0.5)
-    ax.figure.legends.clear()
-    ax.figure.legend(
-        [dots, ax.errorbar(np.nan, np.nan, 1, fmt="o", color="black")],
-        ["One subject", "Mean and 95% interval"],
-        loc="outside upper center",
-        ncols=2,
-    )
-
 
 # %% [markdown]
 # It would be easy to write the paper now. The frontal lobes do plan movements, and the brain does make
@@ -331,29 +242,8 @@ def strips(ax, table, color, level=50):
 # past *and the future*. Here is what it does to a step that comes after the cue.
 
 # %% tags=["hide-input"]
-clock = np.arange(-60, 60, 0.02)
-step, near = 50.0 * (clock >= 0.25), abs(clock) <= 3
-
-
-def draw_smear(low=0.5):
-    sos = signal.butter(5, (low, 4), "bandpass", fs=50, output="sos")
-    figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.8), sharey=True)
-    for ax, title, output, color in [
-        (axes[0], "Both ways", signal.sosfiltfilt(sos, step), COLORS[1]),
-        (axes[1], "Forwards only", signal.sosfilt(sos, step), COLORS[0]),
-    ]:
-        ax.axvspan(-1, 0, color="#F0F0F0", lw=0)
-        ax.text(-0.5, 57, "Before\nthe cue", ha="center", va="top", size=8.5)
-        ax.plot(clock[near], step[near], "--", color=GREY, lw=1.2)
-        ax.text(2.9, 52, "The step", ha="right", color=GREY, size=9)
-        ax.plot(clock[near], output[near], color=color)
-        ax.set(title=title, xlabel="Time from the cue (s)", ylim=(-35, 60))
-    axes[0].set_ylabel("Voltage (µV)")
-    return figure
-
-
 explore(
-    draw_smear,
+    draw.smear,
     "**A filter that runs both ways moves part of a response to before the cue.** The input (dashed) is "
     "zero until a quarter of a second after the cue. The band's upper edge stays at 4 Hz. Data: made up.",
     "Two plots of a step and its filtered copy. Filtered both ways, the copy swings before the step "
@@ -380,31 +270,9 @@ for title, causal in [("Both ways", False), ("Forwards only", True)]:
     print(f"{title}: {before:.0%} before the cue, and {after:.0%} after it")
 
 # %% tags=["hide-input"]
-both, forwards = (
-    nine("time", "step", setting=kind) for kind in ("both ways", "forwards")
-)
-figure, ax = plt.subplots(figsize=(WIDTH, 3.1))
-ax.axvspan(-1.25, 0.12, color="#F0F0F0", lw=0)
-ax.text(-0.55, 86, "Wholly before the cue", ha="center", size=9)
-for table, look in [
-    (both, {"label": "Filtered both ways", "color": COLORS[1], "marker": "o"}),
-    (
-        forwards,
-        {
-            "label": "Forwards only",
-            "color": COLORS[0],
-            "marker": "s",
-            "ls": "--",
-        },
-    ),
-]:
-    curve_with_interval(ax, table.columns + 1, table, **look)
-ax.axhline(50, color=GREY, ls=":", lw=1.2)
-ax.set(xlabel="End of the one-second window (s from the cue)")
-ax.set(ylabel="Accuracy (%)", xlim=(-1.25, 4.2), ylim=(38, 90))
-figure.legend(loc="outside upper center", ncols=2)
+both, forwards = draw.scores_by_time()
 show(
-    figure,
+    draw.when(both, forwards),
     f"**In the second before the cue, the decoder scores {both[-1].mean():.0f}% with the usual filter, and "
     f"{forwards[-1].mean():.0f}% with a causal one.** The bands are 95% intervals, and the dotted line is chance. {NINE}",
     "Two curves of accuracy against time. Both are near chance before the cue, rise within a second of "
@@ -412,8 +280,8 @@ show(
     name="when",
 )
 say(
-    f"Taken at its word, the usual filter finds foresight in the nine people: {with_interval(both[-1])}. The causal one finds none: "
-    f"{with_interval(forwards[-1])}. **That clears the first suspect.** Whatever we are after comes with "
+    f"Taken at its word, the usual filter finds foresight in the nine people: {draw.with_interval(both[-1])}. The causal one finds none: "
+    f"{draw.with_interval(forwards[-1])}. **That clears the first suspect.** Whatever we are after comes with "
     "the cue. It soon fades, but that tells us little: through this filter, so does a step that stays.\n\nThe causal curve is later and longer, since that filter "
     f"delays a response and rings after it. It is also lower: {forwards[0].mean():.0f}% in the first second, against "
     f"{both[0].mean():.0f}%. So the winning score owes something to the backward pass, which sees beyond the end of the window."
@@ -440,12 +308,9 @@ for region, sites in REGIONS.items():
 # %% tags=["hide-input"]
 assert REGIONS == packaged.REGIONS  # what the comparison and the audit use
 assert np.allclose(five_means(trials), packaged.five_means(trials))
-places = nine("region", "region")[list(REGIONS)]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-strips(ax, places, COLORS[1])
-ax.set(xlabel="Electrodes", ylabel="Accuracy (%)", ylim=(35, 100))
+places = draw.scores_by_place(REGIONS)
 show(
-    figure,
+    draw.where(places),
     "**The score fades from the front of the head to the back.** The centre lies over the motor cortex, "
     f"and the back over the visual cortex. The dotted line is chance. {NINE}",
     "Accuracies for the front, the centre and the back, each lower than the one before.",
@@ -454,7 +319,7 @@ show(
 say(
     f"Over the nine people, the front leads the centre by {tables.points(places['Front'] - places['Centre'])}, and the back by "
     f"{tables.points(places['Front'] - places['Back'])}. **That speaks against the motor and the visual cortex.** "
-    f"But see what the centre alone would have told you: {with_interval(places['Centre'])}, from right above the "
+    f"But see what the centre alone would have told you: {draw.with_interval(places['Centre'])}, from right above the "
     "hand areas. Every electrode hears every source, so keeping only the motor electrodes is no defence."
 )
 
@@ -486,21 +351,10 @@ say(
     f"In this page's recording, the {best_route} does best, with {band_scores[best_route]:.0%}. Mind that the best of eight "
     "scores is flattered. What follows is about the nine stored people, and need not hold for this one."
 )
-by_voltage, by_power = (
-    nine("band", "setting", method=method).rename(
-        columns=lambda band: band.removesuffix(" Hz").replace("-", "–")
-    )
-    for method in ("Slow waves", "CSP+LDA")
-)
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.1), sharey=True)
-strips(axes[0], by_voltage, COLORS[1])
-strips(axes[1], by_power, METHOD_COLORS["CSP+LDA"])
-axes[0].set(title="By voltage (five means)", ylabel="Accuracy (%)")
-axes[1].set(title="By power (CSP)", ylim=(22, 100))
-for ax in axes:
-    ax.set_xlabel("Band (Hz)")
+by_voltage = draw.scores_by_band("Slow waves")
+by_power = draw.scores_by_band("CSP+LDA")
 show(
-    figure,
+    draw.bands(by_voltage, by_power),
     "**On average, the class is in the slow voltage, far more than in any band's power.** All eight decoders have the "
     f"frontal electrodes and the first second. The dotted line is chance. {NINE}",
     "Accuracies in four bands. By voltage, only the lowest band is well above chance. By power, every "
@@ -529,25 +383,14 @@ pattern = output @ five_means(cut(channels)) / len(y)
 pattern = pattern.reshape(5, len(channels))  # a map for each fifth, in µV
 
 # %% tags=["hide-input"]
-strongest = pattern[np.ptp(pattern, axis=1).argmax()]
-poles = [
-    f"{strongest[row]:+z.1f} µV at {channels[row]}".replace("-", "−", 1)
-    for row in (strongest.argmin(), strongest.argmax())
-]
+lowest, highest = draw.poles(pattern, channels)
 lesson.show(
-    scalp_maps(
-        pattern,
-        epochs.info,
-        [f"{fifth / 5:g}–{(fifth + 1) / 5:g} s" for fifth in range(5)],
-        n_columns=5,
-        unit="Pattern (µV)",
-        shared_scale=True,
-    ),
-    f"**At its most uneven, the pattern runs from {poles[0]} to {poles[1]}.** This is how the voltage "
+    draw.pattern_maps(pattern, epochs.info),
+    f"**At its most uneven, the pattern runs from {lowest} to {highest}.** This is how the voltage "
     f"changes as the output leans towards `{slow_decoder.classes_[1]}` by one standard deviation. "
     + (
         "The nose is at the top, and the white dots are C3, Cz and C4."
-        if has_positions(epochs.info)
+        if plots.has_positions(epochs.info)
         else "The electrodes' positions are unknown, so these are bars and not maps."
     ),
     "Five plots of the decoder's pattern at every electrode, one for each fifth of the first second.",
@@ -572,64 +415,8 @@ lesson.show(
 # voltage is the electro-oculogram, or {term}`EOG`.
 
 # %% tags=["hide-input"]
-EYES = [(-0.3, 0.92), (0.3, 0.92)]
-SPOTS = {"F7": (-0.68, 0.5), "C3": (-0.42, 0), "O1": (-0.25, -0.78)}
-SPOTS |= {"F8": (0.68, 0.5), "C4": (0.42, 0), "O2": (0.25, -0.78)}
-
-
-def eye_field(across, up, degrees):
-    """The change from looking straight ahead, for two dipoles below the plane of the page."""
-    turn, total = np.radians(degrees), 0
-    for eye_across, eye_up in EYES:
-        right, ahead = across - eye_across, up - eye_up
-        along = np.sin(turn) * right + (np.cos(turn) - 1) * ahead
-        total = total + along / (right**2 + ahead**2 + 0.3) ** 1.5
-    return total
-
-
-def draw_eyes(degrees=-20):
-    figure, (head, bars) = plt.subplots(
-        1, 2, figsize=(WIDTH, 3.2), width_ratios=[1, 1.2]
-    )
-    outline = head.add_patch(plt.Circle((0, 0), 1, fill=False))
-    grid = np.meshgrid(*[np.linspace(-1, 1, 60)] * 2)
-    scale = {"cmap": DIVERGING, "vmin": -1, "vmax": 1, "extent": (-1, 1, -1, 1)}
-    head.imshow(
-        eye_field(*grid, degrees),
-        origin="lower",
-        interpolation="bilinear",
-        **scale,
-    ).set_clip_path(outline)
-    gaze = np.array([np.sin(np.radians(degrees)), np.cos(np.radians(degrees))])
-    for eye in np.array(EYES):
-        head.add_patch(plt.Circle(eye, 0.17, fc="white", ec="black", zorder=3))
-        for sign, end in [("+", 0.085), ("−", -0.085)]:
-            head.text(
-                *eye + end * gaze, sign, ha="center", va="center", size=11
-            )
-        head.arrow(*eye + 0.17 * gaze, *0.2 * gaze, head_width=0.06, fc="black")
-    for site, spot in SPOTS.items():
-        label = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": GREY}
-        head.text(*spot, site, ha="center", va="center", size=9, bbox=label)
-    head.set(xlim=(-1.1, 1.1), ylim=(-1.05, 1.42))
-    head.axis("off")
-    order = ["F7", "F8", "C3", "C4", "O1", "O2"]
-    heights = np.array([eye_field(*SPOTS[site], degrees) for site in order])
-    colours = np.where(heights > 0, "#B2182B", "#2166AC")
-    bars.bar(
-        [0, 0.8, 2, 2.8, 4, 4.8], heights, 0.7, color=colours, tick_label=order
-    )
-    bars.axhline(0, color="black", lw=0.8)
-    side = "left" if degrees < 0 else "right"
-    bars.set(ylim=(-1, 1), ylabel="Change of voltage (arbitrary unit)")
-    bars.set_title(
-        f"Looking {abs(degrees)}° {side}" if degrees else "Looking ahead"
-    )
-    return figure
-
-
 explore(
-    draw_eyes,
+    draw.eyes,
     "**Turning the eyes pushes the two sides of the head in opposite directions, most of all at the front.** "
     "The head is seen from above. Data: made up, from two dipoles in a uniform conductor.",
     "A head with two eyes, each marked plus in front and minus behind, beside bars for six electrodes. The "
@@ -657,30 +444,10 @@ baseline = (epochs.times >= -0.5) & (epochs.times < 0)
 temples -= temples[..., baseline].mean(axis=-1, keepdims=True)
 
 # %% tags=["hide-input"]
-sfreq = epochs.info["sfreq"]
-shown = np.flatnonzero((epochs.times >= -0.5) & (epochs.times <= 2))
-shown = shown[:: max(1, round(sfreq / 40))]
-smooth = uniform_filter1d(temples, round(sfreq / 20))[..., shown]
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3), sharey=True)
-for row, ax in enumerate(axes):
-    for name, color, dash in zip(names, COLORS, ["-", "--"], strict=False):
-        look = {"color": color, "ls": dash, "label": literal(name)}
-        curve_with_interval(
-            ax, epochs.times[shown], smooth[y == name, row], **look
-        )
-    ax.axvline(0, color=GREY, lw=0.8)
-    ax.set(title=literal(pair[row]), xlabel="Time from the cue (s)")
-axes[0].set_ylabel("Mean voltage (µV)")
-figure.legend(
-    *ax.get_legend_handles_labels(), loc="outside upper center", ncols=2
-)
-sideways = smooth[:, 0] - smooth[:, 1]
-gap = abs(
-    sideways[y == names[0]].mean(axis=0) - sideways[y == names[1]].mean(axis=0)
-)
+voltages = draw.responses(temples, y, names, epochs)
 lesson.show(
-    figure,
-    f"**In {pair[0]} − {pair[1]}, the classes' means differ by up to {gap.max():.0f} µV.** Eyes that follow the "
+    draw.temples(voltages, pair),
+    f"**In {pair[0]} − {pair[1]}, the classes' means differ by up to {voltages.gap:.0f} µV.** Eyes that follow the "
     "cue make the two panels mirror images. The curves are smoothed over a twentieth of a second, and the bands "
     "are 95% intervals over trials."
     + (
@@ -699,15 +466,9 @@ lesson.show(
 # amplifier lets a steady voltage leak away. Does the sign hold for the other people?
 
 # %% tags=["hide-input"]
-shifts = nine("shift", "setting") / 100  # microvolts, and not percent
-PAIRS = [("F7", "F8"), ("C3", "C4"), ("O1", "O2")]
-across = pd.DataFrame({f"{a} − {b}": shifts[a] - shifts[b] for a, b in PAIRS})
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-strips(ax, across, COLORS[1], level=0)
-ax.set(xlabel="Pair of electrodes, from front to back")
-ax.set(ylabel="Left cue minus right cue (µV)")
+across = draw.sideways_shifts()
 show(
-    figure,
+    draw.sign(across),
     f"**In {(across.iloc[:, 0] > 0).sum()} of the {len(across)} people, F7 − F8 moves the way that gaze predicts.** In "
     f"{(across.iloc[:, 0] > across.iloc[:, 1]).sum()} it moves further than C3 − C4, which speaks against "
     f"the motor cortex. This is the unfiltered voltage from 0.5 to 1 s, relative to the half second before the cue. {NINE}",
@@ -734,45 +495,8 @@ show(
 # they go either way, whichever hand is meant.
 
 # %% tags=["hide-input"]
-draws = np.random.default_rng(0)
-hand = np.resize([-1, 1], 4000)
-jitter, lot = draws.normal(size=(2, 4000)), (np.arange(4000) // 2 % 10) * 10
-
-
-def toy_features(percent):
-    """Gaze and rhythm, if the target is on the other side in this share of the trials."""
-    target = np.where(lot < percent, -hand, hand)
-    return np.c_[2 * target + 0.7 * jitter[0], 0.75 * hand + jitter[1]]
-
-
-def draw_design(percent=0):
-    features = toy_features(percent)
-    model = LDA().fit(features[:2000], hand[:2000])
-    figure, (left, right) = plt.subplots(
-        1, 2, figsize=(WIDTH, 3.1), width_ratios=[1.7, 1]
-    )
-    for k, name in enumerate(["Left hand", "Right hand"]):
-        look = {"color": COLORS[k], "ms": 4, "alpha": 0.8, "label": name}
-        left.plot(*features[k:200:2].T, MARKERS[k], **look)
-    (a, b), c = model.coef_[0], model.intercept_[0]
-    foot = -c * np.array([a, b]) / (a**2 + b**2)
-    left.axline(
-        foot, foot + [-b, a], color="black", lw=1.4, label="The decoder's rule"
-    )
-    left.set(xlim=(-4.5, 4.5), ylim=(-4, 4), xticks=[], yticks=[])
-    left.set(xlabel="Gaze, from left to right", ylabel="The rhythm's feature")
-    tests = {"In the lab": features, "In use": toy_features(50)}
-    heights = [100 * model.score(x[2000:], hand[2000:]) for x in tests.values()]
-    columns = right.bar(list(tests), heights, 0.6, color=["#A8A8A8", COLORS[2]])
-    right.bar_label(columns, fmt="%.0f%%")
-    right.axhline(50, color="black", ls=":", lw=1.2)
-    right.set(ylim=(0, 110), ylabel="Accuracy (%)")
-    figure.legend(loc="outside upper center", ncols=3)
-    return figure
-
-
 explore(
-    draw_design,
+    draw.design,
     "**The score in the lab predicts the score in use only if gaze says nothing about the class.** On the "
     "left are some training trials. Both scores are on new trials, and the dotted line is chance. Data: made up.",
     "A scatter plot of two classes by gaze and rhythm, with the decoder's boundary, beside bars for its "
@@ -808,20 +532,10 @@ explore(
 # PhysioNet's other task: both hands against both feet, whose targets are at the top and the bottom.
 
 # %% tags=["hide-input"]
-sides, limbs = (
-    nine("rhythms", "region", task)[list(REGIONS)]
-    for task in (LEFT_RIGHT, HANDS_FEET)
-)
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.1), sharey=True)
-for ax, table, title in [
-    (axes[0], sides, "Left against right"),
-    (axes[1], limbs, "Hands against feet"),
-]:
-    strips(ax, table, METHOD_COLORS["CSP+LDA"])
-    ax.set(title=title, xlabel="Electrodes", ylim=(35, 100))
-axes[0].set_ylabel("Accuracy of CSP+LDA (%)")
+sides, limbs = draw.scores_of_rhythms(REGIONS)
+frontal_beta = draw.scores_by_band("CSP+LDA")["13–30"]
 show(
-    figure,
+    draw.rhythms(sides, limbs),
     f"**For left against right, CSP scores {sides['Centre'].mean():.0f}% over the motor cortex and "
     f"{sides['Back'].mean():.0f}% over the visual cortex.** For hands against feet it scores "
     f"{limbs['Centre'].mean():.0f}% and {limbs['Back'].mean():.0f}%. The dotted line is chance. Data: PhysioNet, "
@@ -835,7 +549,7 @@ say(
     f"{tables.points(limbs['Centre'] - limbs['Back'])} on the second. Nine people settle neither. Some of them do "
     f"look like the textbook: subject {sides['Centre'].idxmax()} scores {sides['Centre'].max():.0f}% on left against "
     "right from the centre's rhythms. "
-    + (sides["Centre"].idxmax() == by_power.iloc[:, -1].idxmax())
+    + (sides["Centre"].idxmax() == frontal_beta.idxmax())
     * (
         "That is also the person whose frontal power told the class. It does so only in the half second in which "
         "the eyes jump, before this decoder's window begins. "
@@ -877,7 +591,7 @@ report = audit(csp_lda, runs, names, shuffles=19, seed=seed)
 # %% tags=["hide-input"]
 flags = ", ".join(report.loc[report["flagged"], "check"]) or "none"
 lesson.show(
-    audit_chart(report),
+    plots.audit_chart(report),
     f"**Flags in this recording: {flags}.** The first four bars say how well the class can be told without imagery. "
     "A flag means that the recording allows a shortcut, and not that the decoder takes it. No flag proves nothing.",
     "Seven bars of accuracy: four checks for confounds, then the decoder, on all electrodes, on the motor ones, and "
@@ -940,21 +654,8 @@ print(f"These trials: {contrarian(y):.0%}")
 # is not told the previous label, but it may find traces of the previous trial, and the subject can learn
 # to expect the next. That is why the control before the cue was worth running.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    expect(
-        contrarian(np.array(list("LRLRL"))),
-        1,
-        "If the classes take turns, every guess is right. The first trial does not count.",
-    )
-    expect(
-        contrarian(np.array(list("aaabbb"))),
-        1 / 5,
-        "A guess is right when the label changes. The first trial does not count.",
-    )
-
+verify(lambda: checks.contrarian(contrarian))
 
 # %% [markdown]
 # ### 2. Cut first, and filter afterwards
@@ -1001,25 +702,8 @@ print(f"Before the cue: {score(sealed(unfiltered, epochs.times, sos)):.0%}")
 # The end of the window is distorted, but by nothing that the cue caused, so the distortion cannot fake a
 # response. The same care is due to any step that mixes times, such as subtracting a whole trial's mean.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    times = np.arange(-400, 200) / 100
-    sos = signal.butter(2, (1, 4), "bandpass", fs=100, output="sos")
-    wave = np.sin(2 * np.pi * 2 * times) * np.ones((3, 2, 1))
-    found = np.asarray(answered(sealed(wave + 5, times, sos)))
-    changed = sealed(wave + 5 + 50 * (times >= 0), times, sos)
-    assert np.allclose(changed, found), (
-        "Changing the signal from the cue onwards changed your result. The sample at 0 s counts as after."
-    )
-    assert found.shape == (3, 2, 100), (
-        "Return the times from -1 s up to the cue, for every trial and channel."
-    )
-    assert abs(found - wave[..., 300:400])[..., 20:50].max() < 0.3, (
-        "A wave inside the band should come through, and an offset should not. Did you filter?"
-    )
-
+verify(lambda: checks.sealed(sealed))
 
 # %% [markdown]
 # ### 3. Subtract the eyes
@@ -1065,26 +749,8 @@ print(f"As recorded: {score(centre):.0%}; cleaned: {n_right / len(y):.0%}")
 # imagery. And one channel cannot describe every movement of two eyes, so what survives may still be
 # gaze. Cleaning is weaker evidence than an experiment in which the eyes had nothing to tell.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    eog = np.random.default_rng(0).normal(0, 3, (4, 50))
-    truth = np.array([0.8, -0.2, 0.05])
-    trials = truth[:, None] * eog[:, None]
-    expect(
-        eye_shares(trials, eog),
-        truth,
-        "Give one slope for each channel: its covariance with the EOG, over the EOG's variance.",
-        0.01,
-    )
-    expect(
-        eye_shares(trials + 40, eog + 5),
-        truth,
-        "A constant offset is not a share. Take the EOG's mean away first.",
-        0.01,
-    )
-
+verify(lambda: checks.eye_shares(eye_shares))
 
 # %% [markdown]
 # ### 4. Design the cues
@@ -1122,25 +788,8 @@ def crossed_cues(n_trials, rng):
 # measured the confound, apart from the imagery. Shuffle one pack for each run, so that every fold is
 # balanced.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    cues = answered(crossed_cues(2000, np.random.default_rng(0)))
-    assert np.shape(cues) == (2, 2000), (
-        "Return two arrays, the hands and the targets, with an entry for each trial."
-    )
-    hands, targets = np.asarray(cues)
-    counts = [np.sum((hands == a) & (targets == b)) for a in "LR" for b in "LR"]
-    assert counts == [500] * 4, (
-        f"The four combinations should be equally frequent, but of 2000 trials they have {list(map(int, counts))}."
-    )
-    for labels in (hands, targets):
-        changes = np.mean(labels[1:] != labels[:-1])
-        assert abs(changes - 0.5) < 0.05, (
-            f"The cue changes in {changes:.0%} of the trials, so the last one predicts the next. Shuffle them all together."
-        )
-
+verify(lambda: checks.crossed_cues(crossed_cues))
 
 # %% [markdown]
 # ### 5. Your turn: a decoder that ignores the eyes
@@ -1203,26 +852,8 @@ for title, features in [("Five means", five_means), ("Mine", my_features)]:
 # reversed, which is the surest sign of a confound. Real EEG is harder than this toy, because looking to
 # one side also changes alpha, in the very band that we kept.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    draw, hands = np.random.default_rng(1), np.resize([-1, 1], 400)
-    lab, crossed = (
-        np.asarray(answered(my_features(toy_trials(hands, k * hands, draw))))
-        for k in (1, -1)
-    )
-    assert lab.ndim == 2 and len(lab) == 400, (
-        "Return a row of features for each trial."
-    )
-    accuracy = LDA().fit(lab, hands).score(crossed, hands)
-    assert accuracy > 0.4, (
-        f"With the eyes reversed it scores {accuracy:.0%}, below chance, so it reads the eyes."
-    )
-    assert accuracy >= 0.75, (
-        f"With the eyes reversed it scores {accuracy:.0%}. Does it measure the rhythm, or does the step drown that?"
-    )
-
+verify(lambda: checks.my_features(my_features, toy_trials))
 
 # %% [markdown]
 # ## Test yourself
