@@ -113,16 +113,14 @@ def true_and_shuffled():
 
 
 # %% tags=["stored", "hide-input"]
-import matplotlib.pyplot as plt
 import pandas as pd
 
-from mibci_helpers.chapter import say, show
+from mibci_helpers.chapter import book_module, say, show
 from mibci_helpers.chapter.tables import points, scores_by, show_differences
-from mibci_helpers.data.trials.channels import eeg_info
 from mibci_helpers.evaluation.metrics import mean_interval
 from mibci_helpers.evaluation.results import stored_results
-from mibci_helpers.plots import COLORS, GREY, WIDTH, curve_with_interval, scalp_maps
 
+draw = book_module("drawings/imagery-replication.py")
 everything = select(stored_results("imagery"), dataset="physionet", budget="full")
 TASKS = {"Left/right": "left_hand/right_hand", "Hands/feet": "hands/feet"}
 DATA = "Data: PhysioNet, nine subjects (real EEG)."
@@ -183,20 +181,8 @@ def by_time():
 both, forwards = (
     by_task("step", experiment="time", setting=kind) for kind in ("both ways", "forwards")
 )
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.1), sharey=True)
-for ax, title in zip(axes, TASKS, strict=True):
-    ax.axvspan(-1.25, 0.12, color="#F0F0F0", lw=0)
-    for curves, look in [
-        (both, {"label": "Filtered both ways", "color": COLORS[1], "marker": "o"}),
-        (forwards, {"label": "Forwards only", "color": COLORS[0], "marker": "s", "ls": "--"}),
-    ]:
-        curve_with_interval(ax, curves[title].columns + 1, curves[title], ms=4, **look)
-    ax.axhline(50, color=GREY, ls=":", lw=1.2)
-    ax.set(title=title, xlabel="End of the window (s from the cue)", xlim=(-1.25, 4.2))
-axes[0].set_ylabel("Accuracy (%)")
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 show(
-    figure,
+    draw.when(both, forwards),
     "**With a causal filter, neither task is clearly decoded before the cue.** The shaded windows lie "
     f"wholly before it, and the bands are 95% intervals. {DATA}",
     "For each task, two curves that start near chance, rise after the cue and fall again. They rise "
@@ -244,10 +230,9 @@ show_differences(
 alone = pd.DataFrame(
     {title: table.mean() for title, table in by_task("setting", experiment="electrode").items()}
 )
-cap = eeg_info(list(alone.index), 160)
 best = {title: ", ".join(alone[title].nlargest(3).index) for title in TASKS}
 show(
-    scalp_maps(alone.T - 50, cap, list(TASKS), unit="Points above chance", shared_scale=True),
+    draw.on_the_scalp(alone.T - 50, list(TASKS), "Points above chance"),
     f"**Alone, the best electrodes are {best['Left/right']} for left against right, and "
     f"{best['Hands/feet']} for hands against feet.** Each electrode's score is a mean over subjects. {DATA}",
     "Two scalp maps. The first is darkest along the left rim and at the right temple. The "
@@ -314,14 +299,9 @@ def shifts():
 
 # %% tags=["stored", "hide-input"]
 moved = {title: table / 100 for title, table in by_task("setting", experiment="shift").items()}
+medians = pd.DataFrame([table.median() for table in moved.values()])
 show(
-    scalp_maps(
-        [table[alone.index].median() for table in moved.values()],
-        cap,
-        ["Left minus right", "Hands minus feet"],
-        unit="Median shift (µV)",
-        shared_scale=True,
-    ),
+    draw.on_the_scalp(medians, ["Left minus right", "Hands minus feet"], "Median shift (µV)"),
     "**Left against right parts the two temples, and hands against feet moves the whole "
     f"forehead.** These are medians over subjects, since one subject's shifts are far the largest. {DATA}",
     "Two scalp maps. The first is positive at the left temple and negative at the right. The second is "
@@ -442,18 +422,9 @@ def rhythms_by_side():
 seventh = select(everything, subject="7", task=TASKS["Left/right"])
 course = scores_by(select(seventh, experiment="beta"), "step", "region").sort_index()
 later = 100 * pool(select(seventh, experiment="later beta"), "region")
-figure, ax = plt.subplots(figsize=(WIDTH, 3))
-ax.axvspan(0.5, 2.5, color="#F0F0F0", lw=0)
-ax.text(1.5, 97, "The book's usual window", ha="center", va="top", size=9)
-ax.plot(course.index + 0.25, course["Front"], "o-", color=COLORS[1], label="Front")
-ax.plot(course.index + 0.25, course["Centre"], "s--", color=COLORS[0], label="Centre")
-ax.axhline(50, color=GREY, ls=":", lw=1.2)
-ax.set(xlabel="Middle of the half-second window (s from the cue)", ylabel="Accuracy (%)")
-ax.set_ylim(35, 100)
-figure.legend(loc="outside upper center", ncols=2)
 SEVEN = "Data: PhysioNet, subject 7, left against right (real EEG)."
 show(
-    figure,
+    draw.beta_by_time(course),
     f"**The front tells the class in the first half second ({course['Front'][0]:.0f}%), and then stops.** On all of "
     f"0.5–2.5 s it scores {later['Front']:.0f}%, and the centre {later['Centre']:.0f}%. {SEVEN}",
     "Two curves of accuracy against time. The front's has one peak, just after the cue. The centre's rises "
@@ -461,13 +432,7 @@ show(
 )
 maps = scores_by(select(seventh, metric="decibels"), "experiment", "setting") / 100
 show(
-    scalp_maps(
-        maps[alone.index],
-        cap,
-        ["0–0.5 s", "0.5–2.5 s"],
-        unit="Left minus right (dB)",
-        shared_scale=True,
-    ),
+    draw.on_the_scalp(maps, ["0–0.5 s", "0.5–2.5 s"], "Left minus right (dB)"),
     f"**The classes' 13–30 Hz power differs most at {maps.iloc[0].abs().idxmax()} at first, and at "
     f"{maps.iloc[1].abs().idxmax()} later.** The reference is the mean of all electrodes. {SEVEN}",
     "Two scalp maps. The first has its poles at the temples, and the second near C3 and C4.",
