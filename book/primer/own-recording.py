@@ -7,72 +7,25 @@
 # never seen. With no file of your own it still runs, on PhysioNet or on simulated EEG.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
 import numpy as np
 
 from mibci_helpers.chapter import (
-    answered,
-    expect,
+    book_module,
     hand_off,
     quiz,
     show,
     show_table,
     verify,
 )
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    WIDTH,
-    scalp_maps,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
+from mibci_helpers.plots import use_style
 
 use_style()
-made_up = np.random.default_rng(0)
-figure, ax = plt.subplots(figsize=(WIDTH, 2.6))
-for start, height, known in [
-    (0, 1.25, True),
-    (0, 0, True),
-    (0, -1.25, True),
-    (11, 0, False),
-]:
-    wiggle = np.convolve(made_up.normal(size=300), np.ones(4) / 20, "same")
-    ax.plot(
-        np.linspace(start, start + 5, 300),
-        height + wiggle,
-        color="#333333",
-        lw=0.6,
-    )
-    for place, k in enumerate(made_up.permutation([0, 0, 1, 1])):
-        left, colour = start + 0.3 + 1.2 * place, COLORS[k] if known else GREY
-        ax.add_patch(
-            plt.Rectangle(
-                (left, height - 0.4), 0.8, 0.8, color=colour, alpha=0.3, lw=0
-            )
-        )
-        mark = "LR"[k] if known else "?"
-        ax.text(left + 0.4, height + 0.47, mark, ha="center", size=10)
-box = {"boxstyle": "round,pad=0.6", "fc": "#F5F5F5", "ec": GREY}
-ax.text(
-    8, 0, "weights\nchannels\nband\nwindow", ha="center", va="center", bbox=box
-)
-for start, word in [(5.3, "train"), (9.3, "predict")]:
-    ax.annotate(
-        "", (start + 1.4, 0), (start, 0), arrowprops={"arrowstyle": "->"}
-    )
-    ax.text(start + 0.7, 0.2, word, ha="center")
-for middle, title in [
-    (2.5, "Monday's runs"),
-    (8, "One file"),
-    (13.5, "Tuesday's run"),
-]:
-    ax.text(middle, 2.25, title, ha="center", weight="bold")
-ax.set(xlim=(-0.1, 16.1), ylim=(-1.75, 2.6))
-ax.axis("off")
+draw = book_module("drawings/own-recording.py")
+checks = book_module("checks/own-recording.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**A saved decoder must carry everything that the next day needs.** L and R are cues for the left and right hand. "
     "Data: none, this is a diagram.",
     "Three runs with trials marked L and R lead to a file of weights, channels, band and window. That leads "
@@ -165,22 +118,8 @@ calibration, later, codes, person, scratch = lab_files(lesson, new_run, window)
 # like this one. Hold each of them against what you remember of the session.
 
 # %% tags=["hide-input"]
-from mibci_helpers.data.trials.runs import EDGE, annotation_samples
-from mibci_helpers.plots.recording import overview
-
-run = lesson.runs(room=window)[0]
-marks = np.array(run.annotations.description.tolist())
-samples = annotation_samples(run)
-cues = {str(name): samples[marks == name] for name in set(marks) - {EDGE}}
 lesson.show(
-    overview(
-        run.get_data(),
-        run.info["sfreq"],
-        run.ch_names,
-        cues,
-        samples[marks == EDGE].tolist(),
-        width=WIDTH,
-    ),
+    draw.overview(lesson.runs(room=window)[0]),
     "**Three things show that a file was read rightly.** The traces vary by tens of microvolts. The "
     "spectrum falls, often with a bump near 10 Hz, and any sharp peak is at the mains' 50 or 60 Hz: "
     "if it is elsewhere, suspect the rate. The classes are mixed, and span the run.",
@@ -228,23 +167,10 @@ lesson.describe(y, f"of {X.shape[1]} channels, found with `{codes}`.")
 # path.
 
 # %% tags=["hide-input"]
-spread = 1e6 * X.std(axis=-1)  # (trials, channels)
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-ax.plot(spread.max(axis=0), "^", color=COLORS[1], ms=4, label="Largest trial")
-ax.plot(
-    np.median(spread, axis=0), "o", color=COLORS[0], ms=4, label="Median trial"
-)
-ticks = range(0, X.shape[1], -(-X.shape[1] // 64))
-ax.set_xticks(ticks, [literal(epochs.ch_names[k]) for k in ticks], size=7)
-ax.tick_params(axis="x", labelrotation=90 if X.shape[1] > 8 else 0)
-ax.set(
-    xlabel="Channel", ylabel="Standard deviation (µV)", xlim=(-1, X.shape[1])
-)
-ax.set_ylim(0, 1.1 * spread.max())
-figure.legend(loc="outside upper center", ncols=2)
-usual = np.median(spread, axis=0)
+microvolts = 1e6 * X.std(axis=-1)  # (trials, channels)
+usual = np.median(microvolts, axis=0)
 lesson.show(
-    figure,
+    draw.channel_sizes(microvolts, epochs.ch_names),
     f"**In {band[0]}–{band[1]} Hz the channels run from {usual.min():.1f} µV at "
     f"{epochs.ch_names[usual.argmin()]} to {usual.max():.1f} µV at {epochs.ch_names[usual.argmax()]}.** "
     "A triangle several times as high as its dot suggests an artefact in at least one trial.",
@@ -298,13 +224,8 @@ decoder = Decoder.train(
 )
 
 # %% tags=["hide-input"]
-patterns = decoder.model[0].patterns_[:4]
 lesson.show(
-    scalp_maps(
-        patterns,
-        epochs.info,
-        [f"Pattern {k + 1}" for k in range(len(patterns))],
-    ),
+    draw.first_patterns(decoder.model[0].patterns_, epochs.info),
     "**Before you trust the decoder, look for the motor cortex among its patterns.** These are the "
     "first of them. Be wary of the eyes and the rim.",
     "A row of plots with a weight for each electrode, one for each pattern.",
@@ -354,35 +275,8 @@ show_table(
     f"The first rows of `decisions`. Data: {new_source}.",
     digits=2,
 )
-names = list(loaded.model.classes_)
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-for k, name in enumerate(names):
-    rows = decisions[decisions["label"] == name]
-    ax.plot(
-        rows["seconds"],
-        rows[f"p_{names[0]}"],
-        MARKERS[k % 8],
-        label=literal(name),
-    )
-wrong = decisions[~correct]
-if len(wrong):
-    ax.plot(
-        wrong["seconds"],
-        wrong[f"p_{names[0]}"],
-        "ko",
-        ms=13,
-        mfc="none",
-        label="Decoded wrongly",
-    )
-ax.axhline(0.5, color=GREY, ls=":", lw=1)
-ax.set(
-    xlabel="Time in the run (s)",
-    ylabel=f"Probability of {literal(names[0])}",
-    ylim=(-0.1, 1.1),
-)
-figure.legend(loc="outside upper center", ncols=5)
 show(
-    figure,
+    draw.new_run(decisions, loaded.model.classes_),
     f"**The decoder gets {correct.sum()} of the new run's {len(correct)} trials right.** Each marker is "
     f"its output at one cue, in the shape and colour of the true class. Data: {new_source}.",
     "A probability for each trial against time, with a marker for each class and a ring round any error.",
@@ -444,22 +338,7 @@ for least in (0, 0.9):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    p = np.array(
-        [[0.1, 0.1, 0.8], [0.1, 0.8, 0.1], [0.4, 0.3, 0.3], [0.5, 0.25, 0.25]]
-    )
-    found = answered(decide(p, 0.5))
-    assert np.shape(found) == (4,), "Return one whole number for each trial."
-    expect(
-        found[:2],
-        [2, 1],
-        "Where the decoder is sure, give the number of the likeliest class.",
-    )
-    assert found[2] == -1, (
-        "Give −1 where the best probability is below `least`."
-    )
-    assert found[3] == 0, "A probability equal to `least` is enough."
+verify(lambda: checks.decide(decide))
 
 
 # %% [markdown]
@@ -495,21 +374,7 @@ print([epochs.ch_names[number] for number in odd_channels(X)])
 
 
 # %% tags=["check"]
-@verify
-def _():
-    sizes = np.array([1, 0, 1.2, 500, 0.9, 4])
-    trials = sizes[:, None] * np.array([[[1, -1]], [[-1, 1]]])
-    found = np.asarray(answered(odd_channels(trials)))
-    assert found.dtype != bool, (
-        "Return the channels' numbers, and not True or False for each."
-    )
-    assert 1 in found, "Flag dead channels as well as loud ones."
-    assert sorted(found) == [1, 3, 5], (
-        "Compare each channel with the median one. One wild channel drags a mean along."
-    )
-    assert sorted(odd_channels(trials, 10)) == [1, 3], (
-        "Use the `factor` that you are given, on standard deviations and not on variances."
-    )
+verify(lambda: checks.odd_channels(odd_channels))
 
 
 # %% [markdown]
@@ -551,19 +416,7 @@ print(f"Put right: {loaded.model.score(mended, decisions['label']):.0%}")
 
 
 # %% tags=["check"]
-@verify
-def _():
-    trials = np.arange(27).reshape(3, 3, 3)
-    found = answered(reorder(trials, ["C3", "Cz", "C4"], ["C4", "C3", "Cz"]))
-    assert np.shape(found) == (3, 3, 3) and all(
-        sorted(np.ravel(ours)) == list(np.ravel(theirs))
-        for ours, theirs in zip(found, trials, strict=True)
-    ), "Move the channels, and leave the trials where they are."
-    expect(
-        found,
-        trials[:, [2, 0, 1]],
-        "Channel k of the result should be the one named `want[k]`.",
-    )
+verify(lambda: checks.reorder(reorder))
 
 
 # %% [markdown]
@@ -626,29 +479,7 @@ for spread in (0, 0.1, 0.3, 0.5):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    today, before = np.array([[2.0, 1], [1, 3]]), np.array([[4.0, -1], [-1, 1]])
-    waves = np.sqrt(2) * np.sin(
-        2 * np.pi * np.outer([40, 70], np.arange(1000) / 1000)
-    )
-    white = np.array([[[1.2], [0.4]], [[0.4], [1.2]]]) * waves / 0.8**0.5
-    found = np.asarray(answered(align(today @ white, before @ white[::-1])))
-    assert found.shape == white.shape, (
-        "Return the new trials, in the shape that they came in."
-    )
-    expect(
-        np.mean(found @ found.swapaxes(1, 2), axis=0) / 1000,
-        before @ before,
-        "Afterwards, the new trials' mean covariance should be that of the old ones.",
-        0.01,
-    )
-    expect(
-        found,
-        before @ white,
-        "Use one matrix for all the new trials, made from symmetric square roots.",
-        0.01,
-    )
+verify(lambda: checks.align(align))
 
 
 # %% [markdown]
@@ -692,17 +523,7 @@ report(cheap.predict(later)["predicted"] == decisions["label"])
 
 
 # %% tags=["check"]
-@verify
-def _():
-    large = ["Fz", "FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz", "Oz"]
-    for cap in (epochs.ch_names, large, ["FC1", "FC2", "CP1"]):
-        chosen = list(answered(my_channels(list(cap))))
-        assert 2 <= len(set(chosen)) == len(chosen) <= 8, (
-            "Return between two and eight different names."
-        )
-        assert set(chosen) <= set(cap), (
-            f"Choose only from the names given. This cap begins {', '.join(cap[:3])}."
-        )
+verify(lambda: checks.my_channels(my_channels, epochs.ch_names))
 
 
 # %% [markdown]
