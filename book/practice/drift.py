@@ -10,16 +10,13 @@
 # and about six lines of code.
 
 # %% tags=["hide-input"]
-from functools import cache
+from functools import partial
 
-import matplotlib.pyplot as plt
 import numpy as np
-from pyriemann.tangentspace import TangentSpace
 
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -28,60 +25,17 @@ from mibci_helpers.chapter import (
     tables,
     verify,
 )
-from mibci_helpers.evaluation.results import select, stored_results
 from mibci_helpers.features import whitening
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    METHOD_COLORS,
-    WIDTH,
-    curve_with_interval,
-    use_style,
-)
+from mibci_helpers.plots import use_style
 
 use_style()
-draws = np.random.default_rng(0)
-sides = np.repeat([0, 1], 40)
-centres = np.array([[0.28, -0.28], [-0.28, 0.28]])[sides]
-yesterday = centres + draws.normal(0, 0.27, (80, 2))
-today = centres + draws.normal(0, 0.27, (80, 2)) + [0.75, -0.45]
-clouds = {
-    "Yesterday": yesterday,
-    "Today": today,
-    "Today, re-centred": today - today.mean(axis=0),
-}
+draw = book_module("drawings/drift.py")
+checks = book_module("checks/drift.py")
+DATA = "Data: BCI Competition IV 2a (real EEG), as covariances filtered 10–30 Hz by others; four classes."
 
-
-def beside_the_rule(clouds):
-    """Draw each cloud of trials in a panel, under its title."""
-    figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.2))
-    for ax, (title, cloud) in zip(axes, clouds.items(), strict=True):
-        for k, name in enumerate(["Left hand", "Right hand"]):
-            look = {"color": COLORS[k], "ms": 4, "alpha": 0.8, "label": name}
-            ax.plot(*cloud[sides == k].T, MARKERS[k], **look)
-        rule = {"color": "black", "lw": 1.2, "label": "Yesterday's rule"}
-        ax.axline((0, 0), slope=1, **rule)
-        ax.set(title=title, xlim=(-1.6, 1.8), ylim=(-1.6, 1.6))
-        ax.set(xticks=[], yticks=[], xlabel="Log power at C3")
-    axes[0].set_ylabel("Log power at C4")
-    figure.legend(
-        *ax.get_legend_handles_labels(), loc="outside upper center", ncols=3
-    )
-    return figure
-
-
-def obeys_the_rule(cloud):
-    return (cloud[:, 1] > cloud[:, 0]) == sides
-
-
+# %% tags=["hide-input"]
 show(
-    beside_the_rule(
-        {
-            f"{title}: {obeys_the_rule(cloud).mean():.0%}": cloud
-            for title, cloud in clouds.items()
-        }
-    ),
+    draw.idea(),
     "**The classes have not blurred. They have slid off the rule.** Each marker is a trial. Slide today's "
     "mean back to where yesterday's was, and the old rule works again. Data: made up.",
     "Three scatter plots with the same diagonal line. It parts two clouds in the first and third. In the second, both lie below it.",
@@ -133,31 +87,10 @@ old, new = earlier_and_later(trials)
 lesson.describe(
     y, f"of {C.shape[1]} channels: {len(old)} old, and {len(new)} new."
 )
-tangent = TangentSpace(metric={"mean": "logeuclid", "map": "riemann"})
-S = tangent.fit_transform(C)
-drift_line = S[new[::2]].mean(axis=0) - S[old[::2]].mean(axis=0)
-
-
-def along_the_drift(ax, matrices):
-    """Plot the trials that did not fix the line, and return how well it parts them."""
-    places = tangent.fit_transform(matrices) @ drift_line
-    places /= np.linalg.norm(drift_line)
-    for k, (name, day) in enumerate([("Old", old[1::2]), ("New", new[1::2])]):
-        look = {"color": [GREY, COLORS[3]][k], "ms": 3.5, "label": name}
-        ax.plot(day + 1, places[day], MARKERS[k], **look)
-    ax.set(xlabel="Trial, in time order")
-    above = places > (places[old[::2]].mean() + places[new[::2]].mean()) / 2
-    return np.mean(np.r_[~above[old[1::2]], above[new[1::2]]])
-
-
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-told_apart = along_the_drift(ax, C)
-ax.set_ylabel("Along the line from the\nold mean to the new")
-drift_range = ax.get_ylim()
-figure.legend(loc="outside upper center", ncols=2)
+drift = draw.measure_drift(C, old, new)
 lesson.show(
-    figure,
-    f"**One number tells whether a trial is old or new, {told_apart:.0%} of the time.** Half of the trials fixed a line "
+    draw.two_days(drift),
+    f"**One number tells whether a trial is old or new, {drift.told_apart:.0%} of the time.** Half of the trials fixed a line "
     "in the tangent space, from the old mean to the new. These are the other half. With no drift the markers would form "
     "one level band, and the share would be 50%.",
     "Trials against time, in two bands. The height of the new trials' band shows how far they have drifted.",
@@ -261,48 +194,11 @@ means = whitening.running_means(toy_new, np.eye(2), 48)
 assert np.allclose(
     whiten_online(toy_new, np.eye(2))[0], whitening.whiten(toy_new, means[:-1])
 )
-hard_days = []
-for _ in range(60):
-    halves = toy_day(100, [1.5, 0.8], draws), toy_day(100, [0.7, 1.3], draws)
-    hard_days.append([np.concatenate(p) for p in zip(*halves, strict=True)])
-
-
-def in_tens(right):
-    return 100 * np.reshape(right, (len(hard_days), 20, 10)).mean(axis=(0, 2))
-
-
-@cache
-def recovery(memory):
-    start = toy_old.mean(axis=0)
-    return in_tens(
-        [
-            centred.predict(whiten_online(day, start, memory)[0]) == labels
-            for day, labels in hard_days
-        ]
-    )
-
-
-fixed = in_tens([static.predict(day) == labels for day, labels in hard_days])
-no_drift = 100 * static.score(*toy_day(4000, [1, 1], np.random.default_rng(1)))
-
-
-def draw_recovery(memory=48):
-    figure, ax = plt.subplots(figsize=(WIDTH, 3.3))
-    places, curve = np.arange(5, 200, 10), recovery(memory)
-    look = {"color": METHOD_COLORS["Adaptive"], "ms": 4, "lw": 2}
-    ax.plot(places, curve, "o-", label="With the running mean", **look)
-    ax.plot(places, fixed, "s--", color=GREY, ms=4, label="Static")
-    ax.axhline(no_drift, color="black", ls=":", lw=1, label="With no drift")
-    ax.axvline(100, color=GREY, lw=0.8)
-    ax.text(102, 97, "The cap is knocked", color=GREY, va="top")
-    ax.set(xlabel="Trial of the new day", ylabel="Accuracy (%)", ylim=(45, 98))
-    ax.set_title(f"Memory {memory}: {curve.mean():.0f}% over the whole day")
-    figure.legend(loc="outside upper center", ncols=3)
-    return figure
-
-
+hard_days = draw.run_hard_days(
+    toy_day, whiten_online, static, centred, toy_old.mean(axis=0)
+)
 explore(
-    draw_recovery,
+    partial(draw.recovery, hard_days),
     "**The running mean wins back the morning, and its memory decides how it takes the knock.** The static decoder is near "
     "chance all day. Data: made up; the mean of 60 days.",
     "Accuracy over 200 trials. The static decoder's stays near 50%. With the running mean it climbs early in the day, and drops at trial 100.",
@@ -328,16 +224,13 @@ white_old, R = whiten_online(C[old], C[old].mean(axis=0))
 white_new, _ = whiten_online(C[new], R)
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-still_apart = along_the_drift(ax, np.concatenate([white_old, white_new]))
-ax.set_ylabel("Along the same line,\nafter whitening")
-ax.set_ylim(
-    np.min([ax.get_ylim(), drift_range]), np.max([ax.get_ylim(), drift_range])
+before = draw.measure_drift(C, old, new)
+after = draw.measure_drift(
+    np.concatenate([white_old, white_new]), old, new, before.line
 )
-figure.legend(loc="outside upper center", ncols=2)
 lesson.show(
-    figure,
-    f"**Now old and new can be told apart {still_apart:.0%} of the time, where it was {told_apart:.0%}.** "
+    draw.whitened(after, before),
+    f"**Now old and new can be told apart {after.told_apart:.0%} of the time, where it was {before.told_apart:.0%}.** "
     "The first new trials are whitened by yesterday's mean, so they may still stand out. Then the mean catches up.",
     "The same trials against time. The new ones start higher, and then sink to the level of the old.",
     name="whitened",
@@ -366,23 +259,10 @@ for name, decoder in [("CSP+LDA", csp_lda()), ("TS+LR", tangent_lr)]:
         )
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.7))
-pairs = sorted(scores, key=lambda pair: pair[1])
-before, after = 100 * np.transpose([scores[pair] for pair in pairs])
-rows = range(len(pairs))
-ax.hlines(rows, before, after, color="#C8C8C8", lw=3, zorder=0)
-ax.plot(before, rows, "s", color=GREY, ms=8, label="Static")
-brown = METHOD_COLORS["Adaptive"]
-ax.plot(after, rows, "o", color=brown, ms=7, label="With the running mean")
-ax.axvline(100 / len(np.unique(y)), color=GREY, ls=":", label="Chance")
-ax.set_yticks(rows, [", ".join(pair) for pair in pairs])
-ax.set(xlabel="Accuracy on the new day (%)", ylim=(3.5, -0.5))
-figure.legend(loc="outside upper center", ncols=3)
-changes = [f"{change:+z.0f}".replace("-", "−") for change in after - before]
 lesson.show(
-    figure,
-    f"**On the careless day the running mean is worth {changes[2]} and {changes[3]} points; on the day as recorded, {changes[0]} "
-    f"and {changes[1]}.** With {len(new)} trials, a few points either way may be luck. Think of it as insurance, with a "
+    draw.static_and_adapting(scores, len(np.unique(y))),
+    f"**On the careless day the running mean is worth {draw.worth(scores, 'careless')} points; on the day as recorded, "
+    f"{draw.worth(scores, 'as recorded')}.** With {len(new)} trials, a few points either way may be luck. Think of it as insurance, with a "
     "premium: where the drift did no harm, a noisy mean can cost a little.",
     "Four rows, each joining a static decoder's accuracy to its accuracy with the running mean.",
     name="careless",
@@ -410,23 +290,7 @@ for day, C_new in days.items():
 # [pilot runs](../replications/drift.py) that saw that day had suggested its ingredients.
 
 # %% tags=["hide-input"]
-on_2a = {
-    "dataset": "bci-iv-2a-covariances",
-    "task": "left_hand/right_hand/feet/tongue",
-    "budget": "full",
-}
-stored = select(stored_results("drift"), **on_2a)
-ours = tables.scores_by(select(stored, metric="accuracy"), "subject")
-rivals = tables.scores_by(
-    select(stored_results("comparison"), experiment="sessions", **on_2a),
-    "subject",
-)
-leads = {
-    f"{name}: adapting minus static": rivals[f"Adaptive {name}"]
-    - ours[f"Shrunk {name}"]
-    for name in ("CSP+LDA", "TS+LR")
-}
-leads["The vote: adapting minus static"] = ours["Adaptive"] - ours["Frozen"]
+ours, rivals, leads = draw.second_day()
 from_adapting = sum(leads.values()) / len(leads)
 lead = ours["Adaptive"] - ours["TS+LR"]
 verdict = tables.by_interval(
@@ -441,7 +305,6 @@ say(
     f"chance is 25%. That lead is larger, since it includes the shrinkage and the vote. But the vote is not essential: given "
     f"the same shrinkage and running mean, TS+LR scores {rivals['Adaptive TS+LR'].mean():.1f}%."
 )
-DATA = "Data: BCI Competition IV 2a (real EEG), as covariances filtered 10–30 Hz by others; four classes."
 tables.show_differences(
     leads | {"The adapting vote minus plain TS+LR": lead},
     "Gain on the second day (points)",
@@ -459,17 +322,8 @@ tables.show_differences(
 # particular. Here is that on the made-up trials with which we began.
 
 # %% tags=["hide-input"]
-held = {}
-for n_held in (0, 40, 160):
-    pull = 1 - (1 - 1 / 48) ** n_held  # the held trials' share of the mean
-    mean = (1 - pull) * today.mean(axis=0) + pull * today[sides == 0].mean(
-        axis=0
-    )
-    kept = obeys_the_rule(today - mean)[sides == 0].mean()
-    when = f"After {n_held} lefts in a row" if n_held else "Classes mixed"
-    held[f"{when}:\n{kept:.0%} of lefts get through"] = today - mean
 show(
-    beside_the_rule(held),
+    draw.held_command(memory=48),
     "**A held command is taken for drift, and removed.** Re-centring drags the left-hand cloud onto the rule, where half of "
     "it gets the wrong answer. The memory is 48 trials. Data: made up.",
     "Three scatter plots with the same diagonal line. From one to the next both clouds slide up and to the left, until the "
@@ -487,24 +341,10 @@ for name, order in [("As recorded", new), ("Class by class", by_class)]:
     print(f"{name}: {right.mean():.0%}")
 
 # %% tags=["hide-input"]
-stretched = select(stored, experiment="stretches")
-online, frozen = (
-    tables.scores_by(select(stretched, method=name), "subject", "step")
-    for name in ("Adaptive", "Frozen")
-)
-change = online - frozen
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-curve_with_interval(
-    ax, change.columns, change, marker="o", color=METHOD_COLORS["Adaptive"]
-)
-ax.axhline(0, color="black", lw=1, zorder=0)
-ax.set(xscale="log", xlabel="Trials of the same class in a row")
-ax.set_xticks(change.columns, [f"{n:.0f}" for n in change.columns])
-ax.minorticks_off()
-ax.set_ylabel("Gain from adapting (points)")
-first, last = change.mean().iloc[[0, -1]]
+gain = draw.gain_by_stretch()
+first, last = gain.mean().iloc[[0, -1]]
 show(
-    figure,
+    draw.stretches(gain),
     f"**Adapting gains {first:.0f} points when the classes take turns, and loses {-last:.0f} when each comes in one long stretch.** "
     f"The trials are the same throughout; only their order changes. The band is the 95% interval over nine subjects. {DATA}",
     "The gain stays level for stretches of up to about twelve trials, and then falls below zero.",
@@ -561,15 +401,7 @@ print(f"Two classes: {distance(one, other):.2f}")
 
 
 # %% tags=["check"]
-@verify
-def _():
-    advice = (
-        "Take the natural logarithm of each eigenvalue, square, add, and root."
-    )
-    expect(distance(np.eye(2), np.diag(np.exp([3.0, -4]))), 5, advice)
-    mixing = np.array([[2, 1], [0.5, 1]])
-    pair = mixing @ mixing.T, mixing @ np.diag(np.exp([3.0, -4])) @ mixing.T
-    expect(distance(*pair), 5, "Whiten B by A before you take the eigenvalues.")
+verify(lambda: checks.distance(distance))
 
 
 # %% [markdown]
@@ -610,12 +442,7 @@ print(f"{trials_to_forget(96, 0.1) * 8 / 60:.0f} minutes")
 
 
 # %% tags=["check"]
-@verify
-def _():
-    advice = "Each trial leaves 1 - 1/memory of what was there. Count whole trials, and round up."
-    expect(trials_to_forget(10, 0.5), 7, advice)
-    expect(trials_to_forget(10, 0.2), 16, advice)
-    expect(trials_to_forget(96, 0.1), 220, advice)
+verify(lambda: checks.trials_to_forget(trials_to_forget))
 
 
 # %% [markdown]
@@ -659,21 +486,7 @@ print("Running:", is_causal(lambda C: whiten_online(C, np.eye(2))[0], few))
 
 
 # %% tags=["check"]
-@verify
-def _():
-    values = np.array([3.0, 1, 4, 1, 5, 9, 2, 6])
-    assert answered(is_causal(np.cumsum, values)), (
-        "A running sum uses only the past, so it is causal."
-    )
-    assert not is_causal(lambda X: X - X.mean(), values), (
-        "Subtracting the mean of all trials uses the future."
-    )
-    assert not is_causal(lambda X: X / X[:2].max() + X[:2].sum(), values), (
-        "This one peeks only at the start. Try every place to cut."
-    )
-    assert not is_causal(lambda X: X + (len(X) > 7) * (X == 9), values), (
-        "This one peeks only near the end. Try every place to cut."
-    )
+verify(lambda: checks.is_causal(is_causal))
 
 
 # %% [markdown]
@@ -726,23 +539,7 @@ for name, predicted in [
 
 
 # %% tags=["check"]
-@verify
-def _():
-    rng = np.random.default_rng(1)
-    before, before_y = toy_day(200, [1, 1], rng)
-    after, after_y = toy_day(300, [0.7, 1.5], rng)
-    whole = np.asarray(answered(follow(before, before_y, after)))
-    assert whole.shape == (300,), "Give one class for each new trial."
-    for cut in (4, 10, 25, 60):
-        other = toy_day(300 - cut, [9, 0.2], rng)[0]
-        changed = follow(before, before_y, np.concatenate([after[:cut], other]))
-        assert np.array_equal(changed[:cut], whole[:cut]), (
-            "Changing later trials changed earlier answers. Use only the past."
-        )
-    score = np.mean(whole == after_y)
-    assert score > 0.75, (
-        f"It scores {score:.0%} on a new day of the toy. Does it follow the drift, and for long enough?"
-    )
+verify(lambda: checks.follow(follow, toy_day))
 
 
 # %% [markdown]
