@@ -9,14 +9,13 @@
 # quiet the rest of the time.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
+from functools import partial
+
 import numpy as np
-import pandas as pd
 
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -24,42 +23,16 @@ from mibci_helpers.chapter import (
     show,
     verify,
 )
-from mibci_helpers.evaluation.metrics import binomial_interval
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    WIDTH,
-    curve_with_interval,
-    use_style,
-)
+from mibci_helpers.plots import use_style
 
 use_style()
-figure, ax = plt.subplots(figsize=(WIDTH, 2.5))
-stages = {
-    "Amplifier": "a few samples\nat a time",
-    "Filter": "sees only\nthe past",
-    "Window": "the last\nsecond or two",
-    "Decoder": "an answer ten\ntimes a second",
-    "Rule": "act, or\nkeep quiet?",
-}
-arrow = {"arrowstyle": "-|>", "color": GREY, "lw": 1.5}
-box = {"boxstyle": "round,pad=0.55", "fc": "#E6F1F8", "ec": COLORS[0]}
-centred = {"ha": "center", "va": "center"}
-for x, (name, note) in enumerate(stages.items()):
-    ax.text(x, 1, f"{name:^9}", bbox=box, weight="bold", size=11, **centred)
-    ax.text(x, 1.5, note, color="#444444", **centred)
-    if x:
-        ax.annotate("", (x - 0.34, 1), (x - 0.66, 1), arrowprops=arrow)
-box |= {"fc": "#FBEFE6", "ec": COLORS[1]}
-ax.text(2, 0, "The user sees the result, and adjusts", bbox=box, **centred)
-for end, start, bend in [((3, 0), (4, 0.75), 90), ((0, 0.75), (1, 0), 0)]:
-    corner = f"angle,angleA={bend},angleB={90 - bend},rad=10"
-    ax.annotate("", end, start, arrowprops=arrow | {"connectionstyle": corner})
-ax.set(xlim=(-0.55, 4.55), ylim=(-0.35, 1.85))
-ax.axis("off")
+draw = book_module("drawings/closing-the-loop.py")
+checks = book_module("checks/closing-the-loop.py")
+SIMULATED = "Data: simulated, not recorded from anyone."
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.loop(),
     "**A live decoder is one part of a loop, and every part adds delay.** This lesson goes along the top row. Data: none, this is a diagram.",
     "Five boxes in a row, from amplifier through filter, window and decoder to rule. An arrow returns through the user.",
     name="loop",
@@ -124,27 +97,10 @@ both_ways = signal.sosfiltfilt(sos, burst)
 forwards = signal.sosfilt(sos, burst)
 
 # %% tags=["hide-input"]
-freqs = np.linspace(7, 31, 241)
-phase = np.unwrap(np.angle(signal.sosfreqz(sos, freqs, fs=sfreq)[1]))
-delay_ms = -1000 * np.gradient(phase, 2 * np.pi * freqs)
-figure, axes = plt.subplot_mosaic(
-    "ac;bc", figsize=(WIDTH, 3.4), width_ratios=[1.7, 1]
-)
-for key, name, trace, color in [
-    ("a", "Both ways", both_ways, COLORS[0]),
-    ("b", "Forwards only", forwards, COLORS[1]),
-]:
-    axes[key].axvspan(0, 0.5, color="#EEEEEE")
-    axes[key].plot(times, trace, color=color, lw=1.3)
-    axes[key].set(xlim=(-0.25, 0.85), yticks=[], ylabel=name)
-axes["a"].set(title="The burst lasts as long as the shading", xticklabels=[])
-axes["b"].set_xlabel("Seconds")
-axes["c"].plot(freqs, delay_ms, color=COLORS[1])
-axes["c"].set(title="The forward filter's delay", xlabel="Frequency (Hz)")
-axes["c"].set(ylabel="Milliseconds", ylim=(0, None))
-at_12, at_20 = np.interp([12, 20], freqs, delay_ms)
+delay_ms = draw.filter_delay(sos, sfreq)
+at_12, at_20 = np.interp([12, 20], delay_ms.index, delay_ms)
 show(
-    figure,
+    draw.filters(times, both_ways, forwards, delay_ms),
     f"**The causal filter is late, by {at_12:.0f} ms at 12 Hz and {at_20:.0f} ms at 20 Hz.** The other is on time, but "
     "stirs *before* the burst begins, which nothing live can do. The delay is longest at the band's lower edge. Data: made up.",
     "Two filtered bursts: the upper one is centred on the shading, and the lower one is shifted right. A curve of delay peaks near 8 Hz.",
@@ -172,20 +128,9 @@ print("With the state:", np.allclose(np.hstack(pieces), forwards))
 print("Without it:", np.allclose(np.hstack(forgetful), forwards))
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(WIDTH, 3))
-edges = times[np.cumsum([len(chunk) for chunk in chunks[:-1]])]
-for ax, name, parts, color in [
-    (axes[0], "With the state", pieces, COLORS[1]),
-    (axes[1], "Without it", forgetful, GREY),
-]:
-    ax.vlines(edges, -1.2, 1.2, color=GREY, ls=":", lw=0.8)
-    ax.plot(times, np.hstack(parts), color=color, lw=1.3)
-    ax.set(xlim=(-0.25, 0.85), yticks=[], ylabel=name)
-axes[0].set_title("A new chunk begins at each dotted line")
-axes[1].set_xlabel("Seconds")
 power_left = np.hstack(forgetful).var() / forwards.var()
 show(
-    figure,
+    draw.chunks(times, pieces, forgetful),
     f"**A filter that forgets its state keeps only {power_left:.0%} of the burst's power.** It raises no error, and power is "
     "just what the decoder measures. Data: made up.",
     "The filtered burst twice. The upper one is a smooth wave. The lower one is smaller, and restarts from zero at each chunk.",
@@ -236,30 +181,9 @@ bits_a_minute = {
 }
 
 # %% tags=["hide-input"]
-lengths = list(accuracy)
-intervals = np.transpose(
-    [binomial_interval(round(p * len(y)), len(y)) for p in accuracy.values()]
-)
-rates = [
-    [itr(p, n_classes, t + 2.5) for p, t in zip(row, lengths, strict=True)]
-    for row in intervals
-]
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.1))
-for ax, (mean, low, high), label in zip(
-    axes,
-    [100 * intervals, rates],
-    ["Accuracy (%)", "Bits a minute"],
-    strict=True,
-):
-    ax.plot(lengths, mean, "o-", color=COLORS[2])
-    ax.fill_between(lengths, low, high, color=COLORS[2], alpha=0.13, lw=0)
-    ax.set(xlabel="Window (s)", ylabel=label, xlim=(0, 3.1))
-axes[0].axhline(100 / n_classes, color=GREY, ls=":")
-axes[0].text(3, 100 / n_classes + 1, "Chance", color=GREY, ha="right")
-axes[1].set_ylim(0)
 best = max(bits_a_minute, key=bits_a_minute.get)
 lesson.show(
-    figure,
+    draw.window_lengths(accuracy, len(y), n_classes, pause=2.5),
     f"**Accuracy goes from {accuracy[0.125]:.0%} with an eighth of a second to {accuracy[3]:.0%} with three seconds.** Once it "
     f"levels off, more time only costs bits. Here the rate peaks at {best:g} s, with {bits_a_minute[best]:.0f} bits a minute, but "
     f"the 95% bands from {len(y)} trials leave that peak vague.",
@@ -316,34 +240,9 @@ at_work, at_rest = listen(imagining), listen(resting)
 print(at_work.head(3).round(2).to_string(index=False))
 
 # %% tags=["hide-input"]
-SIMULATED = "Data: simulated, not recorded from anyone."
-
-
-def draw_answers(first=48, last=80):
-    figure, axes = plt.subplots(2, sharex=True, figsize=(WIDTH, 3.3))
-    for ax, rows, title in zip(
-        axes,
-        [at_work, at_rest],
-        ["Imagining on cue (shaded)", "The same run, at rest"],
-        strict=True,
-    ):
-        ax.plot(rows["seconds"], rows["p_right_hand"], color="black", lw=1)
-        ax.set(xlim=(first, last), ylim=(-0.38, 1.38), yticks=[0, 0.5, 1])
-        ax.set_title(title, loc="left")
-    for cue in imagining.annotations:
-        k, onset = hands.index(cue["description"]), cue["onset"]
-        if first < onset < last - 3:
-            axes[0].axvspan(onset, onset + 4, color=COLORS[k], alpha=0.15, lw=0)
-            word = ["left", "right"][k]
-            axes[0].text(onset + 2, [-0.32, 1.17][k], word, ha="center")
-    axes[1].set_xlabel("Seconds")
-    figure.supylabel("Probability of the right hand", size=10)
-    return figure, axes
-
-
 sure = at_rest[["p_left_hand", "p_right_hand"]].max(axis=1)
 show(
-    draw_answers()[0],
+    draw.answers(at_work, at_rest, imagining.annotations),
     f"**At rest, the decoder is more than 80% sure of one hand or the other for {np.mean(sure > 0.8):.0%} of the time.** "
     f"Imagery pulls the answer towards the cued hand, from about a second after the cue. {SIMULATED}",
     "Two traces between 0 and 1. The upper one goes towards an end during each cue. The lower one wanders between the ends.",
@@ -376,21 +275,8 @@ def commands(rows, threshold, dwell, step=0.1):
 
 
 # %% tags=["hide-input"]
-def draw_commands(threshold=0.7, dwell=0.5):
-    figure, axes = draw_answers()
-    for ax, rows in zip(axes, [at_work, at_rest], strict=True):
-        for level in (1 - threshold, threshold):
-            ax.axhline(level, color=GREY, ls=":", lw=1)
-        for seconds, name in commands(rows, threshold, dwell):
-            k = hands.index(name)
-            ax.plot(seconds, k, "<>"[k], color=COLORS[k], ms=11, mec="white")
-    title = f"Threshold {threshold:g}, dwell time {dwell:g} s"
-    axes[0].set_title(title, loc="right")
-    return figure
-
-
 explore(
-    draw_commands,
+    partial(draw.commands, commands, at_work, at_rest, imagining.annotations),
     f"**Each triangle is a command, and every one in the lower panel is false.** {SIMULATED}",
     "The same two traces, with dotted lines at the threshold, and a triangle pointing left or right at each command.",
     threshold=Slider(
@@ -441,18 +327,8 @@ for threshold in [0.5, 0.7, 0.9]:
         tried.append((threshold, dwell, len(waits) / len(cues), false))
 
 # %% tags=["hide-input"]
-rules = pd.DataFrame(tried, columns=["threshold", "dwell", "hits", "false"])
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.3))
-for k, (level, rows) in enumerate(rules.groupby("threshold")):
-    look = {"marker": MARKERS[k], "color": COLORS[k + 2]}
-    axes[0].plot(rows["dwell"], 100 * rows["hits"], **look)
-    axes[1].plot(rows["dwell"], rows["false"], **look, label=f"{level:g}")
-axes[0].set(ylabel="Cues that are hit (%)", ylim=(0, 100))
-axes[1].set(ylabel="False activations a minute", ylim=(0, None))
-axes[1].legend(title="Threshold")
-figure.supxlabel("Dwell time (s)", size=10)
 show(
-    figure,
+    draw.trade_off(tried),
     "**A stricter rule gives fewer false activations, and in the end fewer hits.** With a low threshold, waiting helps on both "
     f"counts, since a hasty rule fires on noise before the imagery has begun. {SIMULATED}",
     "Left, hits against dwell time, for three thresholds. Right, false activations fall steeply as the dwell time grows.",
@@ -463,45 +339,23 @@ show(
 # ## The answer
 
 # %% tags=["hide-input"]
-cued = decoder.model.score(
-    cut_epochs(
-        [imagining], band=(8, 30), window=(1, 2), causal=True
-    ).get_data(),
-    list(cues.description),
-)
-by_rule = rules.set_index(["threshold", "dwell"])
-three = {"Quick": (0.7, 1), "Patient": (0.5, 2.5), "Strict": (0.9, 1.5)}
-chosen = by_rule.loc[list(three.values())]
-measures = {
-    "Cues that are hit (%)": 100 * chosen["hits"].to_numpy(),
-    "False commands a minute": chosen["false"].to_numpy(),
-    "Median wait for a hit (s)": [
-        np.median(hits(commands(at_work, *rule), cues))
-        for rule in three.values()
-    ],
-}
-by_luck = len(hits(commands(at_rest, *three["Quick"]), cues)) / len(cues)
+on_cue = cut_epochs([imagining], band=(8, 30), window=(1, 2), causal=True)
+cued = decoder.model.score(on_cue.get_data(), list(cues.description))
+by_rule = draw.rule_scores(tried)
 say(
     f"**Keep it away from the wheelchair.** Told when to look, this decoder gets {cued:.0%} of the trials right. Left to "
     f"itself, it changes its mind {by_rule.loc[(0.5, 0), 'false']:.0f} times a minute at rest. A rule calms it, at a price. "
     "And this is the simulator's easiest user, on the day of the calibration."
 )
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 2.5))
-labels = [f"{name}\n{p:g} for {t:g} s" for name, (p, t) in three.items()]
-in_words = []
-for ax, (measure, values), digits in zip(
-    axes, measures.items(), [0, 1, 1], strict=True
-):
-    numbers = [f"{value:.{digits}f}" for value in values]
-    ax.bar_label(ax.barh(labels, values, 0.6), numbers, padding=3)
-    ax.set(xlabel=measure, xlim=(0, 1.2 * max(values)))
-    in_words.append(f"{measure}: {', '.join(numbers)}.")
-axes[0].invert_yaxis()
+measures = draw.measure_three_rules(
+    by_rule, draw.median_waits(commands, hits, at_work, cues)
+)
+by_luck = len(hits(commands(at_rest, *draw.QUICK), cues)) / len(cues)
 show(
-    figure,
+    draw.three_rules(measures),
     "**None of these rules is quick, sure and quiet at once.** Under each name are its threshold and dwell time. Some hits are luck: "
     f"the quick rule's false commands alone would hit {by_luck:.0%} of the cues. {SIMULATED}",
-    f"Bars for a quick, a patient and a strict rule, in that order. {' '.join(in_words)}",
+    f"Bars for a quick, a patient and a strict rule, in that order. {' '.join(map(str, measures))}",
     name="three-rules",
 )
 
@@ -509,28 +363,10 @@ show(
 # Why is even the quick rule so slow? Line the answers up at their cues, and average them.
 
 # %% tags=["hide-input"]
-lags = np.arange(-1, 5.55, 0.1)
-for_the_cue = [
-    np.interp(onset + lags, at_work["seconds"], at_work[f"p_{wanted}"])
-    for onset, wanted in zip(cues.onset, cues.description, strict=True)
-]
-rise = np.mean(for_the_cue, axis=0)
-halfway = lags[np.argmax(rise > (0.5 + rise.max()) / 2)]
-figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-ax.axvspan(0, 4, color="#EEEEEE")
-curve_with_interval(ax, lags, np.array(for_the_cue), color=COLORS[0])
-ax.axhline(0.5, color=GREY, ls=":", lw=1)
-waits = measures["Median wait for a hit (s)"]
-for name, wait in zip(["quick", "patient"], waits[:2], strict=True):
-    ax.vlines(wait, 0.38, 1, color="black", ls="--", lw=1)
-    ax.text(wait, 0.36, f"The {name}\nrule acts", ha="center", va="top")
-ax.set(xlabel="Seconds from the cue", ylabel="Probability of the cued hand")
-ax.set(
-    xlim=(-1, 5.5), ylim=(0.2, 1), title="The user imagines during the shading"
-)
+rise = draw.line_up(at_work, cues)
 show(
-    figure,
-    f"**The answer takes {halfway:.1f} s to get halfway to its peak, and the rule waits on top of that.** The line is the mean "
+    draw.delay(rise, draw.median_waits(commands, hits, at_work, cues)),
+    f"**The answer takes {rise.halfway:.1f} s to get halfway to its peak, and the rule waits on top of that.** The line is the mean "
     f"of {len(cues)} cues, with its 95% interval. It is late in coming down, too. {SIMULATED}",
     "A curve starts near one half, climbs after the cue, and falls after the imagery ends. Two dashed lines mark when the rules act.",
     name="delay",
@@ -600,17 +436,7 @@ def slide(kept, chunk, width):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    samples = np.arange(20).reshape(2, 10)
-    for n_kept, n_all, advice in [
-        (4, 6, "Drop the oldest samples, along the last axis."),
-        (1, 3, "Drop nothing until the window is full."),
-        (4, 10, "A chunk can be longer than the window."),
-    ]:
-        found = slide(samples[:, :n_kept], samples[:, n_kept:n_all], 4)
-        expect(found, samples[:, :n_all][:, -4:], advice)
-    expect(slide(samples, samples, 2), samples[:, -2:], "Use the width given.")
+verify(lambda: checks.slide(slide))
 
 
 # %% [markdown]
@@ -654,15 +480,7 @@ for band in [(8, 30), (8, 13), (10, 12)]:
 
 
 # %% tags=["check"]
-@verify
-def _():
-    echo = np.array([[1.0, 0, 2, 1, 0, 0]])  # 1 now, and 2 two samples later
-    advice = "Weight each time, in seconds, by the square of the causal output."
-    expect(delay(echo, 10), 0.16, advice)
-    narrow = signal.butter(5, (10, 12), "bandpass", fs=100, output="sos")
-    assert abs(delay(narrow, 100) - 0.63) < 0.03, (
-        "A narrow filter rings for seconds. Make the input longer."
-    )
+verify(lambda: checks.delay(delay))
 
 
 # %% [markdown]
@@ -713,15 +531,7 @@ for allowed in (0, 2, 5):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    sureness = np.repeat([0.95, 0.65, 0.95, 0.5, 0.75], 15)
-    rows = pd.DataFrame({"seconds": np.arange(75) / 10, "predicted": "a"})
-    rows["p_a"] = sureness
-    candidates = [0.6, 0.7, 0.8, 0.9, 0.99]
-    found = answered(lowest_threshold(rows, candidates, 2))
-    assert found != 0.6, "Every higher candidate must be safe too."
-    expect(found, 0.8, "Exactly `allowed` commands are still acceptable.")
+verify(lambda: checks.lowest_threshold(lowest_threshold))
 
 
 # %% [markdown]
@@ -771,27 +581,7 @@ print(f"False: {len(my_commands(at_rest)) / minutes:.1f} a minute")
 
 
 # %% tags=["check"]
-@verify
-def _():
-    def answers(*parts):
-        p = np.concatenate([np.full(n, value) for value, n in parts])
-        rows = pd.DataFrame({"seconds": np.arange(len(p)) / 10})
-        rows["predicted"] = np.where(p > 0.5, "right_hand", "left_hand")
-        return rows.assign(p_left_hand=1 - p, p_right_hand=p)
-
-    rest = [(0.45, 2), (0.55, 2)] * 12
-    rows = answers(*rest, (0.001, 2), *rest, (0.5, 2), (0.999, 50), *rest)
-    given = list(answered(my_commands(rows)))
-    assert all(seconds >= 10 for seconds, _ in given), (
-        "It acts at rest, or on a blip of 0.2 s. Ask for more evidence."
-    )
-    assert given and {name for _, name in given} == {"right_hand"}, (
-        "Five seconds of certainty should give a command for that class."
-    )
-    until_then = rows[rows["seconds"] <= given[0][0]]
-    assert list(my_commands(until_then)) == given[:1], (
-        "A command depends on answers that come after it. Use only the past."
-    )
+verify(lambda: checks.my_commands(my_commands))
 
 
 # %% [markdown]
