@@ -27,7 +27,6 @@ other_subjects = None  # whom those two may use, such as "1,5-12"; None takes up
 # %% tags=["hide-input"]
 from itertools import product
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from pyriemann.estimation import Covariances
@@ -40,7 +39,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from mibci_helpers import Entry, evaluate
-from mibci_helpers.chapter import Study, say, show, show_table
+from mibci_helpers.chapter import Study, book_module, say, show, show_table
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.parameters import listed
 from mibci_helpers.chapter.study import FORWARDS_ONLY, check_whole_runs, needs_signals
@@ -54,13 +53,7 @@ from mibci_helpers.data import (
 )
 from mibci_helpers.data.trials.channels import motor_channels
 from mibci_helpers.errors import MibciError
-from mibci_helpers.evaluation.metrics import (
-    binomial_interval,
-    chance_threshold,
-    holm,
-    mean_interval,
-    paired_test,
-)
+from mibci_helpers.evaluation.metrics import chance_threshold, holm, mean_interval, paired_test
 from mibci_helpers.evaluation.results import pool, select, stored_results
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.features.filter_bank import FilterBank
@@ -76,9 +69,10 @@ from mibci_helpers.models.spatial_frequency import SpatialFrequencyCNN
 from mibci_helpers.models.tangent import TangentBankClassifier, ridge_weights, sharpen
 from mibci_helpers.models.tuned_elms import ActiveELM, TunedFDDLELM
 from mibci_helpers.paths import BOOK
-from mibci_helpers.plots import GREY, WIDTH, subject_scores, use_style
+from mibci_helpers.plots import use_style
 
 use_style()
+draw = book_module("drawings/comparison-replication.py")
 
 # %% tags=["run"]
 options = {"default_classes": DEFAULT_CLASSES["comparison"], "covariances": True}
@@ -315,14 +309,8 @@ chance = dict(
     zip(by_task, [chance_threshold(45), chance_threshold(45), chance_threshold(90, 4)], strict=True)
 )
 
-figure, axes = plt.subplots(3, 1, sharex=True, figsize=(WIDTH, 8.2))
-for ax, (title, scores) in zip(axes, by_task.items(), strict=True):
-    subject_scores(ax, scores.drop(columns=ADAPTING) / 100, chance[title])
-    ax.set_title(title)
-    ax.label_outer()
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
 show(
-    figure,
+    draw.three_tasks(by_task, chance, leave_out=ADAPTING),
     f"The static decoders: every subject, and the mean with its 95% interval. {DATA}",
     "Accuracy of nine methods for nine subjects on three tasks. Subjects differ more than methods do.",
 )
@@ -635,30 +623,9 @@ def strict_estimate(designs):
 # %% tags=["stored", "hide-input"]
 designs = select(stored, experiment="search", task="hands/feet")
 inner = 100 * pool(select(designs, metric="inner_accuracy"), ["setting", "fold"]).unstack()
-grid = (
-    inner.mean(axis=1)
-    .set_axis(inner.index.str.split(", ", expand=True))
-    .unstack([0, 1], sort=False)
-)
-figure, ax = plt.subplots(figsize=(WIDTH, 5))
-image = ax.imshow(grid, aspect="auto")
-for (i, j), value in np.ndenumerate(grid):
-    ax.text(
-        j,
-        i,
-        f"{value:.1f}",
-        ha="center",
-        va="center",
-        size=9,
-        color="k" if image.norm(value) > 0.55 else "w",
-    )
-ax.set_xticks(range(grid.shape[1]), [f"{bank}\n{s}" for bank, s in grid.columns], size=9)
-ax.set_xlabel("Bands, and shrinkage")
-ax.set_yticks(range(len(grid)), [f"{rule}, p = {power}" for rule, power in grid.index], size=9)
-figure.colorbar(image, label="Inner accuracy (%)")
 show(
-    figure,
-    f"All {grid.size} designs. *All* or *motor* electrodes; the subject *alone* or *pooled* with the eight others. {DATA}",
+    draw.design_grid(inner.mean(axis=1)),
+    f"All {len(inner)} designs. *All* or *motor* electrodes; the subject *alone* or *pooled* with the eight others. {DATA}",
     "A grid of inner accuracies. Designs with one band mostly score higher than those with five.",
 )
 
@@ -772,22 +739,9 @@ study.save()
 # %% tags=["run", "hide-input"]
 own = select(study.results, metric="accuracy", experiment=["main", "controls"])
 if len(own):
-    accuracy, n_tested = pool(own, "method"), sum(len(test) for _, test in folds)
-    mean, low, high = 100 * np.transpose(
-        [binomial_interval(round(value * n_tested), n_tested) for value in accuracy]
-    )
-    figure, ax = plt.subplots(figsize=(WIDTH, 0.9 + 0.28 * len(accuracy)))
-    ax.errorbar(mean, accuracy.index, xerr=np.abs([low - mean, high - mean]), fmt="o")
-    ax.axvline(
-        100 * chance_threshold(n_tested, len(names)),
-        color=GREY,
-        ls=":",
-        label="Guessing can reach",
-    )
-    ax.set(xlabel="Accuracy (%)", ylim=(len(accuracy) - 0.5, -0.5))
-    figure.legend(loc="outside upper center")
+    n_tested = sum(len(test) for _, test in folds)
     study.show(
-        figure,
+        draw.one_subject(pool(own, "method"), n_tested, len(names)),
         f"Accuracy under `clean`, with 95% intervals for {n_tested} trials. One subject cannot separate close rivals.",
         "A point with a wide horizontal interval for each method.",
     )

@@ -21,7 +21,6 @@ experiments = "main,stretches"  # any of main, stretches and search
 # %% tags=["hide-input"]
 from itertools import product
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from pyriemann.estimation import Covariances
@@ -32,7 +31,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from mibci_helpers.chapter import Study, say, show, show_table
+from mibci_helpers.chapter import Study, book_module, say, show, show_table
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import points, scores_by, show_differences
@@ -41,9 +40,10 @@ from mibci_helpers.evaluation.results import pool, select, stored_results
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.features.whitening import shrink
 from mibci_helpers.models.adaptive import AdaptiveClassifier, default_vote
-from mibci_helpers.plots import GREY, METHOD_COLORS, WIDTH, use_style
+from mibci_helpers.plots import use_style
 
 use_style()
+draw = book_module("drawings/drift-replication.py")
 
 # %% tags=["run"]
 wanted = chosen_experiments(experiments, ["main", "stretches", "search"])
@@ -128,22 +128,9 @@ mean_leads = pd.DataFrame({title: table.mean() for title, table in design_leads.
 eligible = (mean_leads.iloc[:, 1:] >= 0).all(axis=1)
 winner = mean_leads.loc[eligible, "2a, first day"].idxmax()
 
-parts = mean_leads.index.str.split(", ", expand=True)
-heat = mean_leads["2a, first day"].set_axis(parts).unstack([0, 2], sort=False)
-figure, ax = plt.subplots(figsize=(WIDTH, 4.2))
-limit = heat.abs().max(axis=None)
-image = ax.imshow(heat, aspect="auto", cmap="RdBu", vmin=-limit, vmax=limit)
-for (i, j), value in np.ndenumerate(heat):
-    shade = "w" if abs(value) > 0.55 * limit else "k"
-    text = f"{value:+z.1f}".replace("-", "−")
-    ax.text(j, i, text, ha="center", va="center", size=9, color=shade)
-columns = [f"{vote}\n{metric}".replace(" & ", " &\n") for vote, metric in heat.columns]
-ax.set_xticks(range(heat.shape[1]), columns, size=8.5)
-ax.set_yticks(range(len(heat)), [", ".join(row) for row in heat.index], size=9)
-ax.set(xlabel="Classifier, and kind of mean", ylabel="Shrinkage, and memory")
 show(
-    figure,
-    f"**Shrinkage matters most, and the memory least.** Each cell is one of the {heat.size} designs: its lead over TS+LR "
+    draw.design_grid(mean_leads["2a, first day"]),
+    f"**Shrinkage matters most, and the memory least.** Each cell is one of the {len(mean_leads)} designs: its lead over TS+LR "
     "within the first day, in points. Data: BCI Competition IV 2a as covariances, nine subjects, four classes.",
     "A grid of leads. Only designs with the least shrinkage are ahead of the baseline.",
 )
@@ -211,25 +198,8 @@ show_table(
     second_day.T.assign(Mean=second_day.mean()).rename_axis("Method"),
     f"Accuracy (%) of each subject on the second day; chance is 25%. Only *Adaptive* adapts. {ON_2A}",
 )
-LINES = {
-    "Adaptive": {"color": METHOD_COLORS["Adaptive"], "marker": "o"},
-    "Frozen": {"color": GREY, "marker": "s", "ls": "--"},
-    "TS+LR": {"color": METHOD_COLORS["TS+LR"], "marker": "^", "ls": ":"},
-}
-
-
-def curves_of(experiment, xlabel):
-    curves = scores_by(select(on_2a, experiment=experiment, metric="curve"), "step")
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-    for label, style in LINES.items():
-        ax.plot([f"{step:.0f}" for step in curves.index], curves[label], label=label, **style)
-    ax.set(xlabel=xlabel, ylabel="Accuracy (%)")
-    figure.legend(loc="outside upper center", ncols=3)
-    return figure
-
-
 show(
-    curves_of("main", "Run of the second day"),
+    draw.curves(select(on_2a, experiment="main", metric="curve"), "Run of the second day"),
     "**Adapting pays from the second run on.** In the first it is behind the frozen model, presumably because its mean "
     f"then rests on few trials. Means of nine subjects. {ON_2A}",
     "Three lines over six runs. All start high and drop; the adaptive one drops least.",
@@ -264,7 +234,9 @@ def stretches(fold, test, methods):
 
 # %% tags=["stored", "hide-input"]
 show(
-    curves_of("stretches", "Trials of the same class in a row"),
+    draw.curves(
+        select(on_2a, experiment="stretches", metric="curve"), "Trials of the same class in a row"
+    ),
     "**With each class in one stretch, adapting is worse than doing nothing.** A stretch of 72 is all of a class's "
     f"trials. Means of nine subjects; the lesson has the intervals. {ON_2A}",
     "Two level lines for the static decoders, and a line for the adaptive one that starts above both and ends below both.",
