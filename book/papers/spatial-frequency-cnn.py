@@ -11,14 +11,13 @@
 # well-known competition, and a lead of a few points over CSP.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
+from functools import partial
+
 import pandas as pd
 
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -27,79 +26,18 @@ from mibci_helpers.chapter import (
     tables,
     verify,
 )
-from mibci_helpers.data import match_channels
 from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
-from mibci_helpers.evaluation.results import select, stored_results
+from mibci_helpers.evaluation.results import stored_results
 from mibci_helpers.features.filter_bank import FilterBank
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    WIDTH,
-    Stage,
-    network_diagram,
-    scalp_maps,
-    stacked_traces,
-    trial_by_trial,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
+from mibci_helpers.plots import trial_by_trial, use_style
 
 use_style()
-sites, draws = (
-    ["C5", "C3", "C1", "Cz", "C2", "C4", "C6"],
-    np.random.default_rng(0),
-)
-fading = np.array(
-    [[0.5], [1], [0.5], [0.1], [0], [0], [0]]
-)  # the share of mu that is lost
-rhythm = np.sin(
-    2 * np.pi * 11 * np.arange(160) / 160 + draws.uniform(0, 6, (7, 1))
-)
-sketch = draws.normal(0, 0.12, (7, 10)) - fading * np.exp(
-    -0.5 * (np.arange(10) - 0.6) ** 2
-)
-figure, (left, middle, right) = plt.subplots(
-    1, 3, figsize=(WIDTH, 3), width_ratios=[1, 1.25, 0.85]
-)
-stacked_traces(
-    left,
-    (1 - 0.9 * fading) * rhythm + draws.normal(0, 0.15, (7, 160)),
-    160,
-    sites,
-)
-left.set(title="1. A trial", xlabel="Time", xticks=[])
-middle.imshow(sketch, cmap=DIVERGING, vmin=-1, vmax=1, aspect="auto")
-middle.add_patch(
-    plt.Rectangle(
-        (0.5, -0.5), 1, 7, fill=False, ec=COLORS[4], lw=3, clip_on=False
-    )
-)
-middle.annotate(
-    "a kernel slides",
-    (1.6, 5),
-    (3.6, 5),
-    va="center",
-    arrowprops={"arrowstyle": "<|-"},
-)
-middle.annotate(
-    "less power",
-    (1.6, 1),
-    (3.6, 1),
-    va="center",
-    arrowprops={"arrowstyle": "-"},
-)
-middle.set(title="2. Its energy image", xlabel="Frequency band", xticks=[])
-middle.set_yticks(range(7), sites)
-right.bar(["Right hand", "Feet"], [0.9, 0.1], color=COLORS[:2])
-right.set(
-    title="3. The network's answer",
-    ylabel="Probability",
-    ylim=(0, 1),
-    yticks=[0, 1],
-)
+draw = book_module("drawings/spatial-frequency-cnn.py")
+checks = book_module("checks/spatial-frequency-cnn.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**A weakened rhythm becomes a dark spot in a picture, and the network learns to look for it.** The spot's "
     "row says where, and its column says at which frequency. Data: made up.",
     "Seven traces, flattest at C3; a grid of electrodes by bands with a dark spot at C3 in the lowest "
@@ -157,19 +95,11 @@ train, test = folds[-1]
 lesson.describe(
     y, f"of {X.shape[1]} electrodes. We train on {len(train)} of them."
 )
-followed, names = test[0], np.unique(y)
-three = (
-    match_channels(["C3", "Cz", "C4"], epochs.ch_names, missing="ignore")
-    or epochs.ch_names[:3]
-)
-figure, ax = plt.subplots(figsize=(WIDTH, 2.2))
-gap = stacked_traces(ax, 1e6 * epochs.get_data(three)[followed], sfreq, three)
-ax.axvspan(*crop, color="#F0F0F0", zorder=0)
-ax.set_xlabel("Time from the cue (s)")
+figure, gap = draw.our_trial(epochs, test[0], crop)
 lesson.show(
     figure,
     f"**This is the trial that we will follow through the network.** It is the first test trial, and its class is "
-    f"`{y[followed]}`. Could you have told? Any fast, regular ripple is mains hum. The rows are {gap:.0f} µV apart.",
+    f"`{y[test[0]]}`. Could you have told? Any fast, regular ripple is mains hum. The rows are {gap:.0f} µV apart.",
     "Three seconds of EEG at up to three electrodes, with the middle two seconds shaded.",
 )
 
@@ -181,31 +111,9 @@ lesson.show(
 # is for four made-up electrodes. Before you look at the right panel, say where its bright patches
 # will be.
 
-
 # %% tags=["hide-input"]
-def label_bands(ax, every=1):
-    ax.set_xticks(range(0, 10, every), range(10, 29, 2 * every))
-    ax.set_xlabel("Band centre (Hz)")
-
-
-slow, fast = (np.sin(2 * np.pi * hz * np.arange(480) / 160) for hz in (10, 24))
-tones = np.array([slow, -slow, fast, slow + fast]) + draws.normal(
-    0, 0.25, (4, 480)
-)
-tone_names = ["Slow", "Slow, shifted", "Fast", "Both"]
-ten_bands = [(low, low + 4) for low in range(8, 27, 2)]
-tone_power = FilterBank(
-    160, ten_bands, crop=(0.5, 2.5), output="variances"
-).transform(tones[None])[0]
-figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 2.3))
-stacked_traces(left, tones[:, :120], 160, tone_names)
-left.set_xlabel("Time (s)")
-image = right.imshow(np.log(tone_power.T), aspect="auto")
-right.set_yticks(range(4), tone_names)
-label_bands(right)
-figure.colorbar(image, label="Log power")
 show(
-    figure,
+    draw.tones(),
     "**The image keeps how strong each rhythm is, and forgets when its peaks came.** The first two rows are alike. Data: made up.",
     "Four traces, two at 10 Hz, one at 24 Hz and one with both, beside a grid that is bright at those frequencies.",
     name="tones",
@@ -257,29 +165,11 @@ Z = standardise(images, reference=images[train])
 power = FilterBank(sfreq, BANDS, crop=crop, output="variances").transform(X)
 assert np.allclose(images, np.log(power + 1e-30).swapaxes(1, 2))
 
-means = [Z[train][y[train] == name].mean(axis=0) for name in names[:2]]
-difference = means[0] - means[1]
-panels = {"Our trial": Z[followed], f"Mean, {names[0]}": means[0]}
-panels |= {f"Mean, {names[1]}": means[1], "First − second": difference}
-height = float(np.clip(1.4 + 0.13 * X.shape[1], 2.6, 7))
-figure, axes = plt.subplots(1, 4, figsize=(WIDTH, height), sharey=True)
-for ax, (title, pixels) in zip(axes, panels.items(), strict=True):
-    image = ax.imshow(pixels, cmap=DIVERGING, vmin=-2, vmax=2, aspect="auto")
-    ax.set_title(literal(title))
-    label_bands(ax, every=2)
-rows = range(0, X.shape[1], -(-X.shape[1] // 40))
-axes[0].set_yticks(
-    rows, [literal(epochs.ch_names[row]) for row in rows], size=8
-)
-figure.colorbar(
-    image, ax=axes, extend="both", label="Energy (standard deviations)"
-)
-row, column = np.unravel_index(abs(difference).argmax(), difference.shape)
+contrast = draw.contrast_classes(Z[train], y[train], epochs.ch_names, BANDS)
 lesson.show(
-    figure,
-    f"**In the training trials, the classes differ most at {epochs.ch_names[row]}, in "
-    "{}–{} Hz.** ".format(*BANDS[column])
-    + "In the first three panels, blue is less power than usual. Noise makes patches too, since the bands overlap, so only "
+    draw.images(Z[test[0]], contrast, epochs.ch_names),
+    f"**In the training trials, the classes differ most at {contrast.electrode}, in {contrast.band[0]}–{contrast.band[1]} Hz.** "
+    "In the first three panels, blue is less power than usual. Noise makes patches too, since the bands overlap, so only "
     "held-out trials can show that a patch is real. Which mean does our trial resemble?",
     "Four heat maps of electrodes by bands: a noisy single trial, two class means, and their difference.",
     name="images",
@@ -300,57 +190,8 @@ lesson.show(
 # than C4?". Last, any negative sum is set to zero, a step that is called a *ReLU*.
 
 # %% tags=["hide-input"]
-tiny = np.array([[0, -2, -1, 0, 1], [1, 0, 0, -1, 0], [0, 1, 0, 0, -1]])
-question = np.array([[-1], [0], [1]])
-
-
-def draw_numbers(ax, numbers, title, shown=None):
-    ax.imshow(numbers, cmap=DIVERGING, vmin=-5, vmax=5, aspect="auto")
-    for (i, j), number in np.ndenumerate(numbers):
-        text = "?" if np.isnan(number) else f"{number:g}".replace("-", "−")
-        ax.text(j, i, text, ha="center", va="center")
-    if shown is not None:
-        outline = {
-            "fill": False,
-            "ec": COLORS[4],
-            "lw": 3,
-            "clip_on": False,
-            "zorder": 3,
-        }
-        ax.add_patch(
-            plt.Rectangle((shown - 0.5, -0.5), 1, len(numbers), **outline)
-        )
-    ax.set(title=title, xticks=[], yticks=[])
-
-
-def draw_sliding(band=1):
-    figure, axes = plt.subplots(
-        1, 3, figsize=(WIDTH, 2.4), width_ratios=[1, 5, 5]
-    )
-    sums = np.where(np.arange(5) < band, question.T @ tiny, np.nan)
-    draw_numbers(axes[0], question, "Kernel", 0)
-    draw_numbers(axes[1], tiny, "Image", band - 1)
-    draw_numbers(
-        axes[2], np.vstack([sums, np.maximum(sums, 0)]), "Map", band - 1
-    )
-    for ax, labels in zip(
-        axes, [["C3", "Cz", "C4"]] * 2 + [["Sum", "After ReLU"]], strict=True
-    ):
-        ax.set_yticks(range(len(labels)), labels)
-    for ax in axes[1:]:
-        ax.set_xticks(range(5), range(1, 6))
-        ax.set_xlabel("Band")
-    terms = (
-        f"({w})({z})"
-        for w, z in zip(question[:, 0], tiny[:, band - 1], strict=True)
-    )
-    working = f"Band {band}:  {' + '.join(terms)} = {sums[0, band - 1]:g}"
-    figure.suptitle(working.replace("-", "−"), size=10)
-    return figure
-
-
 explore(
-    draw_sliding,
+    draw.sliding,
     "**The same three weights serve every band.** The map gains one entry at each place where the kernel stops. "
     "Data: made up.",
     "A column of three weights, a grid of numbers with one column outlined, and a row of sums that is filled "
@@ -383,16 +224,8 @@ explore(
 # probabilities.
 
 # %% tags=["hide-input"]
-stages = [
-    Stage("Energy\nimage", (X.shape[1], 10, 1), kernel=(X.shape[1], 1)),
-    Stage("Convolve: mix\nthe electrodes", (1, 10, 6), kernel=(1, 2)),
-    Stage("Convolve: mix\npairs of bands", (1, 5, 12)),
-    Stage("Flatten", (60,)),
-    Stage("Dense", (50,)),
-    Stage("Softmax", (len(names),)),
-]
 show(
-    network_diagram(stages),
+    draw.network(X.shape[1], len(set(y))),
     "**The first convolution squashes the electrodes, and the second halves the bands.** Under each block is its "
     "shape. The small orange patch, edged in black, is what the next layer's kernel covers. Data: none, this is a diagram.",
     "A tall sheet, then six flat strips, then twelve shorter strips, then three columns of units.",
@@ -496,36 +329,10 @@ for layer in cnn.model_.layers:
     journey.append(layer(journey[-1]).numpy())
 
 # %% tags=["hide-input"]
-_, pixels, spatial, spectral, flat, dense, _, answer = (
-    step[0] for step in journey
-)
-inside = [pixels, spatial, spectral, flat, dense, answer]
-assert [step.shape for step in inside] == [stage.shape for stage in stages]
-
-figure, axes = plt.subplots(
-    1, 5, figsize=(WIDTH, 3), width_ratios=[1.3, 1.3, 0.9, 0.5, 1]
-)
-axes[0].imshow(pixels[..., 0], cmap=DIVERGING, vmin=-2, vmax=2, aspect="auto")
-axes[0].set(title="Image", xlabel="10 bands", ylabel=f"{X.shape[1]} electrodes")
-views = [
-    (spatial[0].T, "Electrodes mixed", "10 bands", "6 maps"),
-    (spectral[0].T, "Bands mixed", "5 pairs of bands", "12 maps"),
-    (dense[:, None], "Dense", "", "50 units"),
-]
-for ax, (values, title, across, down) in zip(axes[1:], views, strict=False):
-    ax.imshow(values, cmap="Greys", vmin=0, aspect="auto")
-    ax.set(title=title, xlabel=across, ylabel=down)
-for ax in axes[:4]:
-    ax.set(xticks=[], yticks=[])
-    ax.spines[:].set_visible(True)
-axes[4].bar(
-    [literal(name) for name in names], answer, color=COLORS[: len(names)]
-)
-axes[4].set(title="Softmax", ylim=(0, 1), yticks=[0, 1], ylabel="Probability")
-axes[4].tick_params(axis="x", labelrotation=30)
-verdict = "rightly" if names[answer.argmax()] == y[followed] else "wrongly"
+names, answer = np.unique(y), journey[-1][0]
+verdict = "rightly" if names[answer.argmax()] == y[test[0]] else "wrongly"
 lesson.show(
-    figure,
+    draw.journey(journey, names),
     f"**Our trial comes out, {verdict}, as `{names[answer.argmax()]}`, with a probability of {answer.max():.2f}.** "
     "In the grey panels, dark is a large value, and white is a unit that the ReLU has switched off. A network that knows its "
     "training set by heart is very sure of itself, right or wrong.",
@@ -561,68 +368,11 @@ kernels = weights[:, 0, 0].T  # (6 kernels, electrodes)
 patterns = kernels @ np.cov(np.hstack(fake_Z))
 
 # %% tags=["hide-input"]
-places = [head.info["ch_names"].index(name) for name in fake.ch_names]
-truth = head.patterns[places, head.source_names.index("right-hand area mu")]
-
-
-def patterns_after(n_epochs):
-    """The seed is the same, so a shorter training retraces the long one's start."""
-    short = (
-        clone(cnn)
-        .set_params(epochs=n_epochs)
-        .fit(fake_Z, fake.metadata["label"])
-    )
-    so_far = short.model_.get_layer("spatial").get_weights()[0]
-    return so_far[:, 0, 0].T @ np.cov(np.hstack(fake_Z))
-
-
-stops = [1, 25, 50, 75, 100, 200, cnn.epochs]
-growing = np.array([*map(patterns_after, stops[:-1]), patterns])
-likeness = np.array([np.corrcoef(truth, six)[0, 1:] for six in growing])
-signs = np.sign(likeness[-1])
-growing, likeness = growing * signs[:, None], likeness * signs
-best = likeness[-1].argmax()
-
-
-def minus(r):
-    return f"{r:z.2f}".replace("-", "−")
-
-
-def draw_training(n_epochs=1):
-    now = stops.index(n_epochs)
-    figure = scalp_maps(
-        [
-            truth / abs(truth).max(),
-            growing[now, best] / abs(growing[:, best]).max(),
-        ],
-        fake.info,
-        ["True source", f"Kernel {best + 1}: r = {minus(likeness[now, best])}"],
-        unit="Pattern (largest = ±1)",
-        shared_scale=True,
-    )
-    figure.set_size_inches(WIDTH, 2.4)
-    figure.get_layout_engine().set(rect=(0, 0, 0.63, 1))
-    ax = figure.add_axes((0.73, 0.2, 0.25, 0.68))
-    ax.plot(
-        stops[: now + 1], likeness[: now + 1], ".-", color=GREY, lw=0.7, ms=3
-    )
-    ax.plot(stops[: now + 1], likeness[: now + 1, best], "ko-", lw=2, ms=4)
-    ax.set(
-        title="All six kernels",
-        xlabel="Epoch",
-        ylabel="Correlation, r",
-        xscale="log",
-    )
-    ax.set(xlim=(0.7, 2500), ylim=(-1, 1), yticks=[-1, 0, 1])
-    ax.set_xticks([1, 10, 100, 1600], [1, 10, 100, 1600])
-    ax.minorticks_off()
-    return figure
-
-
-others = np.delete(likeness[-1], best)
-luckiest = abs(likeness[0]).argmax()
+growth = draw.retrace_training(cnn, head, fake, fake_Z, patterns)
+followed = [draw.minus(r) for r in growth.r[:, growth.best]]
+at_start, others = abs(growth.r[0]), np.delete(growth.r[-1], growth.best)
 explore(
-    draw_training,
+    partial(draw.training, growth, fake.info),
     "**A kernel starts from random weights, and training reshapes its pattern.** Here r is the correlation with the true "
     "map. With hindsight, we follow the kernel that ends highest (thick line), and give each the sign that suits it in the "
     f"end. Both choices flatter the network. Data: {len(fake)} trials, simulated, not recorded from anyone.",
@@ -630,10 +380,10 @@ explore(
     "correlation against epoch.",
     n_epochs=Slider(
         "Epochs of training",
-        stops,
+        growth.stops,
         question="How soon will this kernel take shape? And will it end far above the luckiest of the six at the start?",
-        answer=f"Its r goes from {minus(likeness[0, best])} to {minus(likeness[-2, best])} in the first 200 epochs, and to "
-        f"{minus(likeness[-1, best])} in the other 1400. But kernel {luckiest + 1} began at {abs(likeness[0, luckiest]):.2f}, by luck. "
+        answer=f"Its r goes from {followed[0]} to {followed[-2]} in the first 200 epochs, and to "
+        f"{followed[-1]} in the other 1400. But kernel {at_start.argmax() + 1} began at {at_start.max():.2f}, by luck. "
         f"The five that we did not follow end between {others.min():.2f} and {others.max():.2f}: "
         "the loss asks for the right labels, and not for the right map.",
     ),
@@ -643,49 +393,23 @@ explore(
 # Here is where all six end, beside the pattern that CSP finds in the same trials.
 
 # %% tags=["hide-input"]
-from mibci_helpers.features.csp import CSP
-
-in_mu = FilterBank(160, [(8, 16)], crop=crop, output="covariances").transform(
-    fake.get_data()
-)[:, 0]
-by_csp = CSP(1, precomputed=True).fit(in_mu, fake.metadata["label"])
-maps = {
-    "True source": truth,
-    "CSP": by_csp.patterns_[abs(by_csp.eigenvalues_ - 0.5).argmax()],
-}
-maps |= {f"Kernel {k}": pattern for k, pattern in enumerate(patterns, 1)}
-match = np.array([np.corrcoef(values, truth)[0, 1] for values in maps.values()])
-titles = [
-    f"{name}: r = {abs(r):.2f}" for name, r in zip(maps, match, strict=True)
-]
+match = draw.match_the_truth(head, fake, patterns, crop)
 show(
-    scalp_maps(
-        np.sign(match)[:, None] * [*maps.values()],
-        fake.info,
-        ["True source", *titles[1:]],
-        unit="Pattern (each scaled to ±1)",
-    ),
-    f"**The best of the six kernels matches the true source at r = {abs(match[2:]).max():.2f}, and the worst at "
-    f"{abs(match[2:]).min():.2f}. CSP, told the band, reaches {abs(match[1]):.2f}.** We chose each map's sign to suit the true one. "
+    draw.kernels(match, fake.info),
+    f"**The best of the six kernels matches the true source at r = {match.r.max():.2f}, and the worst at "
+    f"{match.r.min():.2f}. CSP, told the band, reaches {match.csp_r:.2f}.** We chose each map's sign to suit the true one. "
     f"Data: {len(fake)} trials, simulated, not recorded from anyone.",
     "Eight scalp maps: the true source over the left motor cortex, CSP's pattern, and six kernels' patterns.",
     name="kernels",
 )
-best_map = kernels[abs(match[2:]).argmax()] @ fake_Z
-resting = (fake.metadata["label"] == "rest").to_numpy()
-contrast = abs(best_map[resting].mean(axis=0) - best_map[~resting].mean(axis=0))
-low, high = BANDS[contrast.argmax()]
-untrained = np.random.default_rng(seed).normal(size=(1000, 6, len(truth)))
-by_luck = [
-    abs(np.corrcoef(truth, six)[0, 1:]).max()
-    for six in untrained @ np.cov(np.hstack(fake_Z))
-]
-as_good = np.mean(by_luck >= abs(match[2:]).max())
+best_kernel = kernels[match.r.argmax()]
+low, high = BANDS[draw.telling_band(best_kernel, fake_Z, fake.metadata.label)]
+as_good = draw.as_good_by_luck(match, fake_Z, seed)
 say(
     f"And the frequency? The best kernel's map differs most between the classes in {low}–{high} Hz. The simulated "
     f"mu rhythm is at {head.mu:.0f} Hz, and its beta rhythm at {head.beta:.0f} Hz.\n\n"
     "Do not be too impressed by one good map, though. Neighbours move together, so even random weights have a "
-    f"smooth pattern. We drew {len(untrained)} sets of six random kernels, and trained none. **In {as_good:.0%} of them, "
+    f"smooth pattern. We drew {len(as_good)} sets of six random kernels, and trained none. **In {as_good.mean():.0%} of them, "
     "the best matches the true source at least as well as our best does.**"
 )
 
@@ -697,18 +421,11 @@ say(
 # And the network that we trained first, on this page's EEG?
 
 # %% tags=["hide-input"]
-own_kernels = cnn.model_.get_layer("spatial").get_weights()[0][:, 0, 0].T
-own_patterns = own_kernels @ np.cov(np.hstack(Z[train]))
+own_patterns = draw.kernel_patterns(cnn, Z[train])
 n_broad = np.sum(np.ptp(np.sign(own_patterns), axis=1) == 0)
 how_many = ["none", "one", "two", "three", "four", "five", "all"][n_broad]
 lesson.show(
-    scalp_maps(
-        own_patterns,
-        epochs.info,
-        [f"Kernel {k}" for k in range(1, 7)],
-        n_columns=6,
-        unit="Pattern (±1)",
-    ),
+    draw.own_kernels(own_patterns, epochs.info),
     f"**In {how_many} of these six kernels, the pattern has the same sign at every electrode.** Such a kernel follows "
     "power that the electrodes share. If they share much, even a kernel that reads C3 alone looks like that. "
     "So a network may decode well with no small patch near C3 or C4.",
@@ -724,37 +441,8 @@ lesson.show(
 # There are two orders in which to work.
 
 # %% tags=["hide-input"]
-imagining = np.arange(40) % 2 == 1
-loud = draws.lognormal(1.5, 0.3, (40, 1)) * draws.normal(size=(40, 40))
-faint = np.where(imagining, 0.3, 1)[:, None] * np.sin(np.arange(40) * np.pi / 8)
-first, second = loud + faint + draws.normal(0, 0.05, (40, 40)), loud
-orders = {
-    "Power first, then subtract": np.log(
-        first.var(axis=1) / second.var(axis=1)
-    ),
-    "Subtract first, then power": np.log((first - second).var(axis=1)),
-}
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.3))
-pair = np.array([first[0], second[0], first[0] - second[0]])
-stacked_traces(
-    axes[0],
-    pair * [[1], [1], [5]],
-    160,
-    ["Electrode 1", "Electrode 2", "5 × (1 − 2)"],
-)
-axes[0].set(title="One trial of rest", xticks=[])
-for ax, (title, feature) in zip(axes[1:], orders.items(), strict=True):
-    for k, marker in enumerate("os"):
-        ax.plot(
-            k + np.linspace(-0.2, 0.2, 20),
-            feature[imagining == k],
-            marker,
-            ms=4,
-        )
-    ax.set_xticks([0, 1], ["Rest", "Imagery"])
-    ax.set(title=title, yticks=[], xlim=(-0.6, 1.6), ylabel="Feature")
 show(
-    figure,
+    draw.two_orders(),
     "**Subtracting the signals uncovers the rhythm, and subtracting their powers does not.** Each marker is a trial. Data: made up.",
     "Two nearly equal noisy traces, and their difference, a clean wave. Then two classes that overlap, and the same two far apart.",
     name="two-orders",
@@ -815,7 +503,7 @@ lesson.show(
     trial_by_trial(correct),
     f"**The network gets {np.sum(wins > 0)} trials right that CSP gets wrong, and CSP {np.sum(wins < 0)} that the network "
     "gets wrong.** Only those can rank the two. The network's lead is "
-    f"{tables.points(pd.Series(100 * wins))}, and guessing can reach {chance_threshold(len(y), len(names)):.0%}.",
+    f"{tables.points(pd.Series(100 * wins))}, and guessing can reach {chance_threshold(len(y), len(set(y))):.0%}.",
     "Three rows of blocks and crosses, one for each method, with its accuracy on the right.",
     name="race",
 )
@@ -830,32 +518,10 @@ lesson.show(
 # our *five-layer* network stands a *deeper* one, which the paper uses for one comparison.
 
 # %% tags=["hide-input"]
-stored = stored_results("spatial-frequency-cnn")
-stored = select(stored, budget="full", protocol="clean")
-limbs = select(stored, dataset="physionet", task="hands/feet")
-rest = select(stored, dataset="physionet", task="right_hand/rest")
-on_2b = select(stored, dataset="bci-iv-2b-filtered")
-FIVE, DEEPER = ("CNN", "CSP+LDA", "fixed"), ("Deep CNN", "CSP+SVM", "ten-fold")
-LINEAR = ("CNN", "Energy+LR", "fixed")
-contests = {
-    "Five-layer over CSP: hands or feet": (limbs, *FIVE),
-    "Five-layer over CSP: hand or rest": (rest, "CNN", "CSP+LDA", "random"),
-    "Five-layer over CSP: 2b": (on_2b, *FIVE),
-    "Deeper over CSP: hands or feet": (limbs, *DEEPER),
-    "Deeper over CSP: 2b": (on_2b, *DEEPER),
-    "Five-layer over Energy+LR: hands or feet": (limbs, *LINEAR),
-    "Five-layer over Energy+LR: 2b": (on_2b, *LINEAR),
-}
-leads = {
-    label: tables.lead_by_subject(
-        results, method, rival, experiment=which, metric="accuracy"
-    )
-    for label, (results, method, rival, which) in contests.items()
-}
+leads = draw.network_leads(stored_results("spatial-frequency-cnn"))
 few, on_rest, many, deep_few, deep_many, *over_linear = leads.values()
 WORDS = "beat", "lost to", "did not clearly beat"
 beat = [tables.by_interval(lead, *WORDS) for lead in (few, many, *over_linear)]
-nine = binomial_interval(45, 50)
 say(
     f"**With 30 trials, the five-layer network {beat[0]} CSP.** On hands against feet it is ahead for "
     f"{np.sum(few > 0.01)} of the {len(few)} people, and the mean difference is {tables.points(few)}. On one hand "
@@ -881,27 +547,21 @@ tables.show_differences(
 # the cause, the network would fall behind CSP as they go.
 
 # %% tags=["hide-input"]
-growth = select(on_2b, experiment="curve", method=["CNN", "CSP+LDA"])
-gaps = tables.curve_scores(growth, "CNN") - tables.curve_scores(
-    growth, "CSP+LDA"
-)
+curves, gaps = draw.curves_on_2b(stored_results("spatial-frequency-cnn"))
 helped = tables.by_interval(
     gaps[360] - gaps[40],
     "help the network more than CSP",
     "help CSP more than the network",
     "do not clearly favour the network",
 )
-figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-tables.draw_learning_curves(ax, growth)
-ax.set_ylabel("Accuracy (%)")
-figure.legend(loc="outside upper center", ncols=2)
 show(
-    figure,
+    draw.learning_curves(curves),
     f"**More trials {helped}.** With 40, about as many as PhysioNet has, it leads by {tables.points(gaps[40])}, "
-    f"and with 360 by {tables.points(gaps[360])}. The band is the network's 95% interval. {tables.data_note(growth)}",
+    f"and with 360 by {tables.points(gaps[360])}. The band is the network's 95% interval. {tables.data_note(curves)}",
     "Two curves of accuracy against the number of training trials, which rise together.",
     name="trials",
 )
+nine = binomial_interval(45, 50)
 say(
     "So few trials alone do not put the network behind. Its other handicap fits better: among PhysioNet's 21 "
     "electrodes CSP can cancel noise, and among 2b's three it has little to cancel with. We have not tested that.\n\n"
@@ -927,17 +587,12 @@ def deep_cnn(input_shape, n_classes):
 
 
 # %% tags=["hide-input"]
-packaged = SpatialFrequencyCNN(
-    sfreq, network="deep", epochs=20, random_state=seed
-)
+ready = SpatialFrequencyCNN(sfreq, network="deep", epochs=20, random_state=seed)
 deeper = NetworkClassifier(deep_cnn, epochs=20, random_state=seed)
 wide = energy_image(X, sfreq, WIDE_BANDS)
 wide = standardise(wide, reference=wide)
-assert np.allclose(
-    packaged.fit(X, y).predict_proba(X),
-    deeper.fit(wide, y).predict_proba(wide),
-    atol=1e-4,
-)
+by_hand = deeper.fit(wide, y).predict_proba(wide)
+assert np.allclose(ready.fit(X, y).predict_proba(X), by_hand, atol=1e-4)
 
 # %% [markdown]
 # ## Exercises
@@ -982,25 +637,7 @@ def n_weights(n_electrodes, n_classes):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    count = answered(n_weights(21, 2))
-    assert count != 3370, "Every kernel and every unit also has a bias."
-    assert count != 3320, (
-        "A kernel of the second layer sees all six maps at once."
-    )
-    expect(
-        count,
-        3440,
-        "Add up the two convolutions, the dense layer and the softmax layer.",
-    )
-    expect(
-        n_weights(49, 2),
-        3608,
-        "Each first-layer kernel has a weight for every electrode.",
-    )
-    expect(n_weights(21, 4), 3542, "The last layer has a unit for each class.")
-
+verify(lambda: checks.n_weights(n_weights))
 
 # %% [markdown]
 # ### 2. The first layer by hand
@@ -1037,29 +674,7 @@ def first_layer(Z, kernels, biases):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    rng = np.random.default_rng(0)
-    Z, kernels, biases = (
-        rng.normal(size=(2, 4, 3)),
-        rng.normal(size=(3, 4)),
-        np.array([1, -1, 0.5]),
-    )
-    sums = np.einsum("kc,tcb->tkb", kernels, Z)
-    maps = np.asarray(answered(first_layer(Z, kernels, np.zeros(3))))
-    assert maps.min() >= 0, "Some values are negative. The ReLU is missing."
-    expect(
-        maps,
-        sums.clip(0),
-        "Each map is a weighted sum over the electrodes, in every band.",
-    )
-    advice = "Add each kernel's bias to its own map, and do so before the ReLU."
-    expect(
-        first_layer(Z, kernels, biases),
-        (sums + biases[:, None]).clip(0),
-        advice,
-    )
-
+verify(lambda: checks.first_layer(first_layer))
 
 # %% [markdown]
 # ### 3. Two trials that the network cannot tell apart
@@ -1099,24 +714,7 @@ def twin(trial):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    noise = np.random.default_rng(0).normal(size=(5, 480))
-    trial = noise[1:] + noise[0]
-    given = trial.copy()
-    other = np.asarray(answered(twin(given)))
-    assert np.array_equal(given, trial), (
-        "You changed the trial itself. Work on a copy."
-    )
-    assert other.shape == trial.shape, "Return a trial of the same shape."
-    before, after = energy_image(np.array([trial, other]), 160)
-    assert np.allclose(before, after, atol=1e-3), (
-        "The energy image has changed. Moving samples in time changes what the filters and the crop see, so leave each where it is."
-    )
-    assert not np.allclose(np.cov(trial), np.cov(other), atol=0.05), (
-        "The covariance is the same too. Change how the electrodes move together."
-    )
-
+verify(lambda: checks.twin(twin, energy_image))
 
 # %% [markdown]
 # ### 4. Your turn: mix before you measure
@@ -1161,18 +759,7 @@ print(
 
 
 # %% tags=["check"]
-@verify
-def _():
-    rng = np.random.default_rng(0)
-    local = rng.normal(size=(3, X.shape[1], 100))
-    common = np.repeat(rng.normal(size=(3, 1, 100)), X.shape[1], axis=1)
-    kept = np.asarray(answered(premix(local.copy())))
-    assert kept.shape == local.shape, "Return an array of the same shape."
-    assert kept.std() > 0, "Nothing is left of the signal."
-    assert np.std(premix(common.copy())) < 0.8 * kept.std(), (
-        "A signal that all the electrodes share is as strong as before. Mix along the electrodes' axis."
-    )
-
+verify(lambda: checks.premix(premix, n_electrodes=X.shape[1]))
 
 # %% [markdown]
 # ## Test yourself
