@@ -11,14 +11,11 @@
 # a convolutional neural network (CNN). They report 94.7%.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-from scipy.signal import welch
+from functools import partial
 
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -28,54 +25,17 @@ from mibci_helpers.chapter import (
     verify,
 )
 from mibci_helpers.evaluation.metrics import chance_threshold
-from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.features.cwt import log_frequencies, morse_cwt
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    WIDTH,
-    Stage,
-    network_diagram,
-    stacked_traces,
-    use_style,
-)
-from mibci_helpers.plots.scores import stack_levels
+from mibci_helpers.evaluation.results import stored_results
+from mibci_helpers.features.cwt import morse_cwt
+from mibci_helpers.plots import network_diagram, use_style
 
 use_style()
-clock = np.arange(320) / 160
-sketch = {
-    "Blink": 3 * np.exp(-(((clock - 1.3) / 0.09) ** 2)),
-    "Hum": 0.7 * np.sin(2 * np.pi * 32 * clock),
-    "Rhythm": 1.6
-    * np.sin(2 * np.pi * 10 * clock)
-    * np.exp(-(((clock - 0.6) / 0.4) ** 2)),
-}
-found, in_order = np.array([*sketch.values()]), [2, 0, 1]
-figure, axes = plt.subplots(1, 4, figsize=(WIDTH, 2.6))
-stacked_traces(
-    axes[0],
-    np.array([[1, 0.5, 0.6], [0.6, 0.7, 1], [0.4, 1, 0.7]]) @ found,
-    160,
-    colors=[GREY] * 3,
-)
-stacked_traces(axes[1], found, 160, sketch, [GREY, GREY, COLORS[1]])
-stacked_traces(axes[2], found[in_order], 160, colors=[COLORS[1], GREY, GREY])
-stack = abs(morse_cwt(found[in_order], 160, log_frequencies(3, 45)))
-axes[3].imshow(
-    np.vstack(stack / stack.max(axis=(1, 2), keepdims=True)),
-    aspect="auto",
-    extent=(0, 2, 0, 3),
-)
-axes[3].hlines([1, 2], 0, 2, color="white")
-axes[3].set_yticks([])
-for ax, title in zip(
-    axes,
-    ["1. Electrodes", "2. Unmix", "3. Sort", "4. Draw, for a CNN"],
-    strict=True,
-):
-    ax.set(title=title, xticks=[], xlabel="Time")
+draw = book_module("drawings/bss-cwt-cnn.py")
+checks = book_module("checks/bss-cwt-cnn.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**Unmixing frees the rhythm, and sorting puts it where the network expects it.** In each strip of the last "
     "panel, higher means faster. Data: made up.",
     "Three muddled traces; the same as a blink, a hum and a rhythm; the rhythm moved to the top; and three "
@@ -147,22 +107,8 @@ lesson.describe(
 # towards a bell curve.
 
 # %% tags=["hide-input"]
-spiky = np.random.default_rng(0).laplace(size=(10, 20000))
-levels = np.linspace(-3, 3, 62)
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 1.9))
-spiky = np.sign(spiky) * abs(spiky) ** 1.5
-for ax, count in zip(axes, [1, 3, 10], strict=True):
-    mixture = spiky[:count].sum(axis=0)
-    ax.hist(mixture / mixture.std(), levels, density=True)
-    ax.plot(levels, np.exp(-(levels**2) / 2) / np.sqrt(2 * np.pi), "k:")
-    ax.set(
-        title="One spiky source" if count == 1 else f"A mixture of {count}",
-        xlabel="Value (standard deviations)",
-        yticks=[],
-    )
-axes[0].set_ylabel("How often")
 show(
-    figure,
+    draw.bell_curve(),
     "**The more sources are mixed, the nearer their values come to a bell curve** (dotted). Data: made up.",
     "Three histograms, from a sharp peak to nearly a bell curve.",
     name="bell-curve",
@@ -200,24 +146,8 @@ truth = [toy_trial(rng) for _ in range(4)]
 unmixed = [unmix(mixing @ sources) for sources in truth]
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.5))
-sized = [
-    f"{name}\nsize {row.std():.2f}"
-    for name, row in zip(["Rhythm", "Blink", "Hum"], truth[0], strict=True)
-]
-stacked_traces(axes[0], truth[0], sfreq, sized)
-stacked_traces(axes[1], mixing @ truth[0], sfreq, colors=[GREY] * 3)
-stacked_traces(
-    axes[2], unmixed[0], sfreq, [f"size {row.std():.2f}" for row in unmixed[0]]
-)
-for ax, title in zip(
-    axes,
-    ["The true sources", "What the electrodes hear", "What ICA finds"],
-    strict=True,
-):
-    ax.set(title=title, xlabel="Time (s)")
 show(
-    figure,
+    draw.toy_ica(truth[0], mixing @ truth[0], unmixed[0], sfreq),
     "**ICA gets the shapes back from the middle panel alone.** Now compare their order, and their sizes (standard deviations). "
     "Data: made up.",
     "Three clean signals, three mixtures of them, and three recovered signals with the same shapes.",
@@ -239,21 +169,9 @@ ica = separate_trials(X, sfreq, sides, method="fastica", random_state=seed)
 example = ica.signals[0, : len(sides[0])]  # the first side of the first trial
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 1.1 + 0.22 * len(example)))
-labels = [epochs.ch_names[row] for row in sides[0]]
-alive = X[0, sides[0]][np.ptp(X[0, sides[0]], axis=1) > 0]
-pairs = np.atleast_2d(np.corrcoef(alive))[np.triu_indices(len(alive), 1)]
-overlap = abs(pairs).sum() / max(len(pairs), 1)
-stacked_traces(
-    axes[0], X[0, sides[0], : 2 * sfreq], sfreq, labels, [GREY] * len(labels)
-)
-stacked_traces(
-    axes[1], example[:, : 2 * sfreq], sfreq, range(1, len(example) + 1)
-)
-for ax, title in zip(axes, ["Electrodes", "Sources"], strict=True):
-    ax.set(title=title, xlabel="Time from the cue (s)")
+overlap = draw.mean_correlation(X[0, sides[0]])
 lesson.show(
-    figure,
+    draw.sources(X[0], epochs.info, sides[0], example),
     f"**The electrodes overlap, with a mean correlation of {overlap:.2f}, and the sources are uncorrelated.** But these sources are not as clean as "
     "the toy's, since a head has far more of them than we have electrodes. These are the first 2 s of one trial.",
     "Stacked traces of the electrodes, beside those of the sources.",
@@ -271,35 +189,9 @@ say(
 # the top row in one trial and at the bottom in the next. Here are four trials from the toy head,
 # each unmixed on its own.
 
-
 # %% tags=["hide-input"]
-def draw_orders(trials):
-    figure, axes = plt.subplots(1, 4, figsize=(WIDTH, 1.8))
-    for number, (ax, sources, real) in enumerate(
-        zip(axes, trials, truth, strict=True), 1
-    ):
-        is_rhythm = abs(sources @ real[0]).argmax() == np.arange(3)
-        x, side = (0, "left") if abs(real[0]).argmax() > sfreq else (2, "right")
-        ax.text(
-            x,
-            0.2 - is_rhythm.argmax(),
-            "Rhythm",
-            ha=side,
-            color=COLORS[1],
-            size=8,
-        )
-        stacked_traces(
-            ax,
-            sources,
-            sfreq,
-            colors=[COLORS[1] if it else GREY for it in is_rhythm],
-        )
-        ax.set(title=f"Trial {number}", xticks=[])
-    return figure
-
-
 show(
-    draw_orders(unmixed),
+    draw.orders(unmixed, truth, sfreq),
     "**The rhythm lands in any row.** The head is the same each time, but ICA starts from a random guess. Data: made up.",
     "Four sets of three traces, with the rhythm in different rows.",
     name="unsorted",
@@ -339,28 +231,15 @@ def sort_sources(sources):
 
 # %% tags=["hide-input"]
 show(
-    draw_orders([sort_sources(sources) for sources in unmixed]),
+    draw.orders([sort_sources(found) for found in unmixed], truth, sfreq),
     "**After `sort_sources`, the rhythm is always on top.** Data: made up.",
     "The same four sets of three traces, now with the rhythm in the first row of each.",
     name="sorted",
 )
 ranked = sort_sources(example)
 assert np.array_equal(ranked, ica.sorted().signals[0, : len(example)])
-
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 2.2))
-for ax, place in zip(axes, [0, len(ranked) // 2, len(ranked) - 1], strict=True):
-    f, power = welch(ranked[place], sfreq, nperseg=sfreq)
-    spectrum = np.sqrt(power[1:41])
-    ax.plot(f[1:41], spectrum / max(spectrum.max(), 1e-30), label="Source")
-    ax.plot(f[1:41], template(f[1:41]), ":", color="black", label="Template")
-    ax.set(
-        title=f"Row {place + 1}: r = {motor_likeness(ranked[place]):.2f}",
-        xlabel="Frequency (Hz)",
-    )
-axes[0].set_ylabel("Amplitude (peak = 1)")
-axes[-1].legend()
 lesson.show(
-    figure,
+    draw.spectra(ranked, sfreq, template, motor_likeness),
     "**The top row is the best match to the template, which need not be a good one.** These are the spectra of the first, middle and "
     "last of one trial's sorted sources.",
     "Three spectra, each over a dotted template with two bumps. The first follows it most closely.",
@@ -379,49 +258,9 @@ lesson.show(
 # number. Their joint *magnitude* does not care about the phase. Below, a 10 Hz wavelet slides along
 # a signal with two bursts.
 
-
 # %% tags=["hide-input"]
-def envelope(centre):
-    return np.exp(-(((clock - centre) / 0.22) ** 4))
-
-
-bursts = envelope(0.6) * np.sin(2 * np.pi * 10 * clock) + envelope(
-    1.45
-) * np.sin(2 * np.pi * 25 * clock)
-
-
-response = abs(morse_cwt(bursts, 160, [10])[0])
-
-
-def draw_sliding(seconds=0.35):
-    at = round(seconds * 160)
-    wavelet = morse_cwt(np.eye(320)[at], 160, [10])[0]
-    wavelet /= abs(wavelet).max()
-    figure, (top, middle, bottom) = plt.subplots(
-        3, sharex=True, figsize=(WIDTH, 3)
-    )
-    top.plot(clock, wavelet.real, color=COLORS[1], label="Cosine part")
-    top.plot(
-        clock, wavelet.imag, "--", color=COLORS[1], lw=1, label="Sine part"
-    )
-    figure.legend(loc="outside upper center", ncols=2)
-    top.set_ylim(-1.1, 1.1)
-    middle.plot(clock, bursts, lw=1)
-    bottom.plot(clock[: at + 1], response[: at + 1], color="black")
-    bottom.plot(seconds, response[at], "ko")
-    for ax, name in zip(
-        figure.axes, ["Wavelet", "Signal", "Magnitude"], strict=True
-    ):
-        ax.axvspan(
-            seconds - 0.25, seconds + 0.25, color=COLORS[1], alpha=0.08, lw=0
-        )
-        ax.set(ylabel=name, yticks=[], xlim=(0, 2))
-    bottom.set(xlabel="Time (s)", ylim=(-0.1, 1.1))
-    return figure
-
-
 explore(
-    draw_sliding,
+    draw.sliding,
     "**Wherever the wavelet stands, it gives one number for the signal under it.** The dot is that magnitude, and "
     "the line is its trail. Data: made up.",
     "A short wiggle above a signal with a 10 Hz and a 25 Hz burst. Below, the magnitude, drawn as far as the wiggle has come.",
@@ -465,10 +304,8 @@ def cwt(source, freqs, beta=20):
 
 
 # %% tags=["hide-input"]
-hertz = np.geomspace(4, 40, 60)
-assert np.allclose(
-    cwt(bursts, hertz[20:]), morse_cwt(bursts, sfreq, hertz[20:]), atol=0.01
-)
+toy, hertz = draw.two_bursts(), np.geomspace(4, 40, 60)[20:]
+assert np.allclose(cwt(toy, hertz), morse_cwt(toy, sfreq, hertz), atol=0.01)
 
 # %% [markdown]
 # A larger $\beta$ makes a longer wavelet, of about $1.1 \sqrt{\beta}$ cycles. Our $\beta = 20$ gives
@@ -476,61 +313,8 @@ assert np.allclose(
 
 # %% tags=["hide-input"]
 betas = {2: 3, 3: 7, 5: 20, 10: 80}  # by the number of cycles
-signals = {"The two bursts": bursts, "The top source of one trial": ranked[0]}
-scalograms = {
-    title: {
-        cycles: abs(cwt(source, hertz, beta)) for cycles, beta in betas.items()
-    }
-    for title, source in signals.items()
-}
-
-
-def draw_scalograms(cycles=2):
-    figure, axes = plt.subplots(
-        2,
-        3,
-        sharey="row",
-        height_ratios=[1, 3],
-        width_ratios=[1.2, 2, 2],
-        figsize=(WIDTH, 3.1),
-    )
-    beta = betas[cycles]
-    wavelet = cwt(np.eye(320)[160], [10], beta)[0].real
-    axes[0, 0].plot(clock, wavelet / wavelet.max(), color=COLORS[1], lw=1)
-    axes[0, 0].set(
-        title=f"Wavelet, β = {beta}",
-        xlim=(0.4, 1.6),
-        ylim=(-1.1, 1.1),
-        xticks=[],
-        yticks=[],
-    )
-    nu = np.geomspace(4, 40, 300)
-    axes[1, 0].plot(morse(nu / 10, beta), nu, color=COLORS[1])
-    axes[1, 0].set(
-        xlabel="Its hump, Ψ",
-        xlim=(0, 2.1),
-        ylabel="Frequency (Hz)",
-        yscale="log",
-        ylim=(4, 40),
-    )
-    for (top, bottom), (title, source) in zip(
-        axes.T[1:], signals.items(), strict=True
-    ):
-        seconds = np.arange(len(source)) / sfreq
-        top.plot(seconds, source / abs(source).max(), lw=0.7)
-        top.set(title=title, xlim=(0, seconds[-1]), xticks=[])
-        brightest = np.quantile([*scalograms[title].values()], 0.999)
-        bottom.pcolormesh(
-            seconds, hertz, scalograms[title][cycles], vmin=0, vmax=brightest
-        )
-        bottom.set_xlabel("Time (s)")
-    axes[1, 0].set_yticks([5, 10, 20, 40], [5, 10, 20, 40])
-    axes[1, 0].minorticks_off()
-    return figure
-
-
 explore(
-    draw_scalograms,
+    partial(draw.scalograms, sort_sources(example)[0], cwt, morse, betas),
     "**A burst is a bright patch, at its time and its frequency.** Brighter means a larger magnitude. "
     f"Data: made up in the middle; on the right, {lesson.source}.",
     "A wavelet above its hump, and two traces above their scalograms. The first has one bright patch at 10 Hz and a later one at 25 Hz.",
@@ -562,37 +346,8 @@ images, trial_of = scalogram_images(ica.sorted().signals, sfreq, size=(128, 32))
 print(f"{len(y)} trials have become images of the shape {images.shape}")
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.5))
-n_sources = ica.signals.shape[1]
-shared = images[0][:, 20:29]  # a stretch that all three windows hold
-row, column = np.unravel_index(shared.argmax(), shared.shape)
-patch = (column + 20.5) / 32, 0.5 + (row + 0.5) * n_sources / 128
-for k, ax in enumerate(axes):
-    extent = (k / 4, k / 4 + 1, n_sources + 0.5, 0.5)
-    ax.imshow(
-        images[k],
-        aspect="auto",
-        extent=extent,
-        vmin=0,
-        vmax=np.quantile(images[:3], 0.999),
-    )
-    ax.hlines(np.arange(1, n_sources) + 0.5, *extent[:2], color="white", lw=0.6)
-    for colour, width in [("black", 4.5), ("white", 2)]:
-        ax.plot(
-            *patch,
-            "o",
-            ms=20,
-            mfc="none",
-            mec=colour,
-            mew=width,
-            clip_on=False,
-            in_layout=False,
-        )
-    ax.set_title(f"Window {k + 1}", pad=12)
-    ax.set_xlabel("Time from the cue (s)")
-axes[0].set(ylabel="Sorted source", yticks=range(1, n_sources + 1, 2))
 lesson.show(
-    figure,
+    draw.windows(images, n_sources=ica.signals.shape[1]),
     "**Neighbouring images share three quarters of their signal.** The ringed patch is in all three; remember that. "
     "Each strip is one source's scalogram, from 40 Hz at its top to 4 Hz at its bottom. The left side of the head comes first.",
     "Three striped heat maps that show the same patches, shifted to the left from one to the next.",
@@ -609,18 +364,8 @@ lesson.show(
 # is left, and the *softmax* layer turns those sums into a probability for each class.
 
 # %% tags=["hide-input"]
-stages = [
-    Stage("Image", (128, 32, 1), kernel=(3, 1)),
-    Stage("Convolve\n3 × 1", (63, 32, 16), kernel=(4, 4)),
-    Stage("Pool\n4 × 4", (15, 8, 16), kernel=(1, 2)),
-    Stage("Convolve\n1 × 2", (15, 7, 16), kernel=(3, 3)),
-    Stage("Pool\n3 × 3", (5, 2, 16)),
-    Stage("Flatten", (160,)),
-    Stage("Dense", (64,)),
-    Stage("Softmax", (len(set(y)),)),
-]
 show(
-    network_diagram(stages),
+    network_diagram(draw.stages(len(set(y)))),
     "**The maps shrink until a dense layer can take them all.** Under each block is its shape, and the small orange patch, edged in black, is "
     "what the next step looks at. The first kernel moves two rows at a time. Data: none, this is a diagram.",
     "A tall sheet, four stacks of ever smaller sheets, and three columns of units.",
@@ -674,7 +419,8 @@ def cnn(
 
 # %% tags=["hide-input"]
 built = [layer.output.shape[1:] for layer in cnn((128, 32), len(set(y))).layers]
-assert list(dict.fromkeys(built)) == [stage.shape for stage in stages]
+drawn = [stage.shape for stage in draw.stages(len(set(y)))]
+assert list(dict.fromkeys(built)) == drawn
 
 # %% [markdown]
 # That is the whole method. The package has it as one estimator, which takes trials and gives each one
@@ -703,34 +449,8 @@ assert np.allclose(packaged.predict_proba(X[-1:]), last_trial, atol=1e-4)
 # aside. The careful way is to set aside whole trials; we take the last block of them.
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.7))
-by_chance = np.random.default_rng(0).permutation(33).reshape(3, 11) < 11
-by_trial = np.repeat([[False], [False], [True]], 11, axis=1)
-for ax, tested, title in zip(
-    axes,
-    [by_chance, by_trial],
-    ["Shuffled windows", "Whole trials"],
-    strict=True,
-):
-    for (trial, k), is_test in np.ndenumerate(tested):
-        style = (
-            {"color": COLORS[1], "label": "Test"}
-            if is_test
-            else {"fc": "white", "ec": GREY, "label": "Training"}
-        )
-        ax.barh(k, 1, 0.7, left=4 * trial + k / 4, **style)
-    ax.set_xticks(4 * np.arange(3) + 1.75, ["Trial 1", "Trial 2", "Trial 3"])
-    ax.set(title=title, yticks=[], ylim=(11, -1))
-axes[0].set_ylabel("Window")
-handles, words = axes[1].get_legend_handles_labels()
-figure.legend(
-    [handles[0], handles[-1]],
-    [words[0], words[-1]],
-    loc="outside lower center",
-    ncols=2,
-)
 show(
-    figure,
+    draw.splits(),
     "**After shuffling, a test window nearly always overlaps a training window with the same label.** Each bar is "
     "one window, drawn at its time. Data: none, this is a diagram.",
     "Two charts of three staircases of overlapping bars. On the left, test bars are scattered among training bars; "
@@ -765,65 +485,14 @@ for way, (train, test) in ways.items():
         scores[kind, way] = model.score(scaled[test], labels[trial_of[test]])
 
 # %% tags=["hide-input"]
-stored = select(
-    stored_results("bss-cwt-cnn"),
-    budget="full",
-    dataset="physionet",
-    task="hands/feet",
-)
-protocols = select(
-    stored, experiment="protocol", method="BSS-CWT-CNN", epoch="last"
-)
-by_split = {
-    kind: tables.scores_by(
-        select(protocols, labels=kind.lower()), "subject", "split"
-    )[["windows", "runs"]]
-    for kind in labellings
-}
-figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.3))
-for shift, kind, style in [
-    (-0.2, "True", {"fc": COLORS[1]}),
-    (0.2, "Random", {"fc": "#DDDDDD", "hatch": "//"}),
-]:
-    places = np.arange(2) + shift
-    bars = left.bar(
-        places,
-        [100 * scores[kind, way] for way in ways],
-        0.36,
-        label=f"{kind} labels",
-        ec=GREY,
-        **style,
-    )
-    left.bar_label(
-        bars,
-        fmt="%.0f",
-        label_type="center",
-        bbox={"fc": "white", "ec": "none"},
-    )
-    right.bar(places, by_split[kind].mean(), 0.36, ec=GREY, **style)
-    for place, (_, people) in zip(places, by_split[kind].items(), strict=True):
-        levels = stack_levels(people, span=200)
-        right.plot(
-            place + 0.05 * (levels - levels.max() / 2), people, "k.", ms=4
-        )
-for ax, title, chance in [
-    (left, "This subject", 100 / len(set(y))),
-    (right, "Nine PhysioNet subjects", 50),
-]:
-    ax.axhline(chance, color="black", ls=":", lw=1.2, label="Chance")
-    ax.set_xticks(range(2), ways)
-    ax.set(title=title, ylim=(0, 105))
-left.set_ylabel("Accuracy (%)")
-figure.legend(
-    *left.get_legend_handles_labels(), loc="outside upper center", ncols=3
-)
+by_split = draw.scores_by_split(stored_results("bss-cwt-cnn"))
 fooled, honest = by_split["Random"].mean()
 here = scores["Random", "Shuffled windows"]
 n_tested = len(set(trial_of[by_windows[1]]))  # siblings are not independent
 leaks_here = here > chance_threshold(n_tested, len(set(y)))
 remark = "which is beyond luck" if leaks_here else "which luck can reach"
 show(
-    figure,
+    draw.random_labels(scores, by_split, n_classes=len(set(y))),
     f"**Over nine subjects, random labels score {fooled:.0f}% with shuffled windows, and {honest:.0f}% with whole trials.** "
     f"Here shuffling gives them {here:.0%}, {remark}. One split is noisy, and its bars for whole trials rest on only "
     f"{len(set(trial_of[by_trials[1]]))} trials. Data: on the left, {lesson.source}; on the right, stored results on "
@@ -846,40 +515,22 @@ show(
 # single windows. Now a held-out trial gets one answer, from all its windows together, as it would in use.
 
 # %% tags=["hide-input"]
-on_2b = stored_results("bss-cwt-cnn")
-on_2b = select(on_2b, budget="full", dataset="bci-iv-2b-filtered")
-leads, means = {}, {}
-for where, results in {"PhysioNet": stored, "2b": on_2b}.items():
-    clean = select(results, protocol="clean")
-    arms = select(clean, experiment="ablation", metric="side_accuracy")
-    means[where] = tables.scores_by(select(clean, experiment="main"), "subject")
-    leads |= {
-        f"{where}: unmixed and sorted, over neither": tables.lead_by_subject(
-            arms, "Sorted FastICA", "No BSS"
-        ),
-        f"{where}: sorted, over unsorted": tables.lead_by_subject(
-            arms, "Sorted FastICA", "Unsorted FastICA"
-        ),
-        f"{where}: the method, over CSP + LDA": tables.lead_by_subject(
-            clean, "BSS-CWT-CNN", "CSP+LDA", experiment="main"
-        ),
-    }
-    unmixing, sorting, _ = [*leads.values()][-3:]
-    words = ("helped", "did harm", "did not clearly help")
+stored = stored_results("bss-cwt-cnn")
+outcomes, as_read = draw.clean_outcomes(stored), draw.scores_as_read(stored)
+words = ("helped", "did harm", "did not clearly help")
+for where, outcome in outcomes.items():
     say(
-        f"**On {where}, unmixing and sorting {tables.by_interval(unmixing, *words)}:** together they add "
-        f"{tables.points(unmixing)}. Sorted sources lead unsorted ones by {tables.points(sorting)}. The method averages "
-        f"{means[where]['BSS-CWT-CNN'].mean():.0f}%, and CSP + LDA, on the same electrodes and seconds, "
-        f"{means[where]['CSP+LDA'].mean():.0f}%."
+        f"**On {where}, unmixing and sorting {tables.by_interval(outcome.unmixing, *words)}:** together they add "
+        f"{tables.points(outcome.unmixing)}. Sorted sources lead unsorted ones by {tables.points(outcome.sorting)}. The method averages "
+        f"{outcome.method.mean():.0f}%, and CSP + LDA, on the same electrodes and seconds, {outcome.csp.mean():.0f}%."
     )
-as_read = select(stored, experiment="main", protocol="paper")
-as_read = tables.scores_by(as_read, "subject")["BSS-CWT-CNN"]
-inflation = as_read - means["PhysioNet"]["BSS-CWT-CNN"]
+inflation = as_read - outcomes["PhysioNet"].method
 say(
     f"**On PhysioNet, the way of testing is worth {inflation.mean():.0f} points.** The same network scores {as_read.mean():.0f}% if we shuffle "
     "the windows into ten folds, so that nine tenths of them are there to be remembered, and report its best epoch. The paper says that it takes the best score of each fold. It does not say "
     "whether a trial's windows stayed together, so the shuffling is our reading, and may not be what its authors did."
 )
+leads = draw.labelled_leads(outcomes)
 tables.show_differences(
     leads | {"PhysioNet: a leaky test, over a clean one": inflation},
     "Lead in accuracy (points)",
@@ -939,23 +590,7 @@ for way, (train, test) in ways.items():
 
 
 # %% tags=["check"]
-@verify
-def _():
-    trials = np.array([0, 0, 0, 1, 1, 2, 2])
-    advice = "Compare the windows' trials, and not the windows themselves."
-    expect(leaked_share(trials, np.array([0, 3]), np.array([1, 4])), 1, advice)
-    advice = "Count test windows, not trials and not training windows."
-    expect(
-        leaked_share(trials, np.array([0]), np.array([1, 2, 3, 4, 5])),
-        0.4,
-        advice,
-    )
-    expect(
-        leaked_share(trials, np.array([3, 4]), np.array([0, 5])),
-        0,
-        "Whole trials leak nothing.",
-    )
-
+verify(lambda: checks.leaked_share(leaked_share))
 
 # %% [markdown]
 # ### 2. One answer for each trial
@@ -996,26 +631,7 @@ def vote(p, trial_of):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    first = np.array([0.45, 0.45, 0.95, 0.8, 0.3, 0.3, 0.3, 0.2])
-    answers = answered(
-        vote(
-            np.column_stack([first, 1 - first]), np.repeat([2, 4, 7], [3, 4, 1])
-        )
-    )
-    assert np.shape(answers) == (3,), (
-        "Return one class for each trial that has windows."
-    )
-    assert answers[0] == 0, (
-        "Average the probabilities; do not count the windows' own answers."
-    )
-    expect(
-        answers,
-        [0, 1, 1],
-        "Use all of a trial's windows, and not only the surest.",
-    )
-
+verify(lambda: checks.vote(vote))
 
 # %% [markdown]
 # ### 3. Give the size back
@@ -1053,25 +669,7 @@ def rescale(sources, mixing):
 
 
 # %% tags=["check"]
-@verify
-def _():
-    sources, mixing = (
-        np.array([[1.0, -1], [2, 0]]),
-        np.array([[1.0, -2], [7, 2]]),
-    )
-    result = np.asarray(answered(rescale(sources, mixing)))
-    assert not np.allclose(result[1, 0], 2 * np.sqrt(26.5)), (
-        "A source's weights are a column of `mixing`, not a row."
-    )
-    assert not np.allclose(result[0, 0], np.sqrt(50)), (
-        "Take the root of the mean square, not of the sum."
-    )
-    expect(
-        result,
-        [[5, -5], [4, 0]],
-        "Multiply each row of `sources` by one number.",
-    )
-
+verify(lambda: checks.rescale(rescale))
 
 # %% [markdown]
 # ### 4. Your turn: unmix once
@@ -1124,38 +722,7 @@ print(f"One ICA, and LDA: {lda.score(features[test], y[test]):.0%}")
 
 
 # %% tags=["check"]
-@verify
-def _():
-    rng, train = np.random.default_rng(0), np.arange(8)
-    trials = (np.eye(9) + 0.5) @ rng.laplace(size=(10, 9, 560))
-    trials[9] = 3 * trials[0]
-    S = np.asarray(answered(shared_sources(trials.copy(), train)))
-    assert S.ndim == 3 and S.shape[::2] == (10, 560), (
-        "Return every trial, as (trials, sources, times)."
-    )
-    assert np.allclose(
-        shared_sources(trials.copy(), train), S, atol=0.01 * S.std()
-    ), (
-        "Two calls on the same trials give different sources. Fix the random seed."
-    )
-    assert S.shape[1] > 1 and S.std(axis=(0, 2)).min() > 0, (
-        "Keep at least two sources, none of them empty."
-    )
-    likeness = abs(np.corrcoef(np.hstack(S[train])) - np.eye(S.shape[1])).max()
-    assert likeness < 0.4, (
-        "Your sources are still strongly correlated, so they have not been unmixed. Did you keep each electrode's samples together when you joined the trials?"
-    )
-    assert (
-        np.corrcoef(S[0].ravel(), S[9].ravel())[0, 1] > 0.95
-        and S[9].std() > 2 * S[0].std()
-    ), (
-        "A trial that is three times another should give three times its sources. Use one matrix for all."
-    )
-    trials[8] = 20 * rng.laplace(size=(9, 560))
-    assert np.allclose(
-        shared_sources(trials, train)[0], S[0], atol=0.01 * S.std()
-    ), "Changing a test trial changed the others. Learn from `train` alone."
-
+verify(lambda: checks.shared_sources(shared_sources))
 
 # %% [markdown]
 # ## Test yourself
