@@ -15,21 +15,27 @@
 # %% tags=["hide-input"]
 from functools import cache, lru_cache, partial
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-from mibci_helpers.chapter import Study, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter import (
+    Study,
+    book_module,
+    say,
+    show,
+    show_claims,
+    show_table,
+    show_verdicts,
+)
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.parameters import listed, number_pair
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import (
     curve_scores,
     data_note,
-    draw_learning_curves,
     points,
     scores_by,
     show_differences,
@@ -45,9 +51,10 @@ from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.features.sources import motor_clusters, separate_trials
 from mibci_helpers.models.sorted_sources import NETWORKS, SortedSourcesCNN
 from mibci_helpers.paths import BOOK
-from mibci_helpers.plots import COLORS, GREY, MARKERS, WIDTH, subject_scores, use_style
+from mibci_helpers.plots import use_style
 
 use_style()
+draw = book_module("drawings/bss-cwt-cnn-replication.py")
 SHUFFLED = "That the paper shuffled its windows is our reading, not its text."
 ABLATION_ALT = "Training and test accuracy against epoch, for each kind of input and each split."
 ABLATIONS = {
@@ -57,63 +64,11 @@ ABLATIONS = {
 }
 
 
-def draw_protocols(rows):
-    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.6))
-    for ax, labels in zip(axes, ["true", "random"], strict=True):
-        part = select(rows, experiment="protocol", labels=labels)
-        for k, epoch in enumerate(["best", "last"]):
-            scores = scores_by(select(part, epoch=epoch), "subject", "split")[SPLITS]
-            mean, low, _ = np.transpose([mean_interval(scores[split]) for split in SPLITS])
-            at = np.arange(3) + 0.3 * k - 0.15
-            ax.plot(at - 0.07, scores.T, ".", color=COLORS[k], alpha=0.4 * (len(scores) > 1), ms=4)
-            ax.errorbar(
-                at,
-                mean,
-                mean - low,
-                fmt=MARKERS[k],
-                color=COLORS[k],
-                label=f"{epoch.title()} epoch",
-            )
-        csp = 100 * pool(select(part, method="CSP+LDA"), "subject").mean()
-        ax.axhline(csp, color=COLORS[2], ls="--", label="CSP + LDA, whole runs")
-        ax.axhline(100 / (part["task"].iloc[0].count("/") + 1), color=GREY, ls=":", label="Chance")
-        ax.set_xticks(range(3), ["Shuffled\nwindows", "Whole\ntrials", "Whole\nruns"])
-        ax.set(title=f"{labels.title()} labels", xlim=(-0.5, 2.5))
-    axes[0].set_ylabel("Accuracy (%)")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    return figure
-
-
 def with_jade(rows):
     """File the rows of the JADE arm under the experiments that they belong beside."""
     return rows.assign(
         experiment=rows["setting"].where(rows["experiment"] == "jade", rows["experiment"])
     )
-
-
-def draw_ablation(rows):
-    done = [split for split, where in ABLATIONS.items() if len(select(rows, **where))]
-    arms = [arm for arm in ARMS if arm in set(rows["method"])]
-    layout = {"sharex": True, "sharey": True, "squeeze": False}
-    figure, axes = plt.subplots(
-        len(done), len(arms), figsize=(WIDTH, 1 + 1.6 * len(done)), **layout
-    )
-    for row, split in zip(axes, done, strict=True):
-        for ax, arm in zip(row, arms, strict=True):
-            part = select(rows, method=arm, **ABLATIONS[split])
-            ax.plot(
-                100 * pool(select(part, metric="training_curve"), "step"),
-                "--",
-                label="Training windows",
-            )
-            ax.plot(100 * pool(select(part, metric="curve"), "step"), label="Test windows")
-            ax.grid(axis="y")
-            if split == done[0]:
-                ax.set_title(arm.replace(" ", "\n", 1).replace(" +", "\n+"), size=9.5)
-        row[0].set_ylabel(f"{split}\nAccuracy (%)")
-    figure.supxlabel("Epoch", size=10)
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    return figure
 
 
 # %% tags=["stored", "hide-input"]
@@ -329,11 +284,8 @@ def by_protocol(rows):
 
 
 headlines = by_protocol(main)
-figure, ax = plt.subplots()
-subject_scores(ax, headlines / 100, chance_threshold(45))
-figure.legend(loc="outside upper center", ncols=4)
 show(
-    figure,
+    draw.subjects(headlines, chance_threshold(45)),
     f"The method averages {headlines[f'{METHOD}, paper'].mean():.0f}% under `paper` and "
     f"{headlines[f'{METHOD}, clean'].mean():.0f}% under `clean`, where its lead over CSP + LDA is "
     f"{points(headlines[f'{METHOD}, clean'] - headlines['CSP+LDA, clean'])}. {SHUFFLED} {NARROW} {STAND_IN}",
@@ -397,7 +349,7 @@ def take_apart():
 
 # %% tags=["stored", "hide-input"]
 show(
-    draw_protocols(on_eeg),
+    draw.protocols(on_eeg),
     f"The score, taken apart: each subject (dots), and the mean with its 95% interval. {NARROW} {STAND_IN}",
     "With shuffled windows, accuracy is well above chance for true and random labels alike. With "
     "whole trials or runs and the last epoch, random labels score about 50%.",
@@ -491,7 +443,7 @@ def with_jade_sources():
 
 # %% tags=["stored", "hide-input"]
 show(
-    draw_ablation(with_jade(on_eeg)),
+    draw.ablation(with_jade(on_eeg), ARMS, ABLATIONS),
     f"The paper's Figure 5, as the mean over subjects. {NARROW} {STAND_IN}",
     ABLATION_ALT,
 )
@@ -586,30 +538,8 @@ def kernel_sweeps():
 sweeps = select(on_eeg, experiment="kernels")
 grid = 100 * pool(sweeps, ["protocol", "setting"]).unstack(0)
 grid = grid.set_axis(grid.index.str.split(expand=True)).sort_index()
-figure, axes = plt.subplots(2, 2, figsize=(WIDTH, 5.2))
-for row, layer in zip(axes, SWEEPS, strict=True):
-    for ax, protocol in zip(row, ["paper", "clean"], strict=True):
-        cells = grid.loc[layer, protocol].unstack()
-        image = ax.imshow(cells, vmin=grid.min(axis=None), vmax=grid.max(axis=None), aspect="auto")
-        for (i, j), value in np.ndenumerate(cells):
-            ax.text(
-                j,
-                i,
-                f"{value:.0f}",
-                ha="center",
-                va="center",
-                color="k" if image.norm(value) > 0.55 else "w",
-            )
-        ax.set_xticks(range(cells.shape[1]), cells.columns)
-        ax.set_yticks(range(cells.shape[0]), cells.index)
-        ax.set(
-            title=f"{layer.title()} layer, {protocol}",
-            xlabel="Kernel width (time)",
-            ylabel="Kernel height",
-        )
-figure.colorbar(image, ax=axes, label="Accuracy (%)")
 show(
-    figure,
+    draw.kernel_sweeps(grid, layers=list(SWEEPS)),
     "The kernel sweeps (the paper's Figures 7 and 8, which prefer 7 × 5 and then 1 × 1). The `clean` scores "
     f"have a mean of {grid['clean'].mean():.0f}% and a standard deviation of {grid['clean'].std():.0f} points; "
     f"coin flips on 45 trials have {50 / 45**0.5:.0f}. {NARROW} Data: PhysioNet, hands against feet, subject "
@@ -644,13 +574,8 @@ def learning_rates():
 
 # %% tags=["stored", "hide-input"]
 losses = pool(select(on_eeg, experiment="rates"), ["step", "setting"]).unstack()
-figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-for marker, (rate, curve) in zip(MARKERS, losses.items(), strict=False):
-    ax.plot(curve, marker=marker, ms=4, label=f"Rate {rate}")
-ax.set(xlabel="Epoch", ylabel="Training loss (nats)", xticks=[1, 5, 10, 15, 20], ylim=(0, None))
-ax.legend()
 show(
-    figure,
+    draw.learning_rates(losses),
     "Table 1's network learning its training windows; guessing has a loss of 0.69. 128 × 256 images. "
     "Data: PhysioNet, hands against feet, one fold of subject 1 (real EEG, not the paper's data).",
     "Three curves of loss against epoch. Two fall nearly to zero, and that of the least rate falls slowly.",
@@ -707,12 +632,8 @@ show_differences(
 
 growth = select(on_2b, experiment="curve")
 gaps = curve_scores(growth, METHOD) - curve_scores(growth, "CSP+LDA")
-figure, ax = plt.subplots(figsize=(WIDTH, 3))
-draw_learning_curves(ax, growth)
-ax.set_ylabel("Accuracy (%)")
-figure.legend(loc="outside upper center", ncols=2)
 show(
-    figure,
+    draw.stored_curves(growth),
     f"Accuracy against training trials, with the network's 95% interval over subjects. Its lead over CSP + LDA is "
     f"{points(gaps[40])} with 40 trials, and {points(gaps[360])} with 360: a change of "
     f"{points(gaps[360] - gaps[40])}. {ON_2B}",
@@ -786,24 +707,20 @@ if "main" in experiments:
         f"{chance_threshold(n_tested, len(set(y))):.0%}. ({how}. Data: {study.source}.)"
     )
 if "curve" in experiments:
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-    draw_learning_curves(ax, select(study.results, experiment="curve"))
-    ax.set_ylabel("Accuracy (%)")
-    figure.legend(loc="outside right center")
     study.show(
-        figure,
+        draw.own_curves(select(study.results, experiment="curve")),
         f"Held-out accuracy against the number of training trials, from one draw of them ({how}).",
         "Two learning curves, for the method and for CSP.",
     )
 if "protocol" in experiments:
     study.show(
-        draw_protocols(study.results),
+        draw.protocols(study.results),
         f"One subject's score, taken apart ({how}). On the right, an honest protocol would lie near chance.",
         "Accuracy under three splits, at the best and last epoch, with true and with random labels.",
     )
 if {"halves", "ablation", "jade"} & set(experiments):
     study.show(
-        draw_ablation(with_jade(study.results)),
+        draw.ablation(with_jade(study.results), ARMS, ABLATIONS),
         f"The ablation (the paper's Figure 5; {how}).",
         ABLATION_ALT,
     )

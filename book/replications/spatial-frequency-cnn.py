@@ -17,7 +17,6 @@
 import time
 from functools import cache, partial
 
-import matplotlib.pyplot as plt
 import numpy as np
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -27,14 +26,21 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from mibci_helpers.chapter import Study, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter import (
+    Study,
+    book_module,
+    say,
+    show,
+    show_claims,
+    show_table,
+    show_verdicts,
+)
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.parameters import listed, number_pair
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import (
     curve_scores,
     data_note,
-    draw_learning_curves,
     points,
     scores_by,
     show_differences,
@@ -50,15 +56,10 @@ from mibci_helpers.features.energy import WIDE_BANDS, pixel_scales
 from mibci_helpers.features.filter_bank import FilterBank
 from mibci_helpers.models.fbcsp import FBCSP, SFBCSP, SFBCSP_BANDS
 from mibci_helpers.models.spatial_frequency import SpatialFrequencyCNN
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    WIDTH,
-    subject_scores,
-    use_style,
-)
+from mibci_helpers.plots import use_style
 
 use_style()
+draw = book_module("drawings/spatial-frequency-cnn-replication.py")
 
 
 def accuracy_table(rows):
@@ -319,21 +320,15 @@ for task, title in TASKS.items():
 
 def show_experiment(experiment, task, original):
     """Each subject under both protocols, then the network's lead over each rival."""
-    (ours, *rivals), leads = METHODS[experiment], {}
-    figure, axes = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(WIDTH, 5))
-    for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
-        rows = select(
-            on_eeg, task=task, experiment=experiment, protocol=protocol, metric="accuracy"
-        )
-        scores = scores_by(rows, "subject")
-        subject_scores(ax, scores / 100)
-        ax.axhline(50, color=GREY, ls=":", lw=1)
-        ax.set_title(f"{TASKS[task]}, {protocol}")
-        ax.label_outer()
+    ours, *rivals = METHODS[experiment]
+    rows = select(on_eeg, task=task, experiment=experiment, metric="accuracy")
+    by_protocol, leads = {}, {}
+    for protocol in ["paper", "clean"]:
+        scores = scores_by(select(rows, protocol=protocol), "subject")
+        by_protocol[protocol] = scores
         leads |= {f"Over {rival}, {protocol}": scores[ours] - scores[rival] for rival in rivals}
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     show(
-        figure,
+        draw.subjects_by_protocol(by_protocol, TASKS[task]),
         f"Accuracy by subject, as in the paper's {original}, and the mean with its 95% interval. "
         f"Chance is 50%. {STAND_IN}",
         "Accuracy of the network and its baselines for each subject, under both protocols.",
@@ -347,18 +342,8 @@ def show_experiment(experiment, task, original):
 
 
 seconds = pool(select(on_eeg, task="hands/feet", metric="seconds"), "subject")
-figure, ax = plt.subplots(figsize=(WIDTH, 2.4))
-ax.bar(seconds.index, seconds, label="Ours")
-ax.axhline(
-    select(comparison, metric="seconds")["paper"].iloc[0],
-    color=COLORS[1],
-    ls="--",
-    label="The paper, on IVa",
-)
-ax.set(xlabel="Subject", ylabel="CPU time (s)", ylim=(0, None))
-figure.legend(loc="outside upper center", ncols=2)
 show(
-    figure,
+    draw.training_times(seconds, select(comparison, metric="seconds")["paper"].iloc[0]),
     "Time for 1600 steps on one core (the paper's Figure 8). Ours has 41 images of 21 electrodes and "
     f"the paper's 260 of 49, on another computer; the performance page times that size. {STAND_IN}",
     "Bars of nearly equal height, below the paper's five seconds.",
@@ -447,21 +432,13 @@ def learning_curves(experiment):
 
 
 # %% tags=["stored", "hide-input"]
-figure, axes = plt.subplots(1, 3, sharey=True, figsize=(WIDTH, 3.2))
-for ax, (task, title) in zip(
-    axes, (TASKS | {"imagery/rest": "Any imagery against rest"}).items(), strict=True
-):
-    draw_learning_curves(ax, select(on_eeg, task=task, experiment="curve"))
-    ax.set_title(title)
-axes[0].set_ylabel("Accuracy (%)")
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 longest = select(on_eeg, task="imagery/rest", experiment="curve")
 ends = [
     scores_by(select(longest, step=size), "subject") for size in longest["step"].agg(["min", "max"])
 ]
 first, last = (points(scores["CNN"] - scores["CSP+LDA"]) for scores in ends)
 show(
-    figure,
+    draw.curves_by_task(on_eeg, TASKS | {"imagery/rest": "Any imagery against rest"}),
     f"Mean accuracy under `clean`, with the network's 95% interval over subjects. On the right, its lead "
     f"over CSP+LDA goes from {first} to {last}. {STAND_IN}",
     "Three panels of rising learning curves for four methods.",
@@ -496,21 +473,16 @@ show_differences(
     pair="subject",
 )
 
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.4))
 changes = []
-for ax, (name, (ours, rival, *_)) in zip(axes, CURVES.items(), strict=True):
+for name, (ours, rival, *_) in CURVES.items():
     rows = select(on_2b, experiment=name)
-    draw_learning_curves(ax, rows)
-    ax.legend(loc="lower right")
     gaps = curve_scores(rows, ours) - curve_scores(rows, rival)
     changes.append(
         f"From 40 trials to 360, the {ours}'s lead over {rival} goes from {gaps[40].mean():+z.1f} to "
         f"{gaps[360].mean():+z.1f}, a change of {points(gaps[360] - gaps[40])}.".replace(" -", " −")
     )
-axes[0].set(title="The five-layer network", ylabel="Accuracy (%)")
-axes[1].set_title("The deeper network")
 show(
-    figure,
+    draw.curves_by_network(on_2b),
     f"Experiment 5 on 2b, with each network's 95% interval over subjects. {' '.join(changes)} {ON_2B}",
     "Two panels of learning curves, in which each network lies close to CSP.",
 )
@@ -577,12 +549,8 @@ if "scaling" in experiments and not clean_only:
         f"{scores['clean']:.1%} when standardised over the training trials."
     )
 for experiment in [name for name in CURVES if name in experiments]:
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-    draw_learning_curves(ax, select(study.results, experiment=experiment))
-    ax.set_ylabel("Accuracy (%)")
-    figure.legend(loc="outside right center")
     study.show(
-        figure,
+        draw.own_curves(select(study.results, experiment=experiment)),
         f"Held-out accuracy against the number of training trials. Each point rests on {n_clean} test "
         "trials and one draw of the training trials, so expect it to wobble.",
         f"Learning curves of {', '.join(CURVES[experiment])}.",
