@@ -10,14 +10,14 @@
 # it learns motor imagery faster than it would from labels picked at random.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-from sklearn.datasets import make_blobs, make_moons
+from functools import partial
 
+import pandas as pd
+
+from mibci_helpers import ActiveLearner, ELMClassifier, plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -26,68 +26,14 @@ from mibci_helpers.chapter import (
     tables,
     verify,
 )
-from mibci_helpers.evaluation.papers import published
-from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.evaluation.verdicts import caveat, own_rows
-from mibci_helpers.models.active import ActiveLearner
-from mibci_helpers.models.active_loop import first_labels
-from mibci_helpers.models.elm import ELMClassifier, random_layer, solve_readout
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    METHOD_COLORS,
-    WIDTH,
-    curve_with_interval,
-    scalp_maps,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
 
-use_style()
-centres = [(-1, -0.6), (1, -0.6), (0, 1.1)]
-dots, _ = make_blobs(300, centers=centres, cluster_std=0.55, random_state=0)
-blob = np.linalg.norm(dots[:, None] - centres, axis=2).argmin(axis=1)
-given = {row: blob[row] for row in first_labels(blob, 6, 0, per_class=2)}
-mesh = np.stack(np.meshgrid(*[np.linspace(-2.3, 2.3, 100)] * 2), axis=-1)
+plots.use_style()
+draw = book_module("drawings/active-elm.py")
+checks = book_module("checks/active-elm.py")
 
-
-def draw_toy(ax, learner, title, asked=(), dots=dots):
-    """Draw the made-up pool, a learner's labels and regions, and its questions."""
-    p = learner.predict_proba(mesh.reshape(-1, 2)).reshape(*mesh.shape[:2], 3).T
-    for k in range(3):
-        ahead = p[k] - np.delete(p, k, axis=0).max(axis=0)
-        ax.contourf(*mesh.T, ahead, [0, 1], colors=[COLORS[k]], alpha=0.13)
-        ax.contour(*mesh.T, ahead, [0], colors=GREY, linewidths=0.9)
-    ax.plot(*dots.T, ".", color="#A8A8A8", ms=3, label="No label yet")
-    for k in range(3):
-        rows = [row for row, label in learner.labels_.items() if label == k]
-        style = {"color": COLORS[k], "mec": "white", "ms": 8}
-        ax.plot(*dots[rows].T, MARKERS[k], label=f"Class {k + 1}", **style)
-    ax.plot(*dots[list(asked)].T, "ko", mfc="none", ms=11, label="Asked about")
-    ax.set(title=title, xticks=[], yticks=[], aspect="equal", frame_on=False)
-    ax.set(xlim=(-2.3, 2.3), ylim=(-2, 2.3))
-
-
-def with_legend(figure):
-    entries = figure.axes[0].get_legend_handles_labels()
-    figure.legend(
-        *entries, loc="outside lower center", ncols=5, columnspacing=0.8
-    )
-    return figure
-
-
-pupil = ActiveLearner(batch_size=6, tradeoff=0.9, random_state=0).fit(
-    dots, given
-)
-asked = pupil.next_batch().indices
-figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.3))
-draw_toy(axes[0], pupil, "1. Learn from a few labels")
-draw_toy(axes[1], pupil, "2. Ask where it is unsure", asked)
-pupil.teach({row: blob[row] for row in asked})
-draw_toy(axes[2], pupil, "3. Learn again, and repeat")
+# %% tags=["hide-input"]
 show(
-    with_legend(figure),
+    draw.idea(),
     "**Active learning spends its labels along the boundaries.** Each dot stands for a trial, and the "
     "lines divide the classifier's three answers. Data: made up.",
     "Three copies of a scatter plot divided into three regions. In the second, six points on the "
@@ -153,14 +99,8 @@ lesson.describe(
     y,
     f"with {features.shape[1]} features each. The pool holds {len(pool)} of them.",
 )
-if len(csp.classes_) == 2:  # one contrast, with a class at each end
-    patterns = csp.patterns_[[1, 0]]
-    titles = [f"{end} in {csp.classes_[0]}" for end in ("Weakest", "Strongest")]
-else:  # a block of patterns for each class against the rest
-    patterns = csp.patterns_.reshape(len(csp.classes_), -1, C.shape[1])[:, 1]
-    titles = [f"Weakest in {name}" for name in csp.classes_]
 lesson.show(
-    scalp_maps(patterns, info, titles),
+    draw.patterns(csp, info),
     "**Each feature listens to one pattern on the scalp.** Imagery weakens a rhythm, so hope for "
     "a patch over the motor cortex, which runs from ear to ear. One at the forehead or the back would more "
     "likely be the eyes or visual alpha. It takes many labels to learn such patterns.",
@@ -181,40 +121,8 @@ lesson.show(
 # But add several, each with the right weight, and their sum can bend.
 
 # %% tags=["hide-input"]
-moons, moon = make_moons(200, noise=0.13, random_state=0)
-moons = 3 * (moons - [0.5, 0.25])
-plane = np.stack(
-    np.meshgrid(np.linspace(-5.5, 5.5, 120), np.linspace(-4, 4, 90)), axis=-1
-)
-slopes, offsets = random_layer(2, 30, random_state=0)
-on_moons, on_plane = (
-    1 / (1 + np.exp(-x @ slopes - offsets)) for x in (moons, plane)
-)
-figure, axes = plt.subplots(2, 3, figsize=(WIDTH, 4.5))
-for unit, (top, bottom, count) in enumerate(
-    zip(*axes, [2, 5, 30], strict=True)
-):
-    top.contourf(
-        *plane.T, on_plane[..., unit].T, 30, cmap="Greys", vmin=0, vmax=1.9
-    )
-    top.contour(
-        *plane.T, on_plane[..., unit].T, [0.5], colors="black", linewidths=1
-    )
-    top.set_title(f"Random unit {unit + 1}")
-    weights = solve_readout(on_moons[:, :count], 2.0 * moon - 1, c=100)
-    total = on_plane[..., :count] @ weights
-    bottom.contourf(
-        *plane.T, total.T, [-1e9, 0, 1e9], colors=COLORS[:2], alpha=0.15
-    )
-    bottom.contour(*plane.T, total.T, [0], colors=GREY, linewidths=0.9)
-    right = np.mean((on_moons[:, :count] @ weights > 0) == moon)
-    bottom.set_title(f"Sum of {count}: {right:.0%} right")
-for ax in axes.flat:
-    for k in range(2):
-        ax.plot(*moons[moon == k].T, MARKERS[k], color=COLORS[k], ms=2.5)
-    ax.set(xticks=[], yticks=[], aspect="equal", frame_on=False)
 show(
-    figure,
+    draw.ramps(),
     "**Random ramps add up to a curved boundary.** Top: three hidden units, from 0 (white) to 1 (grey), with a line at one half. "
     "None knows the classes. Bottom: the best weighted sum of 2, 5 and 30 such units. Data: made up.",
     "Two interlocking crescents of points. In the top row a grey ramp crosses them in three directions. "
@@ -274,24 +182,10 @@ right = names[outputs.argmax(axis=1)] == y[test]
 
 # %% tags=["hide-input"]
 elm = ELMClassifier(100, c=1.0, random_state=seed).fit(features[pool], y[pool])
-assert np.allclose(
-    read_out(elm.hidden(features[pool]), T[pool]), elm.beta_, atol=1e-6
-)
-
-order = np.argsort(y[test], kind="stable")
-edges = np.cumsum([0, *(np.sum(y[test] == name) for name in names)]) - 0.5
-figure, ax = plt.subplots(figsize=(WIDTH, 1.3 + 0.35 * len(names)))
-image = ax.imshow(
-    outputs[order].T, cmap="RdBu_r", vmin=-1.5, vmax=1.5, aspect="auto"
-)
-ax.plot(outputs[order].argmax(axis=1), "k.", ms=min(8, 400 / len(test)))
-ax.vlines(edges[1:-1], -0.5, len(names) - 0.5, color="black")
-ax.set_xticks((edges[1:] + edges[:-1]) / 2, map(literal, names))
-ax.set_yticks(range(len(names)), map(literal, names))
-ax.set(xlabel="Test trials, grouped by their true class", ylabel="Output for")
-figure.colorbar(image, label="Output")
+our_beta = read_out(elm.hidden(features[pool]), T[pool])
+assert np.allclose(our_beta, elm.beta_, atol=1e-6)
 lesson.show(
-    figure,
+    draw.outputs(outputs, y[test], names),
     f"**The largest output wins, and is right for {right.sum()} of {len(test)} test trials.** Each "
     "column is a trial, and its dot is the answer. Right answers lie in the blocks on the diagonal. Can "
     "you find a column in which two classes nearly tie?",
@@ -327,23 +221,10 @@ def margin(p):
 margins = margin(probabilities(outputs))
 
 # %% tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(WIDTH, 1.9))
-place = margins.argsort().argsort()
-jitter = 0.16 * (place % 5 - 2)  # so that no marker hides its neighbours
-ax.plot(margins[right], jitter[right], "o", ms=5, alpha=0.7)
-ax.plot(margins[~right], 1 + jitter[~right], "x", ms=6, mew=1.5)
-ax.axvline(np.median(margins), color=GREY, ls=":")
-ax.set_yticks([0, 1], ["Right", "Wrong"])
-ax.set(
-    xlabel="Margin (unsure on the left, sure on the right)",
-    ylim=(1.6, -0.6),
-    xlim=(0, None),
-)
 unsure = margins < np.median(margins)
-errors = np.sum(~right & unsure), np.sum(~right & ~unsure)
 lesson.show(
-    figure,
-    f"**The less sure half of the test trials holds {errors[0]} of the {sum(errors)} mistakes.** The "
+    draw.margins(margins, right),
+    f"**The less sure half of the test trials holds {np.sum(~right & unsure)} of the {np.sum(~right)} mistakes.** The "
     "dotted line divides the halves, and a useless margin would put half of the mistakes on each side. The "
     "more they gather on the left, the better the learner can find its own weak spots, with no label.",
     "Two strips of margins, one for the trials answered rightly and one for those answered wrongly.",
@@ -360,48 +241,11 @@ lesson.show(
 # which you will write in exercise 1.)
 
 # %% tags=["hide-input"]
-RULES = {
-    "PL-ELM": "At random",
-    "AL-ELM": "Least margin",
-    "ELM-Entropy": "Most entropy",
-    "D-AL-ELM": "Unsure and unlike",
-}
-clump_of = np.arange(300) // 5
-clumped = dots[clump_of] + np.random.default_rng(0).normal(0, 0.04, (300, 2))
-twelve = {
-    5 * row: blob[row] for row in first_labels(blob[:60], 12, 0, per_class=4)
-}
-
-
-def mark_repeats(ax, asked):
-    """Mark the clumps that are asked about more than once, and count all that are asked about."""
-    clumps, counts = np.unique(clump_of[asked], return_counts=True)
-    for clump, times in zip(
-        clumps[counts > 1], counts[counts > 1], strict=True
-    ):
-        ax.annotate(
-            f"×{times}",
-            dots[clump],
-            (9, 3),
-            textcoords="offset points",
-            weight="bold",
-        )
-    return len(clumps)
-
-
-figure, axes = plt.subplots(2, 2, figsize=(6.4, 6.4))
-n_clumps = {}
-for ax, (strategy, title) in zip(axes.flat, RULES.items(), strict=True):
-    pupil = ActiveLearner(
-        strategy, batch_size=8, n_candidates=80, random_state=0
-    )
-    asked = pupil.query(clumped, twelve).indices
-    draw_toy(ax, pupil, f"{title} ({strategy})", asked, clumped)
-    n_clumps[strategy] = mark_repeats(ax, asked)
+batches = draw.ask_four_ways()
 show(
-    with_legend(figure),
-    f"**The least margin spends its eight questions on {n_clumps['AL-ELM']} clumps. Asking for unlike trials "
-    f"too spreads them over {n_clumps['D-AL-ELM']}.** All four start from the same twelve labels. In brackets "
+    draw.four_ways(batches),
+    f"**The least margin spends its eight questions on {batches['AL-ELM'].n_clumps} clumps. Asking for unlike trials "
+    f"too spreads them over {batches['D-AL-ELM'].n_clumps}.** All four start from the same twelve labels. In brackets "
     "are the paper's names, where PL stands for passive learning. Data: made up.",
     "Four copies of a three-class scatter plot, each with eight points circled: scattered, bunched on the "
     "boundaries, bunched in the centre, and spread along the boundaries.",
@@ -445,32 +289,15 @@ def next_batch(p, Z, labelled, size, lam=0.5):
 
 
 # %% tags=["hide-input"]
-by_weight = {}
-for weight in [0, 0.25, 0.5, 0.75, 1]:
-    pupil = ActiveLearner(
-        batch_size=8, n_candidates=80, tradeoff=weight, random_state=0
-    )
-    by_weight[weight] = pupil, pupil.query(clumped, twelve).indices
-
-
-def draw_weights(weight=1):
-    learner, asked = by_weight[weight]
-    figure, ax = plt.subplots(figsize=(5.4, 3.3))
-    draw_toy(ax, learner, "", asked, clumped)
-    ax.set_title(f"Eight questions about {mark_repeats(ax, asked)} clumps")
-    figure.legend(loc="outside right center")
-    return figure
-
-
 explore(
-    draw_weights,
+    draw.weights,
     "**A second question about the same clump is a label wasted.** The short list here holds 80 of the "
     "300 trials. At λ = 1 only the margin counts. Data: made up.",
     "Clumps of points in three regions, with eight points circled. A number marks each clump that is "
     "circled more than once.",
     weight=Slider(
         "Weight of doubt, λ",
-        list(by_weight),
+        [0, 0.25, 0.5, 0.75, 1],
         question="At λ = 0 the cost ignores doubt. Will the questions then scatter over the whole picture?",
         answer="No. They spread over more clumps, but stay near the boundaries, because only the least "
         "sure trials reach the short list. Doubt has had its say before λ is used.",
@@ -493,35 +320,14 @@ by_both = next_batch(p, Z_pool, first, size=6, lam=0.5)
 
 # %% tags=["hide-input"]
 pupil = ActiveLearner(batch_size=6, random_state=seed)
-theirs = pupil.query(
-    features[pool], {row: y[pool][row] for row in first}
-).indices
-assert next_batch(
-    pupil.predict_proba(features[pool]), Z_pool, first, 6
-) == list(theirs)
-
-figure, axes = plt.subplots(1, 2, figsize=(6.4, 2.9))
-nearest = []
-for ax, batch, title in zip(
-    axes, [by_margin, by_both], ["Margin alone", "Both criteria"], strict=True
-):
-    pairs = np.array([likeness(Z_pool, batch, [row]) for row in batch])
-    np.fill_diagonal(pairs, np.nan)
-    nearest.append(np.nanmax(pairs, axis=1).mean())
-    edge = len(batch) + 0.5
-    ax.set_facecolor("#BBBBBB")
-    image = ax.imshow(
-        pairs, cmap="Purples", vmin=0, vmax=1, extent=(0.5, edge, edge, 0.5)
-    )
-    ticks = range(1, len(batch) + 1)
-    ax.set(
-        title=title, xlabel="Pick", ylabel="Pick", xticks=ticks, yticks=ticks
-    )
-figure.colorbar(image, ax=axes, label="Likeness")
+theirs = pupil.query(features[pool], {row: y[pool][row] for row in first})
+ours = next_batch(pupil.predict_proba(features[pool]), Z_pool, first, 6)
+assert ours == list(theirs.indices)
+alone, both = (draw.pair_up(likeness, Z_pool, b) for b in (by_margin, by_both))
 lesson.show(
-    figure,
-    f"**A pick's likeness to its nearest fellow averages {nearest[0]:.2f} by margin alone, and "
-    f"{nearest[1]:.2f} by both criteria.** A dark square is a pair of trials that ask nearly the same "
+    draw.likenesses(alone, both),
+    f"**A pick's likeness to its nearest fellow averages {alone.nearest:.2f} by margin alone, and "
+    f"{both.nearest:.2f} by both criteria.** A dark square is a pair of trials that ask nearly the same "
     "question. The grey diagonal, each pick with itself, is left out.",
     "Two small matrices of the likeness between the picks of one batch.",
     name="likeness",
@@ -562,66 +368,9 @@ say(
 # toy, where we know the true boundaries.
 
 # %% tags=["hide-input"]
-from copy import deepcopy
-
-RACERS = {"PL-ELM": "At random", "D-AL-ELM": "Chosen"}
-n_asked = range(0, 61, 3)
-n_wrong = {strategy: np.zeros((20, len(n_asked))) for strategy in RACERS}
-shown = {}
-for start in range(20):
-    known = {
-        row: blob[row] for row in first_labels(blob, 6, start, per_class=2)
-    }
-    for strategy in RACERS:
-        pupil = ActiveLearner(strategy, batch_size=3, random_state=start)
-        pupil.fit(dots, known)
-        for step, count in enumerate(n_asked):
-            n_wrong[strategy][start, step] = np.sum(pupil.predict(dots) != blob)
-            if start == 0:
-                shown[strategy, count] = deepcopy(pupil)
-            pupil.teach({row: blob[row] for row in pupil.next_batch().indices})
-at_random, by_choice = (n_wrong[strategy].mean(axis=0) for strategy in RACERS)
-enough = n_asked[np.argmax(by_choice <= at_random[-1])]
-
-# The true boundaries run from the point that is equally far from the three centres.
-corners = np.array(centres)
-squares = np.sum(corners**2, axis=1)
-hub = np.linalg.solve(2 * (corners[1:] - corners[0]), squares[1:] - squares[0])
-spokes = (corners + np.roll(corners, 1, axis=0)) / 2 - hub
-
-
-def draw_rounds(labels_asked_for=0):
-    figure, (*maps, right) = plt.subplots(
-        1, 3, figsize=(WIDTH, 3.1), width_ratios=[1, 1, 0.75]
-    )
-    so_far = n_asked.index(labels_asked_for) + 1
-    for ax, (strategy, title), style in zip(
-        maps, RACERS.items(), ["s--", "o-"], strict=True
-    ):
-        wrong = n_wrong[strategy][:, :so_far]
-        learner = shown[strategy, labels_asked_for]
-        draw_toy(ax, learner, f"{title}: {wrong[0, -1]:.0f} wrong")
-        for spoke in spokes:
-            (truth,) = ax.plot(*np.c_[hub, hub + 9 * spoke], "k--", lw=1)
-        line = {"color": METHOD_COLORS[strategy], "markevery": [-1], "ms": 5}
-        right.plot(
-            n_asked[:so_far], wrong.mean(axis=0), style, label=title, **line
-        )
-    right.set(title="Mean of twenty starts", xlabel="Labels asked for")
-    right.set(xlim=(-3, 63), ylim=(0, 1.15 * at_random[0]), ylabel="Dots wrong")
-    right.legend(loc="upper right")
-    handles, words = maps[0].get_legend_handles_labels()
-    figure.legend(
-        [*handles[:4], truth],
-        [*words[:4], "True boundary"],
-        loc="outside lower center",
-        ncols=5,
-    )
-    return figure
-
-
+race = draw.run_race()
 explore(
-    draw_rounds,
+    partial(draw.rounds, race),
     "**Each learner must bring its solid boundaries onto the dashed ones.** Both start from the same six "
     "labels, and ask for three at a time. One race is partly luck, so the curves average twenty, of which "
     "the maps show the first. Data: made up.",
@@ -632,8 +381,8 @@ explore(
         "Labels asked for",
         [0, 3, 6, 12, 30, 60],
         question="How many chosen labels will do the work of 60 random ones?",
-        answer=f"About {enough}, on average. Sixty random labels leave {at_random[-1]:.1f} of the 300 dots wrong, "
-        f"and sixty chosen ones {by_choice[-1]:.1f}, though in the one race on the maps, random choice catches up. "
+        answer=f"About {race.enough}, on average. Sixty random labels leave {race.at_random:.1f} of the 300 dots wrong, "
+        f"and sixty chosen ones {race.by_choice:.1f}, though in the one race on the maps, random choice catches up. "
         "The active learner leaves the far side of each class "
         "alone, since labels there would only confirm what it knows.",
     ),
@@ -673,38 +422,6 @@ for repeat in range(seed, seed + 10):
 lead = np.subtract(curves["D-AL-ELM"], curves["PL-ELM"])  # (repeats, rounds)
 
 # %% tags=["hide-input"]
-import pandas as pd
-
-figure, axes = plt.subplots(1, 2, sharex=True, figsize=(WIDTH, 3))
-for strategy, dash, label in [
-    ("D-AL-ELM", "-", "Both criteria"),
-    ("PL-ELM", "--", "At random"),
-]:
-    style = {"color": METHOD_COLORS[strategy], "label": label}
-    axes[0].plot(
-        curve.n_labels, np.mean(curves[strategy], axis=0), dash, **style
-    )
-axes[0].set(
-    xlabel="Labelled trials",
-    ylabel="Test accuracy (%)",
-)
-axes[0].plot(
-    len(first),
-    100 * by_round[0],
-    "*",
-    ms=11,
-    color=COLORS[1],
-    label="Unfair CSP",
-)
-axes[0].axhline(100 / len(names), color=GREY, ls=":", label="Chance")
-axes[0].legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
-axes[1].axhline(0, color=GREY, ls=":")
-curve_with_interval(
-    axes[1], curve.n_labels, lead, color=METHOD_COLORS["D-AL-ELM"]
-)
-axes[1].set(
-    xlabel="Labelled trials", ylabel="Points", title="Lead over random choice"
-)
 overall = pd.Series(lead.mean(axis=1))
 message = tables.by_interval(
     overall,
@@ -713,7 +430,7 @@ message = tables.by_interval(
     "Here, neither is clearly ahead",
 )
 lesson.show(
-    figure,
+    draw.learning_curves(curve.n_labels, curves, by_round[0], len(names)),
     f"**{message}.** Over the whole curve, the lead is {tables.points(overall)}. The band is a 95% "
     f"interval over the ten repeats. They all share {len(test)} test trials, so it speaks for those alone. "
     f"The star is our earlier learner's first score, {by_round[0]:.0%}. Counted fairly, {len(first)} labels earn "
@@ -733,18 +450,12 @@ lesson.show(
 # IV). Here is what it reports for them.
 
 # %% tags=["hide-input"]
-printed = select(published("active-elm"), source="Table 6", baseline="")
-printed = 100 * printed.pivot(index="subject", columns="method", values="value")
-means, printed = printed.loc["mean"], printed.drop("mean")
-their_lead = means["D-AL-ELM"] - means["PL-ELM"]
+paper = draw.table_6()
 tables.show_differences(
-    {
-        "Over random choice": printed["D-AL-ELM"] - printed["PL-ELM"],
-        "Over margin alone": printed["D-AL-ELM"] - printed["AL-ELM"],
-    },
+    paper.leads,
     "D-AL-ELM's lead in the paper, averaged over the learning curve (points)",
-    f"**The paper has {means['D-AL-ELM']:.2f}% with both criteria, {means['AL-ELM']:.2f}% by margin alone, and "
-    f"{means['PL-ELM']:.2f}% at random.** Its lead of {their_lead:.2f} points lies on the edge between two roundings: it is "
+    f"**The paper has {paper.means['D-AL-ELM']:.2f}% with both criteria, {paper.means['AL-ELM']:.2f}% by margin alone, and "
+    f"{paper.means['PL-ELM']:.2f}% at random.** Its lead of {paper.lead:.2f} points lies on the edge between two roundings: it is "
     "0.9 from these means, as on our front page, and 0.8 from the subjects' own scores, as here. "
     "Data: the paper's Table 6, to which we have added the intervals.",
     pair="subject",
@@ -757,93 +468,39 @@ tables.show_differences(
 # whole days or runs.
 
 # %% tags=["hide-input"]
-stored = select(stored_results("active-elm"), budget="full")
-own = select(
-    own_rows(stored, "bci-iv-2a"), task="left_hand/right_hand/feet/tongue"
-)
-other = select(
-    stored, dataset="physionet", task="left_hand/right_hand/hands/feet"
-)
-
-
-def lead_of(rows, protocol, baseline):
-    where = {
-        "experiment": "main",
-        "metric": "mean_accuracy",
-        "protocol": protocol,
-    }
-    return tables.lead_by_subject(rows, "D-AL-ELM", baseline, **where)
-
-
-def mean_of_curve(experiment, protocol):
-    where = {"experiment": experiment, "protocol": protocol}
-    rows = select(own, method="D-AL-ELM", metric="curve", **where)
-    return tables.scores_by(rows, "subject", "step")
-
-
-leads = {
-    "2a, CSP from the whole pool": lead_of(own, "paper", "PL-ELM"),
-    "2a, every label counted": lead_of(own, "clean", "PL-ELM"),
-    "PhysioNet, every label counted": lead_of(other, "clean", "PL-ELM"),
-}
-as_published, counted, _ = leads.values()
-variety = lead_of(own, "paper", "AL-ELM")
-unfair, fair = mean_of_curve("csp", "paper"), mean_of_curve("main", "clean")
-uncounted = (unfair - fair).mean(axis=1)
+found, their_lead = draw.findings(), draw.table_6().lead
 helped = tables.by_interval(
-    as_published,
-    "Choosing helped",
-    "Choosing did harm",
-    "Choosing did not clearly help",
+    found.as_published, "helped", "did harm", "did not clearly help"
 )
 fairly = tables.by_interval(
-    counted,
+    found.counted,
     "the gain remains",
     "it is a loss",
     "we can no longer tell it from zero",
 )
 added = tables.by_interval(
-    variety,
+    found.variety,
     "added to the first",
     "did harm",
     "added nothing that we can measure",
 )
 say(
-    f"**{helped}, with CSP fitted to the whole pool.** On 2a its lead over random choice is {tables.points(as_published)}, "
-    f"where the paper has {their_lead:+.2f}. With every label counted, {fairly}: {tables.points(counted)}.\n\n"
-    f"**The second habit {added}.** Both criteria lead margin alone by {tables.points(variety)}."
+    f"**Choosing {helped}, with CSP fitted to the whole pool.** On 2a its lead over random choice is {tables.points(found.as_published)}, "
+    f"where the paper has {their_lead:+.2f}. With every label counted, {fairly}: {tables.points(found.counted)}.\n\n"
+    f"**The second habit {added}.** Both criteria lead margin alone by {tables.points(found.variety)}."
 )
 tables.show_differences(
-    leads,
+    found.leads,
     "Lead over random choice, averaged over the learning curve (points)",
-    "**On average, any gain is about a point or less.** Data: real EEG. "
-    + caveat("active-elm", own["dataset"].iloc[0], "clean")
-    + " That the paper fits CSP to the whole pool is our reading.",
+    f"**On average, any gain is about a point or less.** Data: real EEG. {found.caveat} "
+    "That the paper fits CSP to the whole pool is our reading.",
     paper={"2a, CSP from the whole pool": their_lead},
     pair="subject",
     name="answer",
 )
-
-passive = select(
-    own, method="PL-ELM", metric="curve", experiment="main", protocol="clean"
-)
-figure, ax = plt.subplots(figsize=(WIDTH, 3))
-for table, dash, color, label in [
-    (unfair, "-.", COLORS[1], "Chosen, CSP from the whole pool"),
-    (fair, "-", METHOD_COLORS["D-AL-ELM"], "Chosen, every label counted"),
-    (
-        tables.scores_by(passive, "subject", "step"),
-        "--",
-        METHOD_COLORS["PL-ELM"],
-        "At random, every label counted",
-    ),
-]:
-    ax.plot(table.mean().sort_index(), dash, color=color, label=label)
-ax.set(xlabel="Labelled trials", ylabel="Test accuracy (%)")
-ax.legend(loc="lower right")
 show(
-    figure,
-    f"**The labels that nobody counted were worth {uncounted.mean():.1f} points.** That is how far the "
+    draw.uncounted(found),
+    f"**The labels that nobody counted were worth {found.uncounted:.1f} points.** That is how far the "
     "unfair learning curve lies above the fair one, on average. Set it beside the gains above: how you count "
     "can matter more than how you choose. Data: real EEG, the mean of 2a's nine subjects.",
     "Three rising learning curves. The two that count every label nearly coincide. The third starts far "
@@ -896,25 +553,8 @@ def entropy(p):
 # two classes. Entropy counts the unlikely classes too, so it is drawn to places where all the
 # classes meet. With two classes they always agree.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    even = answered(entropy(np.full((3, 4), 0.25)))
-    assert np.shape(even) == (3,), (
-        "Return one number for each trial: sum over the classes."
-    )
-    assert np.all(np.asarray(even) > 0), (
-        "Entropy is never negative. Mind the minus sign."
-    )
-    expect(even, [np.log(4)] * 3, "Use the natural logarithm.")
-    expect(
-        entropy(np.array([[0.9, 0.1]])),
-        [0.325],
-        "Weight each logarithm by its probability.",
-        1e-3,
-    )
-
+verify(lambda: checks.entropy(entropy))
 
 # %% [markdown]
 # ### 2. What is a label worth?
@@ -956,28 +596,8 @@ for strategy, runs in curves.items():
 # Try other goals. Where the curves are flat, one point of accuracy is worth many labels, so a small
 # lead can be advertised as a large saving. Report the whole curve.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    counts = np.array([10, 20, 30, 40, 50])
-    scores = np.array([50, 75, 60, 65, 80])
-    expect(
-        labels_needed(counts, scores, 80),
-        50,
-        "Return a number of labels; equal to the goal is enough.",
-    )
-    expect(
-        labels_needed(counts, scores, 70),
-        20,
-        "Take the first time, even if the curve dips later.",
-    )
-    expect(
-        labels_needed(counts, scores, 99),
-        np.inf,
-        "This curve never reaches the goal.",
-    )
-
+verify(lambda: checks.labels_needed(labels_needed))
 
 # %% [markdown]
 # ### 3. All at once
@@ -1021,54 +641,8 @@ def all_at_once(Z, short_list, margins, labelled, size):
 # `next_batch` takes one, and only then avoids the second. Two careful readers of one equation can
 # write different programs, which is why a replication lists its choices.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    def picks(rows, margins):
-        Z = np.array(rows, dtype=float)
-        return sorted(
-            answered(all_at_once(Z, [4, 3, 2, 1], np.array(margins), [0], 2))
-        )
-
-    twins = [
-        [1, 0, 0, 0],
-        [0, 1, 0, 0],
-        [0, 1, 0.01, 0],
-        [0.2, 0, 1, 0],
-        [0.3, 0, 0, 1],
-    ]
-    like_row_0 = [
-        [1, 0, 0, 0],
-        [0, 0, 0, 1],
-        [0.1, 0, 1, 0],
-        [0, 1, 0, 0],
-        [1, 0, 0, 0],
-    ]
-    found = picks(twins, [0, 0, 0, 0])
-    assert len(found) == 2 and 0 not in found, (
-        "Return `size` rows of Z, not positions in the list."
-    )
-    assert found == [3, 4], (
-        "Twins should count against each other, but no trial against itself."
-    )
-    one_pair = [
-        [0, 0, 0, 0, 1],
-        [1, 0, 0, 0, 0],
-        [1, 0.5, 0, 0, 0],
-        [0, 0, 1, 0, 0],
-        [0, 0, 0, 1, 0],
-    ]
-    assert picks(one_pair, [0.6, 0.6, 0, 0]) == [3, 4], (
-        "Use the largest likeness to another trial, not the average."
-    )
-    assert picks(twins, [1, 1, 0, 0]) == [1, 2], (
-        "A large margin should raise the cost."
-    )
-    assert picks(like_row_0, [0, 0, 0.3, 0.15]) == [1, 3], (
-        "Likeness to the labelled trials counts too."
-    )
-
+verify(lambda: checks.all_at_once(all_at_once))
 
 # %% [markdown]
 # ### 4. Your turn: a better question
@@ -1112,25 +686,8 @@ for rule in (next_batch, my_batch):
 # and for several subjects, and look at the paired differences. These features also come from the
 # unfair CSP, so the race can rank two rules, but cannot say how many labels a new user would need.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    rng, known, batches = np.random.default_rng(0), list(range(0, 40, 2)), []
-    for _ in range(5):
-        p, Z = rng.dirichlet(np.ones(3), 40), rng.normal(size=(40, 6))
-        batch = list(answered(my_batch(p, Z, list(known), 5)))
-        assert len(set(batch)) == len(batch) == 5, (
-            "Return `size` different rows."
-        )
-        assert set(batch) <= set(range(40)) - set(known), (
-            "Ask only about rows that have no label yet."
-        )
-        batches.append(frozenset(batch))
-    assert len(set(batches)) > 1, (
-        "Your rule picks the same rows, whatever the trials look like."
-    )
-
+verify(lambda: checks.my_batch(my_batch))
 
 # %% [markdown]
 # ## Test yourself
