@@ -11,16 +11,15 @@
 # called FDDL, for *Fisher discrimination dictionary learning* {cite:p}`yang2014`.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
+from functools import partial
+
 import pandas as pd
-from sklearn.decomposition import PCA
 from sklearn.linear_model import LassoLars
 
+from mibci_helpers import plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -29,65 +28,14 @@ from mibci_helpers.chapter import (
     tables,
     verify,
 )
-from mibci_helpers.evaluation.papers import published
-from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.evaluation.verdicts import caveat, own_rows
-from mibci_helpers.features.fddl_coding import sparse_codes
-from mibci_helpers.plots import (
-    COLORS,
-    DIVERGING,
-    GREY,
-    MARKERS,
-    WIDTH,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
 
-use_style()
-along = np.arange(48)
-bumps = np.exp(
-    -0.5 * ((along - np.array([[6], [20], [34], [13], [27], [41]])) / 3) ** 2
-)
-bumps /= np.linalg.norm(bumps, axis=1, keepdims=True)
-smudged = (
-    bumps[0] + 0.7 * bumps[2] + np.random.default_rng(0).normal(0, 0.07, 48)
-)
-amounts = sparse_codes(smudged[None], bumps, 0.4)[0]
-figure, (left, middle, right) = plt.subplots(1, 3, figsize=(WIDTH, 3))
-left.bar(along, smudged, color=GREY)
-right.bar(along, amounts @ bumps, color=COLORS[0])
-for k, (bump, amount) in enumerate(zip(bumps, amounts, strict=True)):
-    middle.fill_between(
-        along,
-        -k,
-        1.8 * bump - k,
-        color=COLORS[k // 3],
-        alpha=0.9 if amount else 0.2,
-    )
-    middle.text(
-        49,
-        0.2 - k,
-        f"× {amount:.1f}" if amount else "× 0",
-        color="black" if amount else GREY,
-    )
-middle.set_yticks(
-    [-0.7, -3.7], ["Class 1", "Class 2"], rotation=90, va="center"
-)
-middle.tick_params(length=0)
-middle.set(xlim=(0, 62), title="2. Pick a few patterns")
-left.set(
-    ylim=(-0.2, 0.6), yticks=[], title="1. A noisy trial", xlabel="Its features"
-)
-right.set(
-    ylim=(-0.2, 0.6),
-    yticks=[],
-    title="3. Add them up, and classify",
-    xlabel="Rebuilt features",
-)
-for ax in figure.axes:
-    ax.set(xticks=[], frame_on=False)
+plots.use_style()
+draw = book_module("drawings/fddl-elm.py")
+checks = book_module("checks/fddl-elm.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.idea(),
     "**What the dictionary cannot express is left behind.** The hope is that this will be the noise. "
     "Data: made up.",
     "A ragged bar chart with two humps; six smooth humps of which two are selected; and a smooth bar "
@@ -147,36 +95,8 @@ A_new = to_features.transform(C[test])
 
 # %% tags=["hide-input"]
 lesson.describe(names[y], f"with {A.shape[1]} features each.")
-plane = PCA(2, random_state=0).fit(A)
-
-
-def scatter(ax, samples, labels, title):
-    """Draw samples along the two directions in which the training trials vary most."""
-    for k, name in enumerate(names):
-        style = {
-            "marker": MARKERS[k % 8],
-            "color": COLORS[k % 8],
-            "ls": "",
-            "alpha": 0.8,
-        }
-        dots = plane.transform(samples)[labels == k]
-        ax.plot(
-            *dots.T, ms=5 if len(A) < 200 else 2.5, label=literal(name), **style
-        )
-    ax.set(title=title, xticks=[], yticks=[])
-
-
-def with_legend(figure):
-    entries = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=6)
-    return figure
-
-
-figure, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3))
-scatter(axes[0], A, y[train], f"{len(A)} training trials")
-scatter(axes[1], A_new, y[test], f"{len(A_new)} new trials")
 lesson.show(
-    with_legend(figure),
+    draw.strays(A, A_new, y[train], y[test], names),
     "**Cleaning should make the right panel look more like the left.** CSP was fitted to the training "
     "trials, so it flatters them; new trials stray towards other classes. The axes are the two directions in which "
     "the training features vary most, and classes that overlap here may part along others.",
@@ -195,58 +115,15 @@ lesson.show(
 # that is mostly zeros, and we get it by charging a price for every unit of every atom.
 
 # %% tags=["hide-input"]
-turns = np.radians([0, 35, 80, 115, 150])
-arrows, star = (
-    np.column_stack([np.cos(turns), np.sin(turns)]),
-    np.array([0.95, 1.15]),
-)
-
-
-code_at = {0: star @ np.linalg.pinv(arrows)}  # the shortest exact code
-for price in [0.01, 0.5, 1, 1.5, 2, 2.5, 3]:
-    code_at[price] = sparse_codes(star[None], arrows, price)[0]
-
-
-def draw_prices(price=0):
-    code = code_at[price]
-    figure, (left, right) = plt.subplots(
-        1, 2, width_ratios=[1.7, 1], figsize=(WIDTH, 3.2)
-    )
-    for number, (atom, amount) in enumerate(zip(arrows, code, strict=True), 1):
-        color = "black" if amount else "#A0A0A0"
-        style = {"arrowstyle": "<|-", "color": color, "shrinkA": 0}
-        style["ls"] = "-" if amount else ":"
-        left.annotate("", (0, 0), atom, arrowprops=style)
-        left.text(*1.14 * atom, number, ha="center", va="center")
-    path = np.vstack([[0, 0], np.cumsum(code[:, None] * arrows, axis=0)])
-    left.plot(*path.T, "o-", lw=3, ms=6, zorder=4)
-    left.plot(*star, "*", ms=20, color=COLORS[1])
-    left.set(xlim=(-1.1, 1.4), ylim=(-0.1, 1.35), aspect="equal")
-    left.set_title(
-        f"Distance from the star: {np.linalg.norm(star - path[-1]):.2f}"
-    )
-    left.axis("off")
-    bars = right.bar(range(1, 6), code)
-    right.bar_label(
-        bars, [f"{z:.2f}".replace("-", "−") if z else "off" for z in code]
-    )
-    right.axhline(0, color=GREY, lw=0.8)
-    right.set(xlabel="Atom", xticks=range(1, 6), ylabel="Code")
-    right.set(
-        ylim=(-0.25, 1.2), title=f"Atoms in use: {np.count_nonzero(code)}"
-    )
-    return figure
-
-
 explore(
-    draw_prices,
+    draw.prices,
     "**A code is a route towards the sample.** The thick path adds the atoms one by one, in the amounts on the "
     "right. With no price, we show the code with the least sum of squares. Data: made up.",
     "Five arrows, and a path from their origin towards a star, beside a bar chart of the code. As the "
     "price rises, the bars go out and the path stops further from the star.",
     price=Slider(
         "Price of an atom",
-        list(code_at),
+        [0, 0.01, 0.5, 1, 1.5, 2, 2.5, 3],
         question="Which atom will be the last to switch off? And will the path still reach the star?",
         answer="Atom 2, which points most nearly at the star. A price of just 0.01 switches three "
         "atoms off, and the path all but arrives. A higher one makes it stop short, and at 3 no atom is "
@@ -278,6 +155,7 @@ def sparse_code(A, D, lambda1, n_steps=2000):
 
 
 # %% tags=["hide-input"]
+arrows, star = draw.arrows_and_star()
 lasso = LassoLars(alpha=0.3 / 4, fit_intercept=False).fit(arrows.T, star)
 assert np.allclose(sparse_code(star[None], arrows, 0.3), lasso.coef_, atol=1e-4)
 
@@ -356,58 +234,9 @@ for term, weight in enumerate([1, 1, 1, 0.3, 1]):
     guess = minimize(objective, guess, weights, options={"maxiter": 40}).x
     stages.append(guess)
 
-
 # %% tags=["hide-input"]
-def draw_codes(ax, codes, labels, owner, limit):
-    """Draw atoms against samples, with a box where a class meets its own atoms."""
-    ordered = codes[np.argsort(labels, kind="stable")].T
-    style = {"cmap": DIVERGING, "aspect": "auto", "interpolation": "nearest"}
-    image = ax.imshow(ordered, vmin=-limit, vmax=limit, **style)
-    for i in np.unique(labels):
-        corner = (np.sum(labels < i) - 0.5, np.sum(owner < i) - 0.5)
-        size = np.sum(labels == i), np.sum(owner == i)
-        outline = {"fill": False, "ec": "black", "lw": 1.8, "clip_on": False}
-        ax.add_patch(plt.Rectangle(corner, *size, **outline))
-    ax.set(xticks=[], yticks=[], frame_on=False)
-    return image
-
-
-figure, axes = plt.subplots(2, 5, figsize=(WIDTH, 3.7), height_ratios=[1.15, 1])
-headings = [
-    "1. Rebuild",
-    "+ 2. Own atoms",
-    "+ 3. Others silent",
-    "+ 4. Sparse",
-    "+ 5. Fisher",
-]
-for (top, bottom), stage, heading in zip(axes.T, stages, headings, strict=True):
-    atoms, codes = at_angles(stage[:6]), stage[6:].reshape(12, 6)
-    own_codes = codes * (toy_labels[:, None] == toy_owner)
-    signs = np.where(
-        own_codes.sum(axis=0) < 0, -1, 1
-    )  # an atom's sign means nothing
-    for k in range(3):
-        for atom in (signs[:, None] * atoms)[toy_owner == k]:
-            top.arrow(
-                0,
-                0,
-                *0.8 * atom,
-                color=COLORS[k],
-                head_width=0.08,
-                length_includes_head=True,
-            )
-            hollow = {"color": COLORS[k], "mfc": "white", "ms": 4}
-            top.plot(*0.5 * atom, MARKERS[k], **hollow)
-        top.plot(*toy[toy_labels == k].T, MARKERS[k], color=COLORS[k], ms=4)
-    ends = np.stack([toy, own_codes @ atoms])
-    top.plot(ends[..., 0], ends[..., 1], color="#B8B8B8", lw=0.7, zorder=0)
-    top.set(title=heading, xlim=(-1.15, 1.15), ylim=(-0.9, 1.2), aspect="equal")
-    top.axis("off")
-    draw_codes(bottom, codes * signs, toy_labels, toy_owner, 1.2)
-    bottom.set_xlabel("Samples")
-axes[1, 0].set_ylabel("Atoms")
 show(
-    figure,
+    draw.terms(stages, at_angles, toy, toy_labels, toy_owner),
     "**Each term changes something.** Top: the samples, and the atoms as arrows that bear their class's marker. A grey line runs from a sample "
     "to what its own class's atoms make of it. Bottom: the codes, a column for each sample (red positive, blue negative, white zero), "
     "with a box where a class meets its own atoms. Data: made up.",
@@ -451,24 +280,9 @@ noisy = unseen + np.random.default_rng(0).normal(0, 0.08, unseen.shape)
 rebuilt = sparse_code(noisy, D, lambda1=0.05) @ D
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(4, 6, figsize=(6.6, 4.6))
-headings = ["Atom 1", "Atom 2", "Atom 3", "Unseen", "Smudged", "Rebuilt"]
-for k, row in enumerate(axes):
-    example = np.flatnonzero(digit[600:] == k)[0]
-    atoms = D[on_digits.atom_labels_ == k]
-    for ax, atom in zip(row, atoms, strict=False):
-        ax.imshow(atom.reshape(8, 8), cmap=DIVERGING, vmin=-0.35, vmax=0.35)
-    for ax, images in zip(row[3:], [unseen, noisy, rebuilt], strict=True):
-        ax.imshow(
-            images[example].reshape(8, 8), cmap="Greys", vmin=-0.05, vmax=0.3
-        )
-for ax, heading in zip(axes[0], headings, strict=True):
-    ax.set_title(heading)
-for ax in axes.flat:
-    ax.axis("off")
-removed = 1 - np.sum((rebuilt - unseen) ** 2) / np.sum((noisy - unseen) ** 2)
+removed = draw.error_removed(unseen, noisy, rebuilt)
 show(
-    figure,
+    draw.digits(on_digits, digit[600:], unseen, noisy, rebuilt),
     f"**On images the idea works: rebuilding removes {removed:.0%} of the squared error.** Twelve atoms "
     "(red positive, blue negative) can draw digits, but they cannot draw 64 pixels of noise. Data: "
     "scikit-learn's digits, not EEG.",
@@ -483,49 +297,16 @@ show(
 # tries.
 
 # %% tags=["hide-input"]
-examples = [np.flatnonzero(digit[600:] == k)[0] for k in range(4)]
-sizes, two_prices = [4, 12, 20, 40, 80, 160], {0.05: "o-", 0.001: "s--"}
-copies, cleaned_by = {}, {price: [] for price in two_prices}
-for size in sizes:
-    larger = FDDL(n_atoms=size // 4, lambda1=0.05, random_state=0)
-    atoms = larger.fit(pixels[:600], digit[:600]).dictionary_
-    for price in two_prices:
-        copy = sparse_codes(noisy, atoms, price) @ atoms
-        left_over = np.sum((copy - unseen) ** 2) / np.sum((noisy - unseen) ** 2)
-        copies[size, price] = copy
-        cleaned_by[price].append(100 * (1 - left_over))
-
-
-def draw_vocabulary(size=12):
-    figure, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 2.9))
-    rows = [noisy, *(copies[size, price] for price in two_prices)]
-    tiles = np.array([row[examples] for row in rows]).reshape(3, 4, 8, 8)
-    tiles = np.pad(tiles, [(0, 0), (0, 0), (0, 1), (0, 1)], constant_values=-1)
-    left.imshow(np.hstack(np.hstack(tiles)), cmap="Greys", vmin=-0.05, vmax=0.3)
-    left.set_yticks(
-        [3.5, 12.5, 21.5], ["Smudged", *(f"Price {p:g}" for p in two_prices)]
-    )
-    left.set(xticks=[], frame_on=False)
-    left.tick_params(length=0)
-    for price, style in two_prices.items():
-        so_far = cleaned_by[price][: sizes.index(size) + 1]
-        right.plot(so_far, style, label=f"Price {price:g}")
-    right.set_xticks(range(len(sizes)), sizes)
-    right.set(xlim=(-0.3, len(sizes) - 0.7), xlabel="Atoms, for 64 pixels")
-    right.set(ylim=(0, 100), ylabel="Squared error removed (%)")
-    right.legend(loc="upper center", ncols=2)
-    return figure
-
-
+tried = draw.try_sizes(pixels, digit, noisy)
 explore(
-    draw_vocabulary,
+    partial(draw.vocabulary, tried),
     "**How well a dictionary cleans depends on its size.** The two lower rows are rebuilt from the top one. "
     "The curves are for all the unseen digits. Data: scikit-learn's digits, not EEG.",
     "Four noisy digits over two rows of rebuilt copies, beside two curves of the error removed. As atoms "
     "are added, the curves rise a little and then fall, and the bottom row grows noisy.",
     size=Slider(
         "Atoms in the dictionary",
-        sizes,
+        tried.sizes,
         question="Will a larger dictionary clean the digits better?",
         answer="Not for long. A large one can draw the smudges too, and then only the price holds it back. "
         "At the low price, most of the noise returns.",
@@ -552,32 +333,11 @@ Z_new = sparse_code(A_new, D, lambda1=0.05)  # found without
 ours = terms(A, y[train], D, owner, Z) @ [1, 1, 1, 0.05, 0.05]
 assert np.isclose(ours, fddl.objective_history_[-1])
 assert np.allclose(Z_new @ D, fddl.transform(A_new), atol=0.03)
-
-panels = {
-    "Training trials, coded with labels": (Z, y[train]),
-    "New trials": (Z_new, y[test]),
-}
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.1))
-limit, inside = np.quantile(abs(Z[Z != 0]), 0.95), []
-for ax, (title, (codes, labels)) in zip(axes, panels.items(), strict=True):
-    image = draw_codes(ax, codes, labels, owner, limit)
-    ax.set(title=title, xlabel="Trials, sorted by class")
-    for set_ticks, classes_of in [
-        (ax.set_xticks, labels),
-        (ax.set_yticks, owner),
-    ]:
-        middles = [
-            np.sum(classes_of < i) + np.sum(classes_of == i) / 2 - 0.5
-            for i in range(len(names))
-        ]
-        set_ticks(middles, map(literal, names), size=8)
-    ax.tick_params(length=0, labelleft=ax is axes[0])
-    inside.append(abs(codes)[labels[:, None] == owner].sum() / abs(codes).sum())
-axes[0].set_ylabel("Atoms, sorted by class")
-figure.colorbar(image, ax=axes, label="Code", extend="both")
+inside = draw.share_in_boxes(Z, y[train], owner)
+inside_new = draw.share_in_boxes(Z_new, y[test], owner)
 lesson.show(
-    figure,
-    f"**The boxes hold {inside[0]:.0%} of the training codes, and {inside[1]:.0%} of the new trials' codes.** "
+    draw.codes(Z, Z_new, y[train], y[test], owner, names),
+    f"**The boxes hold {inside:.0%} of the training codes, and {inside_new:.0%} of the new trials' codes.** "
     f"Chance would put about {1 / len(names):.0%} there. The left panel proves nothing, since the objective was told each trial's class and charged for any "
     "other atom. Only the right panel shows what a user would get.",
     "Two heat maps of atoms against trials, with boxes on the diagonal. On the left, nearly all the "
@@ -604,30 +364,17 @@ print(f"Rebuilt:      {elm.fit(B, y[train]).score(B_new, y[test]):.0%} right")
 print(f"As they came: {elm.fit(A, y[train]).score(A_new, y[test]):.0%} right")
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(
-    1, 2, sharex=True, sharey=True, figsize=(WIDTH, 3.2)
-)
-for ax, before, after, labels, title in [
-    (axes[0], A, B, y[train], "Training trials, rebuilt with labels"),
-    (axes[1], A_new, B_new, y[test], "New trials, rebuilt without"),
-]:
-    ends = np.stack([plane.transform(before), plane.transform(after)])
-    ax.plot(ends[..., 0], ends[..., 1], color=GREY, lw=0.6)
-    ring = {"mfc": "none", "color": GREY, "ms": 5, "mew": 0.6}
-    ax.plot(*ends[0].T, "o", label="Before rebuilding", **ring)
-    scatter(ax, after, labels, title)
 moved = np.linalg.norm(B_new - A_new) / np.linalg.norm(A_new)
 lesson.show(
-    with_legend(figure),
+    draw.moved((A, B, y[train]), (A_new, B_new, y[test]), names),
     f"**Rebuilding moves the new trials by {moved:.0%} of their length.** The axes are those of our first "
     "look at the data. We hoped that the right panel would come to look like the left. Has any stray gone home?",
     "Two scatter plots in which a short line joins each trial to its rebuilt copy.",
     name="moved",
 )
-in_use = np.count_nonzero(sparse_codes(A_new, D, 0.05), axis=1)
 say(
     f"The digits first had 12 atoms for 64 pixels. Here there are **{len(D)} atoms for {A.shape[1]} features**, and "
-    f"a new trial uses {in_use.mean():.1f} of them on average. That is the toy with the star, "
+    f"a new trial uses {draw.atoms_in_use(A_new, D, 0.05):.1f} of them on average. That is the toy with the star, "
     "at a low price: atoms that can rebuild any trial at all will rebuild its noise too."
 )
 
@@ -662,10 +409,7 @@ for repeat in range(seed, seed + 5):
         gains[price].append(accuracy(model) - plain)
 
 # %% tags=["hide-input"]
-least, most = (
-    f"{gain:+.1f}".replace("-", "−")
-    for gain in pd.DataFrame(gains).mean().agg(["min", "max"])
-)
+least, most = draw.extremes(gains)
 tables.show_differences(
     {f"Price {price:g}": pd.Series(values) for price, values in gains.items()},
     "What the dictionary adds to the ELM's accuracy (points)",
@@ -675,15 +419,9 @@ tables.show_differences(
     pair="repeat",
     name="ablation",
 )
-at_lowest, at_highest = (
-    tables.by_interval(
-        pd.Series(gains[price]),
-        "gains points",
-        "loses points",
-        "makes no clear difference",
-    )
-    for price in (min(gains), max(gains))
-)
+wordings = "gains points", "loses points", "makes no clear difference"
+at_lowest = tables.by_interval(pd.Series(gains[min(gains)]), *wordings)
+at_highest = tables.by_interval(pd.Series(gains[max(gains)]), *wordings)
 say(
     f"Here the lowest price {at_lowest}, and the highest {at_highest}. A low price hands the new trials back "
     "almost unchanged, but that need not make it harmless. The training trials were rebuilt with their "
@@ -699,17 +437,10 @@ say(
 # The paper prints this ablation for three data sets from the BCI Competitions.
 
 # %% tags=["hide-input"]
-printed = select(published("fddl-elm"), source="Table 4", baseline="")
-printed = 100 * printed[printed["subject"] != "mean"].pivot(
-    index=["dataset", "subject"], columns="method", values="value"
-)
-their_gains = printed["FDDL-ELM"] - printed["ELM"]
+printed = draw.table_4()
+their_gains = pd.concat(printed)
 tables.show_differences(
-    {
-        "IVa, two classes": their_gains["bci-iii-iva"],
-        "IIIa, two classes": their_gains["bci-iii-iiia"],
-        "2a, four classes": their_gains["bci-iv-2a"],
-    },
+    printed,
     "What the dictionary adds to the ELM's accuracy in the paper (points)",
     f"**In the paper, the dictionary helps {sum(their_gains > 0)} of {len(their_gains)} people, by "
     f"{their_gains.max():.1f} points at most.** Data: the paper's Table 4, to which we have added the intervals.",
@@ -723,56 +454,25 @@ tables.show_differences(
 # shine.
 
 # %% tags=["hide-input"]
-stored = select(stored_results("fddl-elm"), budget="full")
-own = select(
-    own_rows(stored, "bci-iv-2a"),
-    task="left_hand/right_hand/feet/tongue",
-    protocol="paper",
-)
-other = select(stored, dataset="physionet", task="hands/feet", protocol="clean")
-main = {"experiment": "main", "metric": "accuracy"}
-noise = {
-    "experiment": "noise",
-    "setting": "every trial",
-    "step": [5, 10, 25, 50, 100],
-}
-leads = {
-    "2a, first day to second": tables.lead_by_subject(
-        own, "FDDL-ELM", "ELM", **main
-    ),
-    "PhysioNet": tables.lead_by_subject(other, "FDDL-ELM", "ELM", **main),
-    "PhysioNet, with added noise": tables.lead_by_subject(
-        other, "FDDL-ELM", "ELM", **noise
-    ),
-}
-on_2a, _, with_noise = leads.values()
-tried = select(own, method="FDDL-ELM", setting="codes without labels")
-plain_elm = select(
-    own, method="ELM", repeat=tried["repeat"].unique().tolist(), **main
-)
-unlabelled = tables.lead_by_subject(
-    pd.concat([tried, plain_elm]), "FDDL-ELM", "ELM"
-)
-leads["2a, training codes without labels"] = unlabelled
+found = draw.findings()
 helped = tables.by_interval(
-    on_2a, "helped", "did not help", "did not clearly help"
+    found.on_2a, "helped", "did not help", "did not clearly help"
 )
 rescued = tables.by_interval(
-    with_noise, "It helped", "It did harm", "We saw no gain"
+    found.with_noise, "It helped", "It did harm", "We saw no gain"
 )
 say(
     f"**The dictionary {helped}.** On the paper's data it changes the ELM's accuracy by "
-    f"{tables.points(on_2a)}, where the paper has +0.6.\n\n"
-    f"**{rescued} when we added noise:** {tables.points(with_noise)}.\n\n"
+    f"{tables.points(found.on_2a)}, where the paper has +0.6.\n\n"
+    f"**{rescued} when we added noise:** {tables.points(found.with_noise)}.\n\n"
     "**The labelled codes may be to blame.** The paper trains the ELM on trials that were rebuilt with "
     "the help of their labels, and so are unlike any that it will meet. If we code the training trials "
-    f"like new ones, the change on 2a is {tables.points(unlabelled)}."
+    f"like new ones, the change on 2a is {tables.points(found.unlabelled)}."
 )
 tables.show_differences(
-    leads,
+    found.leads,
     "What the dictionary adds to the ELM's accuracy (points)",
-    "**A gain would put the dots to the right of the line.** Data: real EEG. "
-    + caveat("fddl-elm", own["dataset"].iloc[0]),
+    f"**A gain would put the dots to the right of the line.** Data: real EEG. {found.caveat}",
     paper={"2a, first day to second": 0.6},
     pair="subject",
     name="answer",
@@ -831,32 +531,8 @@ print(f"It gets {np.mean(answers == y[test]):.0%} of the new trials right")
 # It needs each class's atoms to be bad at rebuilding the other classes, which is harder to
 # arrange the fewer features there are.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    owner, a = np.array([0, 1, 1, 2]), np.array([3, 2.5, 2.5, 0])
-    advice = "Return the class with the smallest miss, after adding up all of its atoms."
-    expect(best_class(a, a, np.eye(4), owner), 1, advice)
-    a = np.array([3.0, 2, 2, 0])
-    expect(
-        best_class(a, a, np.eye(4), owner),
-        0,
-        "Compare the rebuilt samples, not the sizes of the codes.",
-    )
-    a = np.array([0.0, 1, 0, 4])
-    expect(
-        best_class(a, a, np.eye(4), owner),
-        2,
-        "There can be more than two classes.",
-    )
-    a, z = np.array([3.0, 1, 0, 0]), np.array([0.0, 1, 0, 0])
-    expect(
-        best_class(a, z, np.eye(4), owner),
-        1,
-        "Rebuild from the code `z` as it is given; do not find a new one.",
-    )
-
+verify(lambda: checks.best_class(best_class))
 
 # %% [markdown]
 # ### 2. The price of silence
@@ -894,32 +570,8 @@ print(f"The median new trial falls silent at {np.median(prices):.2f}")
 # `step * lambda1` away. For samples and atoms of length 1 the price is near 2, so the paper's
 # prices are all at the gentle end.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    expect(
-        silencing_price(np.array([3.0, 0]), np.eye(2)),
-        6,
-        "The gradient of the miss has a factor 2.",
-    )
-    expect(
-        silencing_price(np.array([3.0, 4]), np.eye(2)),
-        8,
-        "The atom that fits best is the last to go.",
-    )
-    expect(
-        silencing_price(np.array([-3.0, 1]), np.eye(2)),
-        6,
-        "A code can be negative too.",
-    )
-    slanted = np.array([[1, 0], [0.6, 0.8], [0, 1]])
-    expect(
-        silencing_price(np.array([3.0, 4]), slanted),
-        10,
-        "The answer depends on the atoms.",
-    )
-
+verify(lambda: checks.silencing_price(silencing_price))
 
 # %% [markdown]
 # ### 3. Perfect codes from nothing
@@ -960,27 +612,8 @@ def training_score(A, labels):
 # labels, and cross-validating afterwards cannot undo that. Every step that sees labels belongs
 # inside the fold.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    rng, labels = np.random.default_rng(1), np.arange(60) % 3
-    noise = rng.uniform(size=(60, 6))
-    score = answered(training_score(noise, labels))
-    assert np.ndim(score) == 0, "Return one number: the mean over the folds."
-    assert score > 0.8, (
-        "Even noise should score well. Classify `codes_`, which were found with the labels."
-    )
-    faint = noise * np.where(rng.uniform(size=(60, 1)) < 0.5, 1e-3, 1)
-    codes = (
-        FDDL(lambda1=0.05, lambda2=0.05, random_state=0)
-        .fit(faint, labels)
-        .codes_
-    )
-    wanted = cross_val_score(KNeighborsClassifier(), codes, labels).mean()
-    advice = "Compute the score from the samples given, by cross-validation, with the settings above."
-    expect(training_score(faint, labels), wanted, advice, 0.02)
-
+verify(lambda: checks.training_score(training_score))
 
 # %% [markdown]
 # ### 4. Your turn: a cleaner that cleans
@@ -1026,29 +659,8 @@ for version, (old, new) in versions.items():
 # trials, but mostly in directions that a classifier would have ignored anyway. Moving a sample is
 # not the same as cleaning it.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    rng, labels = np.random.default_rng(0), np.arange(40) % 2
-    old, new = rng.uniform(size=(2, 40, 8)) / 3 + np.eye(8)[labels]
-    both = answered(clean(old.copy(), labels, new.copy()))
-    assert np.shape(both) == (2, 40, 8), (
-        "Return two arrays, with the shapes of `A` and `A_new`."
-    )
-    assert not np.allclose(both[1], new, atol=1e-3), (
-        "The new trials come back unchanged."
-    )
-    assert np.ptp(both[1], axis=0).max() > 1e-3, (
-        "Every new trial comes back the same, so no classifier can work."
-    )
-    alone = clean(
-        old.copy(), labels, np.vstack([new[:20], 3 * new[20:, ::-1]])
-    )[1]
-    assert np.allclose(alone[:20], both[1][:20], atol=0.01), (
-        "Changing some new trials changed the others. Learn from `A` alone, and fix any random seed."
-    )
-
+verify(lambda: checks.clean(clean))
 
 # %% [markdown]
 # ## Test yourself
