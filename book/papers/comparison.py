@@ -10,14 +10,14 @@
 # one, we first meet the simple one to beat.
 
 # %% tags=["hide-input"]
-import matplotlib.pyplot as plt
-import numpy as np
-import pandas as pd
+from functools import partial
 
+from pyriemann.tangentspace import TangentSpace
+
+from mibci_helpers import plots
 from mibci_helpers.chapter import (
     Slider,
-    answered,
-    expect,
+    book_module,
     explore,
     hand_off,
     quiz,
@@ -26,77 +26,15 @@ from mibci_helpers.chapter import (
     tables,
     verify,
 )
-from mibci_helpers.data import cut_epochs, simulate
-from mibci_helpers.data.trials.channels import motor_channels
-from mibci_helpers.evaluation.metrics import binomial_interval, mean_interval
-from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.features.csp import CSP, covariances
-from mibci_helpers.features.filter_bank import FilterBank
-from mibci_helpers.features.scalograms import source_images
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    METHOD_COLORS,
-    WIDTH,
-    dots_below,
-    trial_by_trial,
-    use_style,
-)
-from mibci_helpers.plots.style import literal
+from mibci_helpers.evaluation.metrics import binomial_interval
 
-use_style()
-head = simulate(
-    1,
-    n_trials=6,
-    n_runs=1,
-    n_sessions=1,
-    classes=["right_hand", "feet"],
-    seed=0,
-)
-few = cut_epochs(
-    head.runs,
-    band=(8, 30),
-    window=(0.5, 2.5),
-    channels=motor_channels(head.info["ch_names"]),
-)
-signals, ten_bands = few.get_data(), [(low, low + 4) for low in range(8, 27, 2)]
-energy = np.log(
-    FilterBank(160, ten_bands, output="variances").transform(signals)
-)
-views = {
-    "A few powers\nCSP + LDA,\nboth ELMs": CSP(3)
-    .fit_transform(signals, few.metadata["label"])[:1]
-    .T,
-    "The whole covariance\nTS+LR": covariances(signals)[0],
-    "Power in each band\nSF-CNN": (energy - energy.mean(axis=0))[0].T,
-    "Sources over time\nBSS-CWT-CNN": source_images(
-        signals[:1, :9], 160, size=(128, 32), random_state=0
-    ).images[0],
-}
-figure, axes = plt.subplots(
-    1, 4, figsize=(WIDTH, 3.1), width_ratios=[0.75, 1.3, 1, 1]
-)
-sides = [
-    ("", "Filters"),
-    ("Electrodes", "Electrodes"),
-    ("Bands", "Electrodes"),
-    ("Time", "Sources"),
-]
-for ax, (title, view), (across, down) in zip(
-    axes, views.items(), sides, strict=True
-):
-    ax.imshow(view, aspect="equal" if view.size == 6 else "auto")
-    ax.set(
-        title=title,
-        xlabel=f"{across}\n{view.size:,} numbers",
-        ylabel=down,
-        xticks=[],
-        yticks=[],
-        frame_on=False,
-    )
+plots.use_style()
+draw = book_module("drawings/comparison.py")
+checks = book_module("checks/comparison.py")
+
+# %% tags=["hide-input"]
 show(
-    figure,
+    draw.views(),
     "**The same trial, as each method sees it.** The more a method is shown, the more it could find. The more it must "
     "learn for itself, the more trials it needs. Data: simulated, not recorded from anyone.",
     "Four heat maps of growing detail: a column of six cells, a square matrix, a grid of electrodes by bands, and a stack of scalograms.",
@@ -210,37 +148,11 @@ def to_tangent(C, R):
 toy_S = to_tangent(toy_C, R=toy_C.mean(axis=0))
 
 # %% tags=["hide-input"]
-from pyriemann.tangentspace import TangentSpace
-
 theirs = TangentSpace().fit(toy_C)
-assert np.allclose(
-    theirs.transform(toy_C)[:, 0], to_tangent(toy_C, theirs.reference_)[:, 0, 0]
-)
-
-figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.2))
-for ax, matrices, letter, title in zip(
-    axes,
-    [toy_C, toy_S],
-    "CS",
-    ["As they come", "In the tangent space"],
-    strict=True,
-):
-    for k in range(2):
-        diagonal = matrices[toy_y == k][:, [0, 1], [0, 1]]
-        ax.plot(
-            *diagonal.T,
-            MARKERS[k],
-            color=COLORS[k],
-            ms=4,
-            alpha=0.8,
-            label=f"Class {k + 1}",
-        )
-    ax.set(
-        title=title, xlabel=f"${letter}_{{11}}$", ylabel=f"${letter}_{{22}}$"
-    )
-axes[0].legend()
+ours = to_tangent(toy_C, theirs.reference_)
+assert np.allclose(theirs.transform(toy_C)[:, 0], ours[:, 0, 0])
 show(
-    figure,
+    draw.tangent(toy_C, toy_S, toy_y),
     "**The logarithm turns a crowded fan into two parallel bands.** Loudness now runs along the bands, and the class across "
     "them, which is just what a linear classifier likes. Data: made up.",
     "Left, two classes of points squeezed into a corner and fanning out. Right, the same as two parallel bands.",
@@ -267,23 +179,8 @@ tangent_lr.fit(C[train], y[train])
 sureness = tangent_lr.predict_proba(C[test])
 
 # %% tags=["hide-input"]
-names = tangent_lr.classes_
-figure, ax = plt.subplots(figsize=(WIDTH, 1.2 + 0.35 * len(names)))
-for k, name in enumerate(names):
-    chances = sureness[y[test] == name, 0]
-    ax.plot(
-        chances,
-        k + np.linspace(-0.2, 0.2, len(chances)),
-        MARKERS[k % 8],
-        ms=4.5,
-        alpha=0.8,
-    )
-ax.axvline(1 / len(names), color=GREY, ls=":")
-ax.set_yticks(range(len(names)), map(literal, names))
-ax.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5), ylabel="True class")
-ax.set_xlabel(f"Probability that TS+LR gives to {literal(names[0])}")
 lesson.show(
-    figure,
+    draw.sureness(sureness, y[test], tangent_lr.classes_),
     f"**From {tangent_lr[-1].n_features_in_:,} features and {len(train)} training trials, TS+LR gets "
     f"{tangent_lr.score(C[test], y[test]):.0%} of the last block right.** Each marker is a test trial. If it has learnt "
     "something, the top row lies to the right of the dotted line.",
@@ -326,43 +223,10 @@ lead, low, high = paired_interval(method_b, method_a)
 print(f"B leads by {lead:.1f} points, give or take {high - lead:.1f}")
 
 # %% tags=["hide-input"]
-assert np.allclose(
-    paired_interval(method_b, method_a)[1:],
-    stats.ttest_rel(method_b, method_a).confidence_interval(),
-)
-level, gaps = (method_a + method_b) / 2, method_b - method_a
-
-
-def draw_pairs(spread=36):
-    levels = level.mean() + (level - level.mean()) * spread / np.ptp(level)
-    both = np.array([levels - gaps / 2, levels + gaps / 2])
-    figure, (left, right) = plt.subplots(
-        1, 2, figsize=(WIDTH, 3), width_ratios=[1.5, 1]
-    )
-    left.plot([0.2, 0.8], both, ".-", color="#A0A0A0", lw=0.9)
-    right.plot(
-        np.linspace(0.2, 0.8, 9), both[1] - both[0], ".", color="#A0A0A0"
-    )
-    for ax, place, values in [
-        (left, 0, both[0]),
-        (left, 1, both[1]),
-        (right, 0, both[1] - both[0]),
-    ]:
-        mean, low, _ = mean_interval(values)
-        ax.errorbar(place, mean, mean - low, fmt="o", color=COLORS[0], lw=2.2)
-    left.set_xticks([0, 1], ["Method A", "Method B"])
-    left.set(xlim=(-0.3, 1.3), ylim=(40, 100), ylabel="Accuracy (%)")
-    left.set_title("Each method's mean")
-    right.axhline(0, color=GREY, ls=":")
-    right.set(
-        xlim=(-0.3, 1), ylim=(-4, 8), xticks=[], ylabel="B less A (points)"
-    )
-    right.set_title("Each person's difference")
-    return figure
-
-
+theirs = stats.ttest_rel(method_b, method_a).confidence_interval()
+assert np.allclose(paired_interval(method_b, method_a)[1:], theirs)
 explore(
-    draw_pairs,
+    partial(draw.pairs, method_a, method_b),
     "**Eighteen scores, summarised in two ways.** A thin line or small dot is a person, and a bar "
     "is a 95% interval. The scores above are those at 36 points. Data: made up.",
     "Left, nine lines from method A to method B, between the two means and their intervals. Right, the nine "
@@ -383,11 +247,7 @@ explore(
 
 # %% tags=["hide-input"]
 tables.show_differences(
-    {
-        "B is ahead": pd.Series(gaps),
-        "C is much the same": pd.Series([1, -1, 0, 2, -2, 1, 0, -1, 0]),
-        "With D, we cannot tell": pd.Series([12, -9, 3, -15, 8, -6, 1, -10, 7]),
-    },
+    draw.three_leads(method_b - method_a),
     "Lead over method A (points)",
     "**Only a narrow interval around zero shows that two methods are alike.** A wide one allows either to be "
     "several points better. Data: made up.",
@@ -420,11 +280,11 @@ for name, decoder in contestants.items():
     correct[name] = cross_val_predict(decoder, C, y, cv=folds) == y
 
 # %% tags=["hide-input"]
-n_right = pd.DataFrame(correct).sum()
-baseline = binomial_interval(n_right["TS+LR"], len(y))
+n_right = [hits.sum() for hits in correct.values()]
+baseline = binomial_interval(correct["TS+LR"].sum(), len(y))
 lesson.show(
-    trial_by_trial(correct),
-    f"**The best and the worst differ by {n_right.max() - n_right.min()} of the {len(y)} trials.** "
+    plots.trial_by_trial(correct),
+    f"**The best and the worst differ by {max(n_right) - min(n_right)} of the {len(y)} trials.** "
     f"TS+LR's true accuracy could be anywhere from {baseline.low:.0%} to {baseline.high:.0%}, and the others' are "
     "as vague. One subject can seldom separate good methods.",
     "Four rows of blocks and crosses, one for each method, with its accuracy on the right.",
@@ -447,115 +307,28 @@ lesson.show(
 # trained, they do not change.
 
 # %% tags=["hide-input"]
-stored = select(stored_results("comparison"), budget="full")
-contests = {
-    "Hands or feet\nPhysioNet, 30 trials": {
-        "dataset": "physionet",
-        "task": "hands/feet",
-        "experiment": "main",
-    },
-    "Left or right\nPhysioNet, 30 trials": {
-        "dataset": "physionet",
-        "task": "left_hand/right_hand",
-        "experiment": "main",
-    },
-    "Four classes, next day\n2a, 288 trials": {
-        "dataset": "bci-iv-2a-covariances",
-        "task": "left_hand/right_hand/feet/tongue",
-        "experiment": "sessions",
-    },
-    "Left or right, later days\n2b, 360 trials": {
-        "dataset": "bci-iv-2b-filtered",
-        "experiment": "main",
-    },
-}
-scores = {
-    title: tables.scores_by(
-        select(stored, metric="accuracy", **where), "subject"
-    )
-    for title, where in contests.items()
-}
-leads = {
-    title: table.drop(columns="TS+LR").sub(table["TS+LR"], axis=0)
-    for title, table in scores.items()
-}
-ranked = pd.concat(leads.values()).mean().sort_values(ascending=False).index
-adapts = ranked.isin(select(stored, adapting="yes")["method"])
-intervals = [
-    mean_interval(table[name])
-    for table in leads.values()
-    for name in table.columns.intersection(ranked[~adapts])
-]
-n_ahead, n_behind = (
-    sum(one.low > 0 for one in intervals),
-    sum(one.high < 0 for one in intervals),
-)
-
-
-def plot_leads(rivals):
-    figure, axes = plt.subplots(
-        1,
-        len(leads),
-        sharex=True,
-        sharey=True,
-        figsize=(WIDTH, 1.3 + 0.45 * len(rivals)),
-    )
-    for ax, (title, table) in zip(axes, leads.items(), strict=True):
-        for row, name in enumerate(rivals):
-            if name in table:
-                mean, low, _ = mean_interval(table[name])
-                dots_below(ax, table[name], row, span=250)
-                style = {"fmt": "o", "color": METHOD_COLORS[name], "lw": 2.2}
-                ax.errorbar(mean, row, xerr=mean - low, **style)
-        ax.axvline(0, color="black", lw=1, zorder=0)
-        baseline = scores[title]["TS+LR"].mean()
-        ax.set_title(title, size=9)
-        ax.set_xlabel(f"TS+LR scores {baseline:.0f}%", size=9)
-    axes[0].set_yticks(range(len(rivals)), rivals)
-    axes[0].set_ylim(len(rivals) - 0.25, -0.5)
-    figure.supxlabel("← worse than TS+LR (points), or better →", size=10)
-    return figure
-
-
+contest = draw.stored_contest()
+n_compared, n_ahead, n_behind = draw.tally(contest.static, *contest.scores)
 say(
-    f"**{'Start with TS+LR' if n_ahead == 0 else 'TS+LR is hard to beat'}.** Of the {len(intervals)} comparisons with a static rival, that rival is "
+    f"**{'Start with TS+LR' if n_ahead == 0 else 'TS+LR is hard to beat'}.** Of the {n_compared} comparisons with a static rival, that rival is "
     f"clearly ahead of it in {n_ahead or 'none'}, and clearly behind in {n_behind or 'none'}. In the others the interval includes "
     "zero, which means that nine people are too few to tell, and not that the two are equally good. The intervals "
     "are not corrected for their number, so about one in twenty will mislead."
 )
 show(
-    plot_leads(ranked[~adapts]),
+    draw.leads(contest.static, contest.scores),
     "**To beat the baseline, a method's whole interval must lie to the right of the line.** Each grey dot is a subject. The titles count "
     "training trials. Tangent bank was designed partly on PhysioNet, which flatters it there. We have 2a only as covariances, "
     "filtered 10–30 Hz by others, so methods that need the signals sit out. Data: real EEG, with whole runs or days held out. 2b has only three electrodes, about 7–25 Hz, and shuffled trials.",
     f"Four panels of each method's lead over TS+LR, with intervals. Of those, {n_ahead} lie above zero, and {n_behind} below.",
     name="contest",
 )
-
-first, _, next_day, _ = scores.values()
-first, next_day = first.drop(columns=ranked[adapts]), next_day.mean()
-first = first.sort_values("TS+LR")
-figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-places = np.arange(len(first))
-for nudge, name in enumerate(ranked[~adapts]):
-    (rival,) = ax.plot(
-        places + 0.04 * nudge + 0.1, first[name], ".", color=GREY
-    )
-(ours,) = ax.plot(places, first["TS+LR"], "D", color=METHOD_COLORS["TS+LR"])
-chance = ax.axhline(50, color=GREY, ls=":")
-ax.set_xticks(places, first.index)
-ax.set(xlabel="Subject, in order of TS+LR's score", ylabel="Accuracy (%)")
-figure.legend(
-    [ours, rival, chance],
-    ["TS+LR", "A static rival", "Chance"],
-    loc="outside upper center",
-    ncols=3,
-)
+static = contest.scores.hands_or_feet.drop(columns=contest.adapting)
 show(
-    figure,
+    draw.people(static, contest.static),
     f"**The person matters more than the method.** Averaged over the static methods, the people score from "
-    f"{first.mean(axis=1).min():.0f}% to {first.mean(axis=1).max():.0f}%. Averaged over the people, the methods score from "
-    f"{first.mean().min():.0f}% to {first.mean().max():.0f}%. Data: PhysioNet, hands or feet (real EEG).",
+    f"{static.mean(axis=1).min():.0f}% to {static.mean(axis=1).max():.0f}%. Averaged over the people, the methods score from "
+    f"{static.mean().min():.0f}% to {static.mean().max():.0f}%. Data: PhysioNet, hands or feet (real EEG).",
     "A column of scores for each of nine subjects. They lie around chance on the left, and mostly far above it on the right.",
     name="people",
 )
@@ -565,18 +338,17 @@ show(
 # signal, without their labels. The others were not allowed that, so these get a figure of their own.
 
 # %% tags=["hide-input"]
+contest = draw.stored_contest()
+next_day = contest.scores.next_day.mean()
 say(
     f"**On a new day, adapting beats a cleverer rule.** Our Tangent bank scores {next_day['Tangent bank']:.1f}% there, below "
     f"the {next_day['TS+LR']:.1f}% of the baseline that it was meant to beat. A running mean and a little shrinkage take TS+LR to "
     f"{next_day['Adaptive TS+LR']:.1f}%, and our `AdaptiveClassifier` scores {next_day['Adaptive']:.1f}%."
 )
-clear = [
-    sum(mean_interval(table[name]).low > 0 for name in ranked[adapts])
-    for table in leads.values()
-]
+clear = [draw.tally(contest.adapting, table).ahead for table in contest.scores]
 show(
-    plot_leads(ranked[adapts]),
-    f"**Of the {sum(adapts)}, the number clearly ahead is {clear[2]} on 2a's next day, {clear[3]} on 2b, and {max(clear[:2])} on PhysioNet.** "
+    draw.leads(contest.adapting, contest.scores),
+    f"**Of the {len(contest.adapting)}, the number clearly ahead is {clear[2]} on 2a's next day, {clear[3]} on 2b, and {max(clear[:2])} on PhysioNet.** "
     "The line is still the static TS+LR. Their settings were chosen on PhysioNet and on 2a's first day, from a list that "
     "pilot runs on the second day had shaped, so the first three panels may flatter them. "
     "Data: real EEG, with whole runs or days held out. 2b has only three electrodes, about 7–25 Hz, and shuffled trials.",
@@ -589,11 +361,8 @@ show(
 # met in [Is it really imagery?](../primer/imagery.py)
 
 # %% tags=["hide-input"]
-controls = select(
-    stored, dataset="physionet", metric="accuracy", method="Frontal slow waves"
-)
-by_eyes = tables.scores_by(controls, "subject", "task")
-hands_or_feet, left_or_right, *_ = (table["TS+LR"] for table in scores.values())
+contest = draw.stored_contest()
+by_eyes = contest.by_eyes
 say(
     "**A high score need not be imagery.** On left or right, the slow waves score "
     f"{by_eyes['left_hand/right_hand'].mean():.0f}%, presumably from the eyes following the cue. The contestants listen to faster rhythms, "
@@ -601,10 +370,7 @@ say(
     f"On hands or feet the same decoder scores {by_eyes['hands/feet'].mean():.0f}%, which makes the first panels safer, though not safe."
 )
 tables.show_differences(
-    {
-        "Hands or feet": by_eyes["hands/feet"] - hands_or_feet,
-        "Left or right": by_eyes["left_hand/right_hand"] - left_or_right,
-    },
+    draw.leads_of_eyes(contest),
     "The frontal slow waves' lead over TS+LR (points)",
     "**To the right of the line, the control beats the baseline.** Data: PhysioNet (real EEG).",
     pair="subject",
@@ -664,18 +430,8 @@ def flatten(S):
 # This is what `TangentSpace` hands to the classifier. With 64 channels it has 2,080 entries, and
 # the distance between two trials' vectors is the distance between their matrices.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    expect(
-        flatten(np.diag([1.0, 2, 3])),
-        [1, 0, 0, 2, 0, 3],
-        "Keep the upper triangle, and leave the diagonal as it is.",
-    )
-    advice = "An entry off the diagonal stands for two, so its square must be doubled."
-    expect(flatten(np.array([[0.0, 5], [5, 0]])), [0, np.sqrt(50), 0], advice)
-
+verify(lambda: checks.flatten(flatten))
 
 # %% [markdown]
 # ### 2. Could it be luck?
@@ -718,25 +474,8 @@ print(f"{luck(method_b - method_a):.3f}")
 # This is a permutation test, and the share is its *p*-value. Nine people give at least 2/512, or
 # 0.004. If you make twenty comparisons, expect one to fall below 0.05 by luck alone.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    share = answered(luck(np.array([1, 2, 4, 8])))
-    assert share != 0, (
-        "The real signs count as one of the choices: use 'at least as far'."
-    )
-    expect(
-        share,
-        1 / 8,
-        "Count the means that are as far from zero on either side.",
-    )
-    expect(
-        luck(np.array([-4, 1, -2])),
-        1 / 2,
-        "The real mean can be negative, and the signs mixed.",
-    )
-
+verify(lambda: checks.luck(luck))
 
 # %% [markdown]
 # ### 3. The winner's curse
@@ -779,24 +518,8 @@ print(f"Honestly, it gets {np.mean([honest_best(t) for t in guessers]):.0f}%")
 # Trying many designs and reporting the best buys several points from nothing. We tried 90 designs
 # for Tangent bank, which is why the contest's caption warns you about its scores on PhysioNet.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    table = np.array([[95.0, 60, 40], [50, 70, 40], [50, 55, 40], [60, 65, 99]])
-    score = answered(honest_best(table))
-    assert not np.isclose(score, 63.75), (
-        "A subject's own score must not help to choose their method."
-    )
-    assert not np.isclose(score, 79.75), (
-        "Do not give each subject their own best method; the others choose."
-    )
-    expect(
-        score,
-        55,
-        "Choose by the other subjects' mean, then average the scores earned.",
-    )
-
+verify(lambda: checks.honest_best(honest_best))
 
 # %% [markdown]
 # ### 4. Your turn: enter the contest
@@ -853,31 +576,8 @@ print(f"The vote gets {hits} right, and TS+LR {correct['TS+LR'].sum()}")
 # These two read the same covariance, so they tend to fail on the same trials. And a few trials'
 # gain on one subject is not yet a finding.
 
-
 # %% tags=["check"]
-@verify
-def _():
-    rng, n_channels = np.random.default_rng(0), C.shape[1]
-    labels = rng.permutation(np.resize(np.unique(y), 120))
-    noise = rng.normal(size=(120, n_channels, 400))
-    for name in np.unique(y):
-        noise[labels == name] *= rng.uniform(0.3, 3, (n_channels, 1))
-    easy = (
-        C.diagonal(axis1=1, axis2=2).mean() * noise @ noise.swapaxes(1, 2) / 400
-    )
-    predict = answered(train_mine(easy[:80], labels[:80]))
-    assert callable(predict), (
-        "Return a function, such as a fitted model's `predict`."
-    )
-    answers = np.asarray(predict(easy[80:]))
-    assert answers.shape == (40,) and np.isin(answers, labels).all(), (
-        "Give one class name for each trial."
-    )
-    score = np.mean(answers == labels[80:])
-    assert score > 0.8, (
-        f"It scores {score:.0%} on classes that are far apart. Does it learn from the trials given?"
-    )
-
+verify(lambda: checks.train_mine(train_mine, C, y))
 
 # %% [markdown]
 # ## Test yourself
