@@ -30,6 +30,14 @@ MODULES = {
 
 #: For each module that is still there, the names that have left it, and where they are now.
 NAMES = {
+    "data.storage.files": {
+        **dict.fromkeys(["MAX_GB", "size_limit"], "data.storage.limits"),
+        **dict.fromkeys(["Download", "FileIndex", "MissingFilesError"], "data.storage.index"),
+        "require": "data.storage.index",
+        "walk": "data.storage.folder",
+        "warn": "data.warning",
+    },
+    "data.trials.runs": {"RawCounts": "data.trials.counts"},
     "paths": {
         "fingerprint": "fingerprints",
         "package_code": "fingerprints",

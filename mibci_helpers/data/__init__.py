@@ -22,7 +22,7 @@ from mibci_helpers.data.registry import (
     subjects_on_disk,
 )
 from mibci_helpers.data.sets.tables import TABLES, load_table
-from mibci_helpers.data.storage.files import data_root
+from mibci_helpers.data.storage.folder import data_root
 
 if TYPE_CHECKING:
     from mibci_helpers.data.covariances import TrialCovariances, load_covariances

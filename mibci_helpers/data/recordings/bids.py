@@ -15,10 +15,12 @@ import numpy as np
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import Events
 from mibci_helpers.data.recordings.markers import timed_events
-from mibci_helpers.data.storage.files import Found, same_file, warn
+from mibci_helpers.data.storage.files import Found
+from mibci_helpers.data.storage.folder import same_file
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.data.trials.channels import match_channels
 from mibci_helpers.data.trials.runs import is_bad
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 from mibci_helpers.paths import visible
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from mibci_helpers.data.storage.files import warn
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import option
 
 Array = NDArray[np.float64]

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from mibci_helpers.data.catalog import CLASS_NAMES
 from mibci_helpers.data.recordings.clock import Clock
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.storage.text import to_number
 from mibci_helpers.data.trials.runs import is_bad
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, MibciError, option
 
 Code = str | int

@@ -7,7 +7,7 @@ from pathlib import Path
 from mibci_helpers.data.recordings import formats
 from mibci_helpers.data.recordings.bids import entities, sidecar, stem
 from mibci_helpers.data.recordings.formats import table
-from mibci_helpers.data.storage.files import walk
+from mibci_helpers.data.storage.folder import walk
 from mibci_helpers.errors import MibciError, unknown
 
 FOLDER_FORMATS = (".mff", ".ds", ".mefd")

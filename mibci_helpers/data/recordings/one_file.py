@@ -11,11 +11,11 @@ from mibci_helpers.data.recordings.events import Events
 from mibci_helpers.data.recordings.markers import level_events
 from mibci_helpers.data.recordings.opened import Opened
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials import units
 from mibci_helpers.data.trials.channels import standard_names
 from mibci_helpers.data.trials.dead_channels import DEAD, dead_shares
 from mibci_helpers.data.trials.gaps import blank_gdf_gaps
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, option, unknown
 
 

@@ -21,10 +21,11 @@ from mibci_helpers.data.recordings.one_file import eeg_picks, read_signal, under
 from mibci_helpers.data.recordings.opened import Opened
 from mibci_helpers.data.recordings.options import Options, split_options
 from mibci_helpers.data.sets.graz import rejected_trials
-from mibci_helpers.data.storage.files import check_size, warn
+from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.channels import channel_key, match_channels
 from mibci_helpers.data.trials.gaps import fill_missing, spans, warn_filled
 from mibci_helpers.data.trials.runs import join_trials, make_run
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, MibciError, option
 
 Cued = list[tuple[Opened, Events]]

@@ -12,7 +12,7 @@ from mibci_helpers.data.recordings.formats import open_file
 from mibci_helpers.data.recordings.one_file import Signal, eeg_picks, read_signal, understand
 from mibci_helpers.data.recordings.opened import Opened
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import check_size
+from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.channels import match_channels
 from mibci_helpers.data.trials.epochs import default_classes
 

@@ -9,19 +9,14 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.sets import graz
-from mibci_helpers.data.storage.files import (
-    REPLACE,
-    Download,
-    FileIndex,
-    Found,
-    MissingFilesError,
-    warn,
-)
+from mibci_helpers.data.storage.files import REPLACE, Found
+from mibci_helpers.data.storage.index import Download, FileIndex, MissingFilesError
 from mibci_helpers.data.storage.matlab import describe, read_variables, variables, vector
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.gaps import blank_gdf_gaps, fill_missing, warn_filled
 from mibci_helpers.data.trials.runs import check_cues, make_run
 from mibci_helpers.data.trials.units import MICROVOLT, to_volts
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 
 URL = "https://lampx.tugraz.at/~bci/database/001-2014"

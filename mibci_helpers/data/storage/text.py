@@ -7,7 +7,7 @@ import io
 import re
 from pathlib import Path
 
-from mibci_helpers.data.storage.files import check_size, size_limit
+from mibci_helpers.data.storage.limits import check_size, size_limit
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 

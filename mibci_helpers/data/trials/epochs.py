@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import CLASS_NAMES
-from mibci_helpers.data.storage.files import check_size, warn
+from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.channels import channel_indices
 from mibci_helpers.data.trials.filters import ORDER, Band, butterworth, filter_stretch
 from mibci_helpers.data.trials.groups import assign_groups
 from mibci_helpers.data.trials.runs import EDGE, REST, annotation_samples, is_bad, run_name
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, MibciError, in_python, unknown
 
 METADATA = ["label", "group", "session", "run", "split", "rejected", "subject"]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mibci_helpers.data.storage.files import warn
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, option
 
 _SHORTEST_GAP = 5  # Samples.

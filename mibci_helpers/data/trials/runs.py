@@ -8,12 +8,14 @@ saved without the moment of their cue, the extra ``cue_shift`` gives the seconds
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+from mibci_helpers._released import moved_names
 
 EDGE = "EDGE boundary"
 REST = "rest"
@@ -111,10 +113,5 @@ def annotation_samples(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
     return np.asarray(np.round(seconds * raw.info["sfreq"]), dtype=np.int64)
 
 
-def __getattr__(name: str) -> Any:
-    """Keep `RawCounts` at its released address. Defining it here would import MNE's readers."""
-    if name != "RawCounts":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from mibci_helpers.data.trials.counts import RawCounts
-
-    return RawCounts
+if not TYPE_CHECKING:
+    __getattr__ = moved_names(__name__)

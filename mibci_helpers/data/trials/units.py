@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.dead_channels import dead_shares
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, option
 
 MICROVOLT = 1e-6

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from mibci_helpers.data.recordings.markers import level_events
 from mibci_helpers.data.recordings.opened import Opened, Units, as_raw
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import check_size, warn
+from mibci_helpers.data.storage.limits import check_size
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 
 #: The states that hold cues. ``ResultCode`` is where the cursor went, and so is not one.

@@ -12,8 +12,9 @@ import mne
 from mibci_helpers.data.recordings.formats.by_mne import from_mne, watching_for_loss
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import same_file, warn
+from mibci_helpers.data.storage.folder import same_file
 from mibci_helpers.data.trials.units import known_unit
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 
 _POINTER = re.compile(rb"(?im)^(DataFile|MarkerFile)[ \t]*=[ \t]*([^\r\n]*[^\s])")

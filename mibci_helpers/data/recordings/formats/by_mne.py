@@ -11,8 +11,8 @@ import mne
 from mibci_helpers.data.recordings.markers import annotation_events, epoch_events
 from mibci_helpers.data.recordings.opened import Opened, Recording, Units
 from mibci_helpers.data.recordings.options import NO_OPTIONS, Options
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.units import VOLTS
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 
 _DATA_LOSS = re.compile(r"Omitted \d+ annot|Invalid tag")

@@ -16,9 +16,9 @@ from mibci_helpers.data.recordings.clock import LEAST_GAP, Clock
 from mibci_helpers.data.recordings.markers import level_events, timed_events
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.channels import is_site
 from mibci_helpers.data.trials.units import known_unit
+from mibci_helpers.data.warning import warn
 
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 #: Any bytes are valid Latin-1, so MNE does not stumble over annotations, which we read ourselves.

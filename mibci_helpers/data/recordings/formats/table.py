@@ -30,9 +30,9 @@ from mibci_helpers.data.recordings.formats.table_time import find_clock, stated_
 from mibci_helpers.data.recordings.markers import MOST_CODES, level_events, text_events
 from mibci_helpers.data.recordings.opened import Opened, Units, as_raw
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.channels import is_site
 from mibci_helpers.data.trials.units import known_unit
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, option
 
 Array = NDArray[np.float64]

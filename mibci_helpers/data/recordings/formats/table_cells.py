@@ -17,7 +17,7 @@ from mibci_helpers.data.recordings.formats.table_layout import (
     decimal_mark,
     is_number,
 )
-from mibci_helpers.data.storage.files import warn
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 
 _TOTAL = r"(grand )?(total|sum|summe|gesamt|mean|average|mittelwert|moyenne|std|stdev)s?:?"

@@ -15,9 +15,10 @@ from mibci_helpers.data.recordings.events import Events
 from mibci_helpers.data.recordings.markers import level_events, timed_events
 from mibci_helpers.data.recordings.opened import Opened, Units, as_raw
 from mibci_helpers.data.recordings.options import Options
-from mibci_helpers.data.storage.files import check_size, warn
+from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.channels import is_site
 from mibci_helpers.data.trials.units import known_unit
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, option
 
 Stream = dict[str, Any]
