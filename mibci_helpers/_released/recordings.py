@@ -8,8 +8,7 @@ from pathlib import Path
 import mne
 
 from mibci_helpers.data.recordings import bids, formats, one_file
-from mibci_helpers.data.recordings.bids import entities, read_tsv, sidecar, stem
-from mibci_helpers.data.recordings.channel_types import describe_channels, sort_channels
+from mibci_helpers.data.recordings.bids import entities, read_tsv, stem
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import (
     BREAK,
@@ -27,12 +26,15 @@ from mibci_helpers.data.recordings.folders import (
     is_folder,
     member_files,
     recording_files,
+    sidecar,
 )
 from mibci_helpers.data.recordings.formats import REMEDY
 from mibci_helpers.data.recordings.markers import annotation_events, epoch_events, level_events
+from mibci_helpers.data.recordings.one_file import sort_channels
 from mibci_helpers.data.recordings.opened import Opened, Recording
 from mibci_helpers.data.recordings.options import NO_OPTIONS
 from mibci_helpers.data.recordings.reading import read_recording
+from mibci_helpers.data.trials.channels import describe_channels
 
 Part, SUFFIXES, WHAT = Opened, formats.MNE_SUFFIXES, "a recording that MNE reads"
 

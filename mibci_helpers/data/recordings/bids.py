@@ -3,7 +3,6 @@
 MNE-BIDS is not used, because it needs a whole, valid data set. These tables serve any recording.
 """
 
-import os
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -16,7 +15,6 @@ from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import Events
 from mibci_helpers.data.recordings.markers import timed_events
 from mibci_helpers.data.storage.files import Found
-from mibci_helpers.data.storage.folder import same_file
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.data.trials.channels import match_channels
 from mibci_helpers.data.trials.runs import is_bad
@@ -36,31 +34,6 @@ def stem(path: Path) -> str:
 def entities(path: Path) -> dict[str, str]:
     """Read the BIDS entities of a file name: ``sub-01_run-2_eeg.edf`` has a sub and a run."""
     return dict(re.findall(r"(?:^|_)([a-z]+)-([A-Za-z0-9+]+)", path.name))
-
-
-def sidecar(recording: Path, kind: str) -> Path | None:
-    """Find a recording's ``events`` or ``channels`` table.
-
-    It is ``NAME_events.tsv`` beside the recording, a plain ``events.tsv`` beside a folder's only
-    recording, or a file that the recording inherits within a BIDS data set.
-    """
-    from mibci_helpers.data.recordings.folders import recordings_among  # which needs the readers
-
-    for name in (stem(recording), recording.stem):
-        if os.path.isfile(own := recording.with_name(f"{name}_{kind}.tsv")):
-            return own
-    plain = recording.with_name(f"{kind}.tsv")
-    if os.path.isfile(plain):
-        beside = recordings_among(list(recording.parent.iterdir()))
-        if all(same_file(file, recording) for file in beside):
-            return plain
-    folders = list(recording.parents[:4])  # eeg, ses-, sub- and the root.
-    for depth, root in enumerate(folders, 1):
-        if os.path.isfile(root / "dataset_description.json"):
-            tables = (t for folder in folders[:depth] for t in visible(folder, f"*_{kind}.tsv"))
-            fitting = (t for t in tables if entities(t).items() <= entities(recording).items())
-            return next((table for table in fitting if entities(table)), None)
-    return None
 
 
 def warn_of_misnamed_events(recording: Path) -> None:
@@ -131,11 +104,8 @@ def table_events(path: Path, clock: Clock) -> list[Events]:
     return sources
 
 
-def channel_rows(recording: Path, names: Sequence[str]) -> dict[str, dict[str, str]]:
+def channel_rows(table: Path, recording: Path, names: Sequence[str]) -> dict[str, dict[str, str]]:
     """Return the row of ``channels.tsv`` for each channel that has one, whatever its spelling."""
-    table = sidecar(recording, "channels")
-    if not table:
-        return {}
     rows, unmatched = {}, []
     for row in read_tsv(table, "name").values():
         if found := match_channels([row.get("name", "")], names, missing="ignore"):

@@ -1,15 +1,12 @@
-"""Telling the EEG from the rest of a recording's channels, and saying why."""
+"""What a channel's name, or else its values, say that it is."""
 
 import re
 from functools import cache
 
-import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from mibci_helpers.data.recordings.bids import channel_rows
-from mibci_helpers.data.recordings.opened import Opened
-from mibci_helpers.data.trials.channels import eeg_info, is_site, placed_info
+from mibci_helpers.data.trials.channels import is_site
 
 CLOCK, COUNTER, MARKERS = "time stamps", "a counter", "markers"
 WHERE = "names the person or the run"
@@ -67,56 +64,3 @@ def keep_spares_if_alone(kinds: list[str]) -> list[str]:
         if "" not in kinds:
             kinds = ["" if kind == spare else kind for kind in kinds]
     return kinds
-
-
-def sort_channels(opened: Opened) -> dict[str, str]:
-    """Return why each channel that is not good EEG is left out, by its name.
-
-    A ``channels.tsv`` has the first word, then the file's own types, the name, and the values.
-    """
-    info = opened.recording.info
-    names = info["ch_names"]
-    rows = channel_rows(opened.path, names) if opened.is_on_disk else {}
-    kinds = []
-    for index, (name, own_type) in enumerate(zip(names, info.get_channel_types(), strict=True)):
-        listed = rows.get(name, {}).get("type", "").upper()
-        if listed == "EEG":
-            kinds.append("")
-        elif listed == "TRIG" or own_type == "stim":
-            kinds.append(MARKERS)
-        elif listed not in ("", "N/A"):
-            kinds.append(f"of type {listed} in channels.tsv")
-        elif own_type != "eeg":
-            kinds.append(f"of type {own_type.upper()} in the file")
-        else:
-            kind = opened.left_out.get(name) or kind_by_name(name) or _peek(opened, index)
-            # Triggers often come in through a spare input.
-            kinds.append(MARKERS if kind == SPARE and _peek(opened, index) == MARKERS else kind)
-    left_out = dict(opened.left_out) | dict(zip(names, keep_spares_if_alone(kinds), strict=True))
-    for name in names:
-        if rows.get(name, {}).get("status", "").lower() == "bad":
-            left_out[name] = "marked bad in channels.tsv"
-        elif name in info["bads"] and not left_out[name]:
-            left_out[name] = "marked bad in the file"
-    return {name: reason for name, reason in left_out.items() if reason}
-
-
-def _peek(opened: Opened, index: int) -> str:
-    """Judge a channel whose name says nothing: by its first minute, unless it is in memory."""
-    raw, name = opened.recording, opened.recording.ch_names[index]
-    if opened.is_epochs or is_site(name) or name.lower().startswith(("eeg", "exg")):
-        return ""
-    stop = None if raw.preload else min(raw.n_times, round(60 * raw.info["sfreq"]))
-    return kind_by_values(raw.get_data([index], stop=stop, verbose="error")[0])
-
-
-def describe_channels(info: mne.Info, picks: dict[str, int]) -> mne.Info:
-    """Describe the chosen channels, at the file's own positions or else at the standard ones."""
-    positions = np.array([info["chs"][at]["loc"][:3] for at in picks.values()])
-    positions[~positions.any(axis=1)] = np.nan
-    if np.isfinite(positions).any():
-        chosen = placed_info(list(picks), info["sfreq"], positions)
-    else:
-        chosen = eeg_info(list(picks), info["sfreq"])
-    chosen["line_freq"] = info["line_freq"]
-    return chosen

@@ -1,14 +1,16 @@
 """Which files make up a user's recording, or a folder of them."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from mibci_helpers.data.recordings import formats
-from mibci_helpers.data.recordings.bids import entities, sidecar, stem
+from mibci_helpers.data.recordings.bids import entities, stem
 from mibci_helpers.data.recordings.formats import table
-from mibci_helpers.data.storage.folder import walk
+from mibci_helpers.data.storage.folder import same_file, walk
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.paths import visible
 
 FOLDER_FORMATS = (".mff", ".ds", ".mefd")
 _NOT_RAW = {"derivatives", "sourcedata", "code"}
@@ -122,6 +124,29 @@ def find_subjects(path: Path, tasks: Sequence[str] = ()) -> tuple[str, ...]:
     """Return the ``sub-`` labels of a folder's recordings. Anything else is one subject, ``1``."""
     labels = [entities(file).get("sub", "") for file in find_recordings(path, None, tasks)]
     return tuple(dict.fromkeys(labels)) if is_folder(path) and labels and all(labels) else ("1",)
+
+
+def sidecar(recording: Path, kind: str) -> Path | None:
+    """Find a recording's ``events`` or ``channels`` table.
+
+    It is ``NAME_events.tsv`` beside the recording, a plain ``events.tsv`` beside a folder's only
+    recording, or a file that the recording inherits within a BIDS data set.
+    """
+    for name in (stem(recording), recording.stem):
+        if os.path.isfile(own := recording.with_name(f"{name}_{kind}.tsv")):
+            return own
+    plain = recording.with_name(f"{kind}.tsv")
+    if os.path.isfile(plain):
+        beside = recordings_among(list(recording.parent.iterdir()))
+        if all(same_file(file, recording) for file in beside):
+            return plain
+    folders = list(recording.parents[:4])  # eeg, ses-, sub- and the root.
+    for depth, root in enumerate(folders, 1):
+        if os.path.isfile(root / "dataset_description.json"):
+            tables = (t for folder in folders[:depth] for t in visible(folder, f"*_{kind}.tsv"))
+            fitting = (t for t in tables if entities(t).items() <= entities(recording).items())
+            return next((table for table in fitting if entities(table)), None)
+    return None
 
 
 def member_files(path: Path) -> list[Path]:

@@ -6,13 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.recordings import bids
-from mibci_helpers.data.recordings.channel_types import MARKERS, sort_channels
+from mibci_helpers.data.recordings.channel_types import (
+    MARKERS,
+    SPARE,
+    keep_spares_if_alone,
+    kind_by_name,
+    kind_by_values,
+)
 from mibci_helpers.data.recordings.events import Events
+from mibci_helpers.data.recordings.folders import sidecar
 from mibci_helpers.data.recordings.markers import level_events
 from mibci_helpers.data.recordings.opened import Opened
 from mibci_helpers.data.recordings.options import Options
 from mibci_helpers.data.trials import units
-from mibci_helpers.data.trials.channels import standard_names
+from mibci_helpers.data.trials.channels import is_site, standard_names
 from mibci_helpers.data.trials.dead_channels import DEAD, dead_shares
 from mibci_helpers.data.trials.gaps import blank_gdf_gaps
 from mibci_helpers.data.warning import warn
@@ -48,7 +55,7 @@ def understand(opened: Opened, options: Options) -> Opened:
             sources = opened.sources
         elif not opened.is_on_disk:
             sources = [*opened.sources, *_channel_events(opened)]
-        elif table := bids.sidecar(opened.path, "events"):  # It replaces the cues, not the marks.
+        elif table := sidecar(opened.path, "events"):  # It replaces the cues, not the marks.
             marks = [source.without_cues() for source in opened.sources]
             sources = [*bids.table_events(table, opened.clock), *marks]
         else:
@@ -61,6 +68,48 @@ def understand(opened: Opened, options: Options) -> Opened:
             raise unknown(kind, options.events, dict.fromkeys(names))
         sources = [one if one.name == options.events else one.without_cues() for one in sources]
     return replace(opened, sources=sources)
+
+
+def sort_channels(opened: Opened) -> dict[str, str]:
+    """Return why each channel that is not good EEG is left out, by its name.
+
+    A ``channels.tsv`` has the first word, then the file's own types, the name, and the values.
+    """
+    info = opened.recording.info
+    names = info["ch_names"]
+    table = sidecar(opened.path, "channels") if opened.is_on_disk else None
+    rows = bids.channel_rows(table, opened.path, names) if table else {}
+    kinds = []
+    for index, (name, own_type) in enumerate(zip(names, info.get_channel_types(), strict=True)):
+        listed = rows.get(name, {}).get("type", "").upper()
+        if listed == "EEG":
+            kinds.append("")
+        elif listed == "TRIG" or own_type == "stim":
+            kinds.append(MARKERS)
+        elif listed not in ("", "N/A"):
+            kinds.append(f"of type {listed} in channels.tsv")
+        elif own_type != "eeg":
+            kinds.append(f"of type {own_type.upper()} in the file")
+        else:
+            kind = opened.left_out.get(name) or kind_by_name(name) or _peek(opened, index)
+            # Triggers often come in through a spare input.
+            kinds.append(MARKERS if kind == SPARE and _peek(opened, index) == MARKERS else kind)
+    left_out = dict(opened.left_out) | dict(zip(names, keep_spares_if_alone(kinds), strict=True))
+    for name in names:
+        if rows.get(name, {}).get("status", "").lower() == "bad":
+            left_out[name] = "marked bad in channels.tsv"
+        elif name in info["bads"] and not left_out[name]:
+            left_out[name] = "marked bad in the file"
+    return {name: reason for name, reason in left_out.items() if reason}
+
+
+def _peek(opened: Opened, index: int) -> str:
+    """Judge a channel whose name says nothing: by its first minute, unless it is in memory."""
+    raw, name = opened.recording, opened.recording.ch_names[index]
+    if opened.is_epochs or is_site(name) or name.lower().startswith(("eeg", "exg")):
+        return ""
+    stop = None if raw.preload else min(raw.n_times, round(60 * raw.info["sfreq"]))
+    return kind_by_values(raw.get_data([index], stop=stop, verbose="error")[0])
 
 
 def _channel_events(opened: Opened) -> list[Events]:

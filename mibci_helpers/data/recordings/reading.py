@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from mibci_helpers.data.recordings import events, folders, formats
 from mibci_helpers.data.recordings.bids import entities
-from mibci_helpers.data.recordings.channel_types import describe_channels
 from mibci_helpers.data.recordings.copies import refuse_copies
 from mibci_helpers.data.recordings.events import Classes, Events
 from mibci_helpers.data.recordings.formats.by_mne import from_mne
@@ -22,7 +21,7 @@ from mibci_helpers.data.recordings.opened import Opened
 from mibci_helpers.data.recordings.options import Options, split_options
 from mibci_helpers.data.sets.graz import rejected_trials
 from mibci_helpers.data.storage.limits import check_size
-from mibci_helpers.data.trials.channels import channel_key, match_channels
+from mibci_helpers.data.trials.channels import channel_key, describe_channels, match_channels
 from mibci_helpers.data.trials.gaps import fill_missing, spans, warn_filled
 from mibci_helpers.data.trials.runs import join_trials, make_run
 from mibci_helpers.data.warning import warn

@@ -10,9 +10,8 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.catalog import MOABB_PREFIX, DatasetInfo
-from mibci_helpers.data.recordings.channel_types import describe_channels
 from mibci_helpers.data.storage.limits import check_size
-from mibci_helpers.data.trials.channels import match_channels, standard_names
+from mibci_helpers.data.trials.channels import describe_channels, match_channels, standard_names
 from mibci_helpers.data.trials.runs import annotation_samples, make_run
 from mibci_helpers.data.trials.units import to_volts
 from mibci_helpers.errors import DataError, MibciError, unknown

@@ -72,3 +72,15 @@ def placed_info(names: Sequence[str], sfreq: float, positions: NDArray[np.float6
     known = {n: xyz for n, xyz in zip(names, positions, strict=True) if np.isfinite(xyz).all()}
     montage = mne.channels.make_dig_montage(known, coord_frame="head")
     return info.set_montage(montage, on_missing="ignore", verbose="error")
+
+
+def describe_channels(info: mne.Info, picks: dict[str, int]) -> mne.Info:
+    """Describe the chosen channels, at the file's own positions or else at the standard ones."""
+    positions = np.array([info["chs"][at]["loc"][:3] for at in picks.values()])
+    positions[~positions.any(axis=1)] = np.nan
+    if np.isfinite(positions).any():
+        chosen = placed_info(list(picks), info["sfreq"], positions)
+    else:
+        chosen = eeg_info(list(picks), info["sfreq"])
+    chosen["line_freq"] = info["line_freq"]
+    return chosen

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from mibci_helpers.data.recordings.formats import table
+from mibci_helpers.data.recordings.formats.table import read_columns
 from mibci_helpers.data.recordings.formats.table_layout import Layout, sniff
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
@@ -19,7 +19,7 @@ def read(path: Path, options: Options) -> Opened:
     layout = sniff(path)
     if not layout.header:
         layout = replace(layout, header=_old_header(layout))
-    opened = table.read_columns(path, layout, options)
+    opened = read_columns(path, layout, options)
     stated = ["uV"] * len(opened.recording.ch_names)
     return replace(opened, units=Units(stated, "as the OpenBCI GUI writes", is_certain=True))
 
