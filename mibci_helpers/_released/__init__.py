@@ -31,11 +31,8 @@ MODULES = {
 #: For each module that is still there, the names that have left it, and where they are now.
 NAMES = {
     "data.storage.files": {
-        **dict.fromkeys(["MAX_GB", "size_limit"], "data.storage.limits"),
-        **dict.fromkeys(["Download", "FileIndex", "MissingFilesError"], "data.storage.index"),
-        "require": "data.storage.index",
-        "walk": "data.storage.folder",
-        "warn": "data.warning",
+        **dict.fromkeys(["MAX_GB", "check_size", "size_limit"], "data.storage.limits"),
+        **dict.fromkeys(["REPLACE", "is_web_page"], "data.storage.found"),
     },
     "data.trials.runs": {"RawCounts": "data.trials.counts"},
     "paths": {

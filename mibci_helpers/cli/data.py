@@ -8,7 +8,7 @@ from mibci_helpers.errors import DataError
 
 if TYPE_CHECKING:
     from mibci_helpers.data import DatasetInfo
-    from mibci_helpers.data.storage.index import FileIndex
+    from mibci_helpers.data.storage.files import FileIndex
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     """List every data set and table, or describe one."""
     from mibci_helpers import data
-    from mibci_helpers.data.storage.index import FileIndex
+    from mibci_helpers.data.storage.files import FileIndex
 
     origin = "MIBCI_DATA" if os.environ.get("MIBCI_DATA") else "set MIBCI_DATA to change it"
     root = data.data_root()

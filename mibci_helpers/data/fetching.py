@@ -14,8 +14,8 @@ from mibci_helpers.data.registry import (
 )
 from mibci_helpers.data.sets import bci_iii_iva
 from mibci_helpers.data.sets.tables import load_table
-from mibci_helpers.data.storage.files import Found
-from mibci_helpers.data.storage.index import FileIndex, MissingFilesError
+from mibci_helpers.data.storage.files import FileIndex, MissingFilesError
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.errors import DataError, MibciError, unknown
 
 Locate = Callable[[FileIndex], list[Found]]

@@ -21,7 +21,7 @@ from mibci_helpers.data.registry import (
     reader,
     with_recording_options,
 )
-from mibci_helpers.data.storage.index import FileIndex, MissingFilesError
+from mibci_helpers.data.storage.files import FileIndex, MissingFilesError
 from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.epochs import USUAL_WINDOW, check_classes, cut_epochs
 from mibci_helpers.data.trials.filters import ORDER, Band

@@ -18,7 +18,7 @@ from mibci_helpers.data.catalog import (
 from mibci_helpers.data.recordings.in_memory import InMemory, in_memory
 from mibci_helpers.data.recordings.options import split_options, with_options
 from mibci_helpers.data.sets.tables import SPECS, TABLES, locate_table, table_info
-from mibci_helpers.data.storage.index import FileIndex
+from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.errors import DataError, MibciError
 
 if TYPE_CHECKING:

@@ -20,7 +20,7 @@ from mibci_helpers.cli import main
 from mibci_helpers.data import data_files, fetch, subjects_on_disk
 from mibci_helpers.data.sets import bci_iv_2a, physionet
 from mibci_helpers.data.storage.download import RETRIES, download
-from mibci_helpers.data.storage.index import Download
+from mibci_helpers.data.storage.files import Download
 
 FEW = np.array([1, 2, 2, 1, 1, 2, 1, 2, 2, 1])
 ARCHIVE = "data_set_IVa_aa_mat.zip"

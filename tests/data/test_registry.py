@@ -4,7 +4,7 @@ import pytest
 
 from mibci_helpers import DataError, MibciError, data, load_epochs
 from mibci_helpers.cli import main
-from mibci_helpers.data.storage.index import FileIndex
+from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.data.storage.limits import size_limit
 
 

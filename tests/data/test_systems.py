@@ -14,7 +14,7 @@ from layouts import write_iva
 
 from mibci_helpers import DataError, DataWarning, load_epochs
 from mibci_helpers.data import data_files, dataset_info, load_runs
-from mibci_helpers.data.storage.index import FileIndex
+from mibci_helpers.data.storage.files import FileIndex
 
 APPLE_DOUBLE = b"\0\5\x16\7\0\2\0\0Mac OS X        " + bytes(60)
 CODES = {"left_hand": 1, "right_hand": 2}

@@ -14,7 +14,7 @@ import numpy as np
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import Events
 from mibci_helpers.data.recordings.markers import timed_events
-from mibci_helpers.data.storage.files import Found
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.data.trials.channels import match_channels
 from mibci_helpers.data.trials.runs import is_bad

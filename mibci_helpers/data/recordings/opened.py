@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import BREAK, Events
-from mibci_helpers.data.storage.files import Found
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.data.trials.units import VOLTS
 
 Recording: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs

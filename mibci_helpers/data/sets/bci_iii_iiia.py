@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.sets import graz
-from mibci_helpers.data.storage.files import Found
-from mibci_helpers.data.storage.index import Download, FileIndex, require
+from mibci_helpers.data.storage.files import Download, FileIndex, require
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.data.storage.matlab import read_variables, vector
 from mibci_helpers.data.storage.text import read_text
 from mibci_helpers.data.trials.channels import channel_indices, placed_info

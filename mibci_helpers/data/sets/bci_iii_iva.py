@@ -8,8 +8,8 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.sets.graz import check_true_labels
-from mibci_helpers.data.storage.files import Found
-from mibci_helpers.data.storage.index import Download, FileIndex, require
+from mibci_helpers.data.storage.files import Download, FileIndex, require
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.data.storage.matlab import read_variables, vector
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.runs import check_cues, mark_cues

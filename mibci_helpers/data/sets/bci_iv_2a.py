@@ -9,8 +9,8 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.sets import graz
-from mibci_helpers.data.storage.files import REPLACE, Found
-from mibci_helpers.data.storage.index import Download, FileIndex, MissingFilesError
+from mibci_helpers.data.storage.files import Download, FileIndex, MissingFilesError
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.matlab import describe, read_variables, variables, vector
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.gaps import blank_gdf_gaps, fill_missing, warn_filled

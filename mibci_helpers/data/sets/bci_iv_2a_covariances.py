@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import GRAZ_CLASSES
 from mibci_helpers.data.sets.bci_iv_2a import CHANNELS
-from mibci_helpers.data.storage.files import REPLACE, Found
-from mibci_helpers.data.storage.index import Download, FileIndex, require
+from mibci_helpers.data.storage.files import Download, FileIndex, require
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.matlab import read_variables, vector
 from mibci_helpers.data.trials.channels import eeg_info
 from mibci_helpers.data.trials.units import MICROVOLT

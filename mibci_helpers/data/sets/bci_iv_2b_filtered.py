@@ -8,8 +8,8 @@ import mne
 import numpy as np
 
 from mibci_helpers.data.catalog import GRAZ_CLASSES
-from mibci_helpers.data.storage.files import REPLACE, Found
-from mibci_helpers.data.storage.index import Download, FileIndex, require
+from mibci_helpers.data.storage.files import Download, FileIndex, require
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.matlab import read_variables, vector
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.runs import join_trials

@@ -15,8 +15,8 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from mibci_helpers.data.storage.files import Found
-from mibci_helpers.data.storage.index import FileIndex, MissingFilesError
+from mibci_helpers.data.storage.files import FileIndex, MissingFilesError
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.data.storage.matlab import describe, read_variables, variables
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.gaps import fill_missing, warn_filled

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import GRAZ_CLASSES
-from mibci_helpers.data.storage.files import REPLACE, Found
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.gaps import fill_missing, spans, warn_filled
 from mibci_helpers.data.trials.runs import annotation_samples, check_cues, make_run

@@ -9,8 +9,8 @@ from importlib import resources
 import mne
 import numpy as np
 
-from mibci_helpers.data.storage.files import REPLACE, Found
-from mibci_helpers.data.storage.index import Download, FileIndex, MissingFilesError
+from mibci_helpers.data.storage.files import Download, FileIndex, MissingFilesError
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info, standard_names
 from mibci_helpers.data.trials.runs import REST, annotation_samples, make_run
 from mibci_helpers.errors import DataError

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.storage.files import REPLACE, Found
+from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.data.storage.folder import data_root
-from mibci_helpers.data.storage.index import FileIndex
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.matlab import read_variables
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.errors import DataError, unknown

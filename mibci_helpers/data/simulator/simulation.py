@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from mibci_helpers.data.catalog import EEG_SETS
 from mibci_helpers.data.simulator.head import CHANNELS, N_BACKGROUND, SITES, scalp_patterns
-from mibci_helpers.data.storage.files import Found
-from mibci_helpers.data.storage.index import FileIndex
+from mibci_helpers.data.storage.files import FileIndex
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info
 from mibci_helpers.data.trials.runs import make_run

@@ -14,9 +14,9 @@ from tqdm import tqdm
 
 from mibci_helpers import fingerprints, writing
 from mibci_helpers.data.catalog import DatasetInfo
-from mibci_helpers.data.storage.files import is_web_page
+from mibci_helpers.data.storage.files import Download
 from mibci_helpers.data.storage.folder import data_root
-from mibci_helpers.data.storage.index import Download
+from mibci_helpers.data.storage.found import is_web_page
 from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.errors import DataError
 

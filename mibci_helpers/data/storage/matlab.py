@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from mibci_helpers.data.storage.files import REPLACE, Found
+from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.limits import check_size
 from mibci_helpers.errors import DataError
 

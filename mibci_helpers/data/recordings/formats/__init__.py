@@ -17,7 +17,7 @@ from mibci_helpers.data.recordings.formats import (
 )
 from mibci_helpers.data.recordings.opened import REMEDY, Opened
 from mibci_helpers.data.recordings.options import NO_OPTIONS, Options
-from mibci_helpers.data.storage.files import Found
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.errors import DataError, MibciError, option
 
 
