@@ -15,6 +15,7 @@ from typing import Any
 PREFIX = "mibci_helpers."
 _SETS = "bci_iii_iiia bci_iii_iva bci_iv_2a finger graz moabb_sets physionet tables"
 _STORAGE = "download files matlab text"
+_SITE = "cache chapters pages scoreboard"
 _TRIALS = "channels epochs gaps groups runs units"
 _RECORDINGS = "events folders formats recording"
 
@@ -24,6 +25,7 @@ MODULES = {
     **{f"data.{name}": f"data.storage.{name}" for name in _STORAGE.split()},
     **{f"data.{name}": f"data.trials.{name}" for name in _TRIALS.split()},
     **{f"data.{name}": "_released.recordings" for name in _RECORDINGS.split()},
+    **{f"site.{name}": "_released.site" for name in _SITE.split()},
     "data.head": "data.simulator.head",
     "data.simulated": "data.simulator.simulation",
 }

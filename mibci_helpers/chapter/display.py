@@ -151,9 +151,9 @@ def explore(
         show(draw(), f"{caption} Run the notebook to move {which}.", alt, name=name)
 
 
-def quiz(chapter: str) -> None:
-    """Show a chapter's quiz, from ``book/quizzes/CHAPTER.toml``."""
-    questions = quizzes.read_quiz(chapter)
+def quiz(chapter: str, text: str | None = None) -> None:
+    """Show the quiz in ``book/quizzes/CHAPTER.toml``. An exported notebook gives its ``text``."""
+    questions = quizzes.read_quiz(chapter, text)
     _html(quizzes.quiz_html(questions), quizzes.quiz_text(questions), quiz=True)
 
 

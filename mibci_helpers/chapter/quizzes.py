@@ -59,10 +59,10 @@ def quiz_path(chapter: str) -> Path:
     return paths.BOOK / "quizzes" / f"{chapter}.toml"
 
 
-def read_quiz(chapter: str) -> list[Question]:
-    """Return a chapter's questions."""
+def read_quiz(chapter: str, text: str | None = None) -> list[Question]:
+    """Return a chapter's questions, from its file or from a copy of that file's text."""
     try:
-        entries = tomllib.loads(quiz_path(chapter).read_text(encoding="utf-8"))["question"]
+        entries = tomllib.loads(text or quiz_path(chapter).read_text(encoding="utf-8"))["question"]
         return [_question(**entry) for entry in entries]
     except (OSError, KeyError, TypeError, ValueError) as error:
         raise DataError(

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from mibci_helpers.cli import make_parsers, options
+from mibci_helpers.cli import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,13 +36,4 @@ def main(args: argparse.Namespace) -> int:
     from mibci_helpers.site.build import build
 
     parameters = {k: v for k in ("dataset", "budget") if (v := getattr(args, k))}
-    return build(args.out, args.cache, parameters, args.jobs, args.repository, _reference())
-
-
-def _reference() -> str:
-    """Return every command's help, as Markdown."""
-    sections = []
-    for name, parser in make_parsers()[1].items():
-        parser.formatter_class = lambda prog: argparse.HelpFormatter(prog, width=80)
-        sections.append(f"### `mibci {name}`\n\n```text\n{parser.format_help()}```")
-    return "\n\n".join(sections)
+    return build(args.out, args.cache, parameters, args.jobs, args.repository)

@@ -5,6 +5,7 @@ import sys
 
 from mibci_helpers import paths
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.site import extension
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,19 +17,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     """Run each chapter on PhysioNet's teaching subject, and keep its figures marked ``stored``."""
-    from mibci_helpers.site.storing import chapters_that_store, store_figures
-
     if not paths.IN_CHECKOUT:
-        raise MibciError(
-            "The stored figures belong to the book's sources. Run this in a clone, installed with "
-            '`pip install -e ".[book]"`.'
-        )
-    known = chapters_that_store()
+        raise MibciError("The stored figures belong to the book's sources. Run this in a clone.")
+    storing = extension("storing")
+    known = storing.chapters_that_store()
     for name in args.chapters:
         if name not in known:
             raise unknown("chapter with stored figures", name, known)
     for name in args.chapters or known:
-        written, error = store_figures(name)
+        written, error = storing.store_figures(name)
         if error:
             print(f"{name} failed, and keeps its figures: {error}", file=sys.stderr)
             return 1

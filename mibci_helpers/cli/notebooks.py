@@ -22,10 +22,12 @@ def main(args: argparse.Namespace) -> int:
     import nbformat
 
     from mibci_helpers.data import dataset_info
-    from mibci_helpers.notebooks.plain import plain_notebook
-    from mibci_helpers.notebooks.source import read_chapter, set_parameters
+    from mibci_helpers.notebooks.contents import listed_pages
+    from mibci_helpers.notebooks.plain import exported
+    from mibci_helpers.notebooks.source import set_parameters
 
-    targets = {name: args.directory / f"{name}.ipynb" for name in paths.chapters()}
+    lessons = [name for name in listed_pages() if name in paths.chapters()]
+    targets = {name: args.directory / f"{name}.ipynb" for name in lessons}
     existing = [path.name for path in targets.values() if path.exists()]
     if existing and not args.overwrite:
         raise MibciError(
@@ -35,9 +37,10 @@ def main(args: argparse.Namespace) -> int:
     parameters = {"budget": args.budget} if args.budget else {}
     if args.dataset and args.dataset != "auto":
         parameters["dataset"] = dataset_info(args.dataset).name
-    for name, path in targets.items():
-        notebook = read_chapter(name)
+    notebooks = {path: exported(name, args.student) for name, path in targets.items()}
+    for notebook in notebooks.values():
         set_parameters(notebook, parameters)
-        writing.write_atomically(path, nbformat.writes(plain_notebook(notebook, args.student)))
+    for path, notebook in notebooks.items():
+        writing.write_atomically(path, nbformat.writes(notebook))
     print(f"Wrote {len(targets)} notebooks to {args.directory}. Open them with `jupyter lab`.")
     return 0

@@ -6,24 +6,25 @@ from typing import Any
 
 from nbformat import NotebookNode
 from pybtex.backends.plaintext import Backend
-from pybtex.database import parse_file
+from pybtex.database import parse_string
 from pybtex.richtext import Text
 
+from mibci_helpers import paths
 from mibci_helpers.errors import unknown
-from mibci_helpers.paths import BOOK
 
 CITATION = re.compile(r"\{cite:([tp])\}`([^`]+)`")
 
 
 @cache
-def _entries() -> Any:
-    return parse_file(BOOK / "references.bib").entries
+def _parsed(bibliography: str) -> Any:
+    return parse_string(bibliography, "bibtex").entries
 
 
 def _entry(key: str) -> Any:
-    if key.strip() not in _entries():
-        raise unknown("citation key", key, _entries())
-    return _entries()[key.strip()]
+    entries = _parsed((paths.BOOK / "references.bib").read_text(encoding="utf-8"))
+    if key.strip() not in entries:
+        raise unknown("citation key", key, entries)
+    return entries[key.strip()]
 
 
 def _plain(latex: str) -> str:

@@ -20,7 +20,6 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
 from mibci_helpers import paths
-from mibci_helpers.notebooks import forking
 
 THREAD_VARIABLES = [
     *["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"],
@@ -33,9 +32,7 @@ _running: set[int] = set()
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are returned, not logged
 
 
-def _kernel_manager(
-    folder: Path, environment: Mapping[str, str], pids: list[int], is_forked: bool
-) -> type:
+def _kernel_manager(folder: Path, environment: Mapping[str, str], pids: list[int]) -> type:
     class OwnPython(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             super().__init__(**options)
@@ -43,10 +40,6 @@ def _kernel_manager(
             # Kernels started together can race for TCP ports. A socket's path holds 103 bytes.
             if os.name == "posix" and len(os.fsencode(folder)) < 95:
                 self.transport, self.ip = "ipc", str(folder / "k")
-            if is_forked:
-                self.provisioner = forking.ForkingProvisioner(
-                    kernel_spec=self.kernel_spec, parent=self
-                )
 
         @property
         def kernel_spec(self) -> KernelSpec:
@@ -81,7 +74,6 @@ def execute(
     variables |= {"MIBCI_BOOK": str(paths.SOURCE), **(environment or {})}
     error = None
     pids: list[int] = []
-    is_forked = forking.CAN_FORK and threads == 1  # a fork keeps only one thread
     with tempfile.TemporaryDirectory(prefix="mibci-", ignore_cleanup_errors=True) as scratch:
         source, output = Path(scratch, "in.ipynb"), Path(scratch, "out.ipynb")
         nbformat.write(notebook, source)
@@ -94,7 +86,7 @@ def execute(
                 request_save_on_cell_execute=False,
                 autosave_cell_every=0,
                 start_timeout=300,
-                kernel_manager_class=_kernel_manager(Path(scratch), variables, pids, is_forked),
+                kernel_manager_class=_kernel_manager(Path(scratch), variables, pids),
             )
         except papermill.PapermillExecutionError as failure:
             error = f"{failure.ename}: {failure.evalue}"

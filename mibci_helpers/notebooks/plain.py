@@ -7,7 +7,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from mibci_helpers.notebooks.citations import references, spell_out
-from mibci_helpers.notebooks.source import tags
+from mibci_helpers.notebooks.contents import unlink_dropped
+from mibci_helpers.notebooks.embedding import MODULE, embed
+from mibci_helpers.notebooks.source import read_chapter, tags
+from mibci_helpers.paths import chapter_path
 
 DIRECTIVE = re.compile(r"^```\{(\w+)\} *([^\n]*)\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
 TERM = re.compile(r"\{term\}`([^`<]+?)\s*(?:<[^`>]+>)?`")
@@ -15,6 +18,8 @@ CHAPTER_LINK = re.compile(r"\]\(((?:\.\./)?(?:[\w-]+/)?)([\w-]+)\.py(#[\w-]+)?\)
 PAGE_LINK = re.compile(
     r"\[([^\]]+)\]\((?!https?:)(?:[\w./-]+\.md|\.\./replications/[\w-]+\.py)(?:#[\w-]+)?\)"
 )
+#: A folded cell shows its first line in JupyterLab, and its title on Colab.
+SET_UP = "# @title Run this cell: it sets up the figures and the checks."
 COLAB = """\
 # On Colab, install the book's package and fetch 16 MB of real EEG.
 import sys
@@ -64,10 +69,22 @@ def plain_notebook(
         elif "solution" in tags(cell):
             cell.source = f"# Solution\n{cell.source}"
         elif "check" in tags(cell):
-            cell.source = f"# Run this cell to check your answer.\n{cell.source}"
+            cell.source = f"# @title Run this cell to check your answer.\n{cell.source}"
         if {"hide-input", "check"} & set(tags(cell)):
-            cell.metadata["jupyter"] = {"source_hidden": True}
+            cell.metadata.update(jupyter={"source_hidden": True}, cellView="form")  # and on Colab
+            if MODULE.search(cell.source):
+                cell.source = f"{SET_UP}\n{cell.source}"
+    embed(notebook)
     if repository:
         source = COLAB.format(repository=repository)
         notebook.cells.insert(1, new_code_cell(source, id="colab"))
     return notebook
+
+
+def exported(name: str, student: bool = False, repository: str | None = None) -> NotebookNode:
+    """Return `plain_notebook` of a page, with no link to a page that the contents leave out."""
+    chapter = read_chapter(name)
+    for cell in chapter.cells:
+        if cell.cell_type == "markdown":
+            cell.source = unlink_dropped(cell.source, chapter_path(name).parent)
+    return plain_notebook(chapter, student, repository)

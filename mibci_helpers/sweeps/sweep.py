@@ -16,6 +16,7 @@ from mibci_helpers import data, fingerprints
 from mibci_helpers.chapter.study import check_settings
 from mibci_helpers.errors import DataError, MibciError
 from mibci_helpers.notebooks import source
+from mibci_helpers.notebooks.embedding import embed
 from mibci_helpers.sweeps.folder import REMEDY, RunFolder
 from mibci_helpers.sweeps.jobs import Job, data_hashes, run_here, run_on_cluster
 
@@ -76,6 +77,7 @@ def sweep(
             folder.manifest["commands"].append(command)
         folder.write()
 
+        embed(notebook)  # a worker may have another copy of the book
         text = nbformat.writes(notebook)
         jobs = [Job(text, {**parameters, "subject": s}, workers.threads) for s in todo]
         if workers.scheduler and jobs:

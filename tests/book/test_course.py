@@ -2,12 +2,12 @@
 
 import pytest
 
+from mibci_book import decks, slides
+from mibci_book.pictures import Picture
 from mibci_helpers import paths
 from mibci_helpers.chapter import quizzes
 from mibci_helpers.errors import DataError, MibciError
 from mibci_helpers.notebooks.source import read_chapter
-from mibci_helpers.site import decks, slides
-from mibci_helpers.site.pictures import Picture
 
 DECKS = {deck.name: deck for deck in decks.read_decks()}
 SIZE = {"label": "Size", "stops": ["1", "2"], "start": 0}

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from mibci_book.storing import chapters_that_store, draw_on_real_eeg
 from mibci_helpers import paths
 from mibci_helpers.chapter import stored_figures
 from mibci_helpers.cli import main
 from mibci_helpers.errors import DataError
-from mibci_helpers.site.storing import chapters_that_store, draw_on_real_eeg
 
 
 def thumbnail(png):

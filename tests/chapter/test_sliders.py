@@ -8,9 +8,9 @@ import pytest
 from nbformat.v4 import new_output
 from PIL import Image
 
+from mibci_book.pictures import page_figure, with_pictures
 from mibci_helpers.chapter import Slider, display, explore
 from mibci_helpers.errors import MibciError
-from mibci_helpers.site.pictures import page_figure, with_pictures
 
 RED = Slider("Red <i>", [0, 100, 200], "%", question="Darker?", answer="Lighter.")
 BLUE = Slider("Blue", [50, 250])

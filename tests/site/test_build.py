@@ -6,9 +6,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
+from mibci_book import cache
 from mibci_helpers import paths
 from mibci_helpers.cli import main
-from mibci_helpers.site import cache
 
 CHAPTER = """# %% [markdown]
 # # One

@@ -2,10 +2,10 @@
 
 import pytest
 
+from mibci_book.front import disagreements, sentence
 from mibci_helpers.evaluation.claims import judge_on_each
 from mibci_helpers.evaluation.papers import Claim, paper_claims
 from mibci_helpers.evaluation.results import select, stored_results
-from mibci_helpers.site.front import disagreements, sentence
 
 
 def answer(chapter, change=lambda results: results):

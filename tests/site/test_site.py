@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from mibci_book.decks import deck_paths
 from mibci_helpers import paths
-from mibci_helpers.site.decks import deck_paths
 
 pytestmark = [pytest.mark.xdist_group("build"), pytest.mark.slow]
 PAGES = sorted(

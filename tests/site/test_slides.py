@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from mibci_helpers.site.decks import read_decks
+from mibci_book.decks import read_decks
 
 pytestmark = [pytest.mark.xdist_group("build"), pytest.mark.slow]
 DECKS = {deck.name: deck for deck in read_decks()}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from mibci_book.pictures import Picture, page_figure
 from mibci_helpers.chapter.markup import encoded, inline
 from mibci_helpers.chapter.stored_figures import read_figure
 from mibci_helpers.evaluation.claims import judge_on_each, short_title
@@ -20,7 +21,6 @@ from mibci_helpers.evaluation.verdicts import caveats, format_estimate
 from mibci_helpers.notebooks.source import chapter_title
 from mibci_helpers.plots import COLORS, GREY, use_style
 from mibci_helpers.plots.scores import stack_levels
-from mibci_helpers.site.pictures import Picture, page_figure
 
 OPENINGS = {"supported": "Yes", "not supported": "Not as claimed", "inconclusive": "We cannot tell"}
 #: Other EEG is not held to the size that a paper claims, so there "not supported" is a plain no.
@@ -28,7 +28,7 @@ ELSEWHERE = OPENINGS | {"not supported": "No"}
 Judged = Mapping[str, Any]
 
 
-def picture(files: dict[str, bytes]) -> str:
+def picture(files: dict[str, bytes], root: str) -> str:
     """Return the figure of a decoder at work on real EEG, and add its file to ``files``."""
     stored = read_figure("bci", "decoder")
     shown = Picture([stored.png], stored.alt, stored.width, stored.caption)
@@ -36,7 +36,7 @@ def picture(files: dict[str, bytes]) -> str:
     message, source = f"**{shown.message}**", shown.source
     detail = shown.caption.removeprefix(message).removesuffix(source)
     shown.caption = f"{message} This person is the easiest of our nine to decode. {source}"
-    return page_figure(shown, "") + _fold("How to read the picture", detail)
+    return page_figure(shown, root) + _fold("How to read the picture", detail)
 
 
 def _fold(summary: str, text: str) -> str:
@@ -44,7 +44,7 @@ def _fold(summary: str, text: str) -> str:
     return fold if text else ""
 
 
-def questions(chapters: Mapping[str, str], files: dict[str, bytes]) -> str:
+def questions(chapters: Mapping[str, str], files: dict[str, bytes], root: str) -> str:
     """Return a card for each claim that has a question. ``chapters`` maps names to links."""
     cards = []
     for chapter, link in chapters.items():
@@ -55,7 +55,7 @@ def questions(chapters: Mapping[str, str], files: dict[str, bytes]) -> str:
         split = disagreements([judged for claim, judged in claims if not claim.question])
         for claim, judged in claims:
             if claim.question:
-                cards.append(_card(chapter, link, claim, judged, split, files))
+                cards.append(_card(chapter, link, claim, judged, split, files, root))
     return "\n\n".join(cards)
 
 
@@ -115,6 +115,7 @@ def _card(
     judged: Sequence[Judged],
     aside: str,
     files: dict[str, bytes],
+    root: str,
 ) -> str:
     """Return HTML on one line, since Markdown would take an indented line for code."""
     lesson = f'<a href="{link.removesuffix(".py")}.html">{escape(chapter_title(chapter))}</a>'
@@ -124,7 +125,7 @@ def _card(
     if judged[0]["answer"] != "not run":
         small = _small_figure(claim, judged)
         files |= small.files
-        figure = page_figure(small, "")
+        figure = page_figure(small, root)
         notes = " ".join(caveats(pd.DataFrame(judged)))
         small_print = _fold("Where our data and our guesses may differ", notes)
     title = f"<h3>{escape(claim.question)}</h3>"

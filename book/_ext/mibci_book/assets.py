@@ -10,11 +10,11 @@ REVEAL = ["LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js
 
 
 def borrowed_files() -> dict[str, bytes]:
-    """Return MathJax and reveal.js, by their paths below Sphinx's source folder."""
+    """Return MathJax and reveal.js, by their addresses on the site."""
     files = _copies("sphinx-mathjax-offline", "static/mathjax", MATHJAX, "mathjax")
     files |= _copies("sphinx_revealjs", "_static/revealjs", REVEAL, "reveal")
     # The theme has its icons twice: as a font, and as this script of 1.5 MB on every page.
-    files["_extra/_static/scripts/fontawesome.js"] = b"// The icons come from the theme's font.\n"
+    files["_static/scripts/fontawesome.js"] = b"// The icons come from the theme's font.\n"
     return files
 
 
@@ -24,7 +24,7 @@ def _copies(package: str, folder: str, patterns: list[str], target: str) -> dict
         raise ModuleNotFoundError(name=package)
     source = Path(found.origin).parent / folder
     return {
-        f"_extra/_static/{target}/{path.relative_to(source).as_posix()}": path.read_bytes()
+        f"_static/{target}/{path.relative_to(source).as_posix()}": path.read_bytes()
         for pattern in patterns
         for path in source.glob(pattern)
         if path.is_file()

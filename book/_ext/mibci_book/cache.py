@@ -10,13 +10,14 @@ from nbformat import NotebookNode
 
 from mibci_helpers import data, fingerprints, paths, writing
 from mibci_helpers.chapter import stored_figures
+from mibci_helpers.chapter.book_modules import module_path
 from mibci_helpers.chapter.quizzes import quiz_path
 from mibci_helpers.data.registry import subject_files
 from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.evaluation.results import result_files
+from mibci_helpers.notebooks.embedding import MODULE
 from mibci_helpers.notebooks.execute import execute
-from mibci_helpers.notebooks.forking import WARM_UP
-from mibci_helpers.notebooks.source import read_experiment, shared_code, without
+from mibci_helpers.notebooks.source import code_behind, read_experiment, without
 from mibci_helpers.sweeps.jobs import versions
 from mibci_helpers.sweeps.plans import planned_chapters
 
@@ -47,18 +48,29 @@ def shared_key() -> str:
     stamps = sorted(f"{path}:{path.stat().st_size}:{path.stat().st_mtime_ns}" for path in files)
     unused = set(fingerprints.package_code("cli", "site"))  # no chapter imports these
     code = [path for path in fingerprints.package_code() if path not in unused]
-    lent = [source for name in paths.pages() for source in shared_code(name)]
     published = [path for path in paths.visible(paths.BOOK, "published/*") if path.is_file()]
-    return fingerprints.fingerprint([*code, *published], json.dumps(versions()), *stamps, *lent)
+    return fingerprints.fingerprint([*code, *published], json.dumps(versions()), *stamps)
 
 
-def executed(
-    name: str, notebook: NotebookNode, folder: Path, shared: str, warm_up: str = ""
+def page_key(name: str, notebook: NotebookNode, shared: str) -> str:
+    """Fingerprint all that a page's outputs depend on, which its prose is no part of."""
+    code = code_behind(without(notebook, "run"))
+    if name + paths.REPLICATION in paths.replications():  # a lesson may hand off to that page
+        code += code_behind(read_experiment(name))
+    modules = [module_path(file) for _, file in MODULE.findall("\n".join(code))]
+    chapter = name.removesuffix(paths.REPLICATION)
+    shipped, own = result_files(chapter if chapter in planned_chapters() else "*")
+    shown = [quiz_path(name), *paths.visible(stored_figures.folder(name), "*")]
+    shown = [path for path in shown if path.is_file()]
+    return fingerprints.fingerprint([*modules, *shipped, *own, *shown], shared, *code)
+
+
+def fill_in(
+    name: str, notebook: NotebookNode, folder: Path, key: str
 ) -> tuple[float, bool, str | None]:
-    """Fill in a chapter's outputs, from the cache if only its prose has changed.
+    """Fill in a page's outputs, from the cache in ``folder`` if that has them under this key.
 
     A replication page's cells tagged ``run`` are left as they are, so that it trains nothing.
-    ``warm_up`` is code that fills caches for the kernels to share, where they can.
 
     Returns
     -------
@@ -68,16 +80,7 @@ def executed(
     error : str or None
         A failing cell, or a :func:`complaint`. Such a run is never cached.
     """
-    notebook, chapter = without(notebook, "run"), name.removesuffix(paths.REPLICATION)
-    shipped, own = result_files(chapter if chapter in planned_chapters() else "*")
-    cells = _code(notebook)
-    if name + paths.REPLICATION in paths.replications():  # a lesson may hand off to that page
-        cells += _code(read_experiment(name))
-    shown = [quiz_path(name), *paths.visible(stored_figures.folder(name), "*")]
-    shown = [path for path in shown if path.is_file()]
-    key = fingerprints.fingerprint(
-        [*shipped, *own, *shown], shared, *(cell.source for cell in cells)
-    )
+    notebook = without(notebook, "run")
     path = folder / f"{name}.ipynb"
     try:
         run = nbformat.read(path, as_version=4)
@@ -86,7 +89,7 @@ def executed(
         cached = False
     if not cached:
         start = time.monotonic()
-        run, error = execute(notebook, environment={"MIBCI_STATIC": "frames", WARM_UP: warm_up})
+        run, error = execute(notebook, environment={"MIBCI_STATIC": "frames"})
         error = error or complaint(run)
         run.metadata["mibci"] = {"key": None if error else key, "seconds": time.monotonic() - start}
         writing.write_atomically(path, nbformat.writes(run))

@@ -20,6 +20,7 @@ from mibci_helpers.evaluation.verdicts import (
     format_estimate,
     format_score,
 )
+from mibci_helpers.notebooks.contents import listed_pages
 from mibci_helpers.notebooks.source import chapter_title
 
 HEADER = ("Figure", "Data", "Paper", "Ours (95% interval)", "Verdict")
@@ -33,9 +34,9 @@ def scoreboard(chapters: dict[str, str]) -> str:
         if claims.empty:
             continue
         table = table_html(claim_table(claims), "scoreboard wrap")
-        sections += [f"### [{chapter_title(name)}](../{link})", _block(table, caveats(claims))]
-        if name + paths.REPLICATION in paths.replications():
-            sections.append(f"[The replication](../replications/{name}.py) has the evidence.")
+        sections += [f"### [{chapter_title(name)}]({link})", _block(table, caveats(claims))]
+        if name + paths.REPLICATION in listed_pages():
+            sections.append(f"[The replication](/book/replications/{name}.py) has the evidence.")
     return "\n\n".join(sections)
 
 

@@ -14,11 +14,12 @@ from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
+from mibci_book.decks import FIGURE, FOLDER, Deck, Slide
+from mibci_book.pictures import Picture, pictures, slider_html
 from mibci_helpers import paths
 from mibci_helpers.chapter.markup import inline
 from mibci_helpers.errors import MibciError, unknown
-from mibci_helpers.site.decks import FIGURE, FOLDER, Deck, Slide
-from mibci_helpers.site.pictures import Picture, pictures, slider_html
+from mibci_helpers.notebooks.contents import unlink_dropped
 
 ROOT = "../../"
 SOURCE_LINK = re.compile(r"\]\((?!https?:)([\w./-]+)\.(?:py|md)(#[\w-]+)?\)")
@@ -38,6 +39,7 @@ _MARKDOWN.use(dollarmath_plugin, renderer=_formula)
 
 
 def _html(text: str) -> str:
+    text = unlink_dropped(text, paths.BOOK / FOLDER)
     return _MARKDOWN.render(SOURCE_LINK.sub(r"](\1.html\2)", text))
 
 
@@ -99,29 +101,23 @@ def _section(slide: Slide, start: float, figures: Mapping[str, Picture], is_firs
     )
 
 
-def deck_files(deck: Deck, figures: Mapping[str, Picture]) -> dict[str, bytes]:
-    """Return a lecture's page and its pictures, by their paths below Sphinx's source folder."""
-    files: dict[str, bytes] = {}
+def deck_page(deck: Deck, figures: Mapping[str, Picture]) -> str:
+    """Return a lecture's page. Its pictures are files that the chapters' pages show too."""
     sections, start = [], 0.0
-    for number, slide in enumerate(deck.slides):
+    for slide in deck.slides:
         try:
-            for found in FIGURE.finditer(slide.body):
-                files |= _picture(found, figures).files
+            sections.append(_section(slide, start, figures, is_first=not sections))
         except MibciError as error:
-            raise MibciError(f"Slide {number + 1} of {deck.name}.md: {error}") from error
-        sections.append(_section(slide, start, figures, is_first=not number))
+            raise MibciError(f"Slide {slide.number} of {deck.name}.md: {error}") from error
         start += slide.minutes
-    slides = "\n".join(sections)
     frame = Template((paths.BOOK / FOLDER / "theme" / "deck.html").read_text(encoding="utf-8"))
-    page = frame.substitute(title=escape(deck.title), slides=slides)
-    return files | {f"_extra/{deck.address}": page.encode()}
+    return frame.substitute(title=escape(deck.title), slides="\n".join(sections))
 
 
 def slide_files(decks: Sequence[Deck], notebooks: Mapping[str, NotebookNode]) -> dict[str, bytes]:
-    """Return every file of every lecture, given the executed chapters."""
-    files, figures = {}, named_pictures(notebooks)
+    """Return the lectures' files by their addresses on the site, given the executed chapters."""
+    figures = named_pictures(notebooks)
+    files = {deck.address: deck_page(deck, figures).encode() for deck in decks}
     for name in ("theme/deck.css", "theme/deck.js") if decks else ():
-        files[f"_extra/{FOLDER}/{name}"] = (paths.BOOK / FOLDER / name).read_bytes()
-    for deck in decks:
-        files |= deck_files(deck, figures)
+        files[f"{FOLDER}/{name}"] = (paths.BOOK / FOLDER / name).read_bytes()
     return files

@@ -7,7 +7,6 @@ import re
 from base64 import b64decode
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from html import escape
 from itertools import product
 from typing import Any
@@ -17,6 +16,7 @@ from PIL import Image
 
 from mibci_helpers.chapter import markup, sliders
 
+FIGURES = "_static/figures"
 #: A PNG of more bytes than this goes on the site as WebP, to keep its page light.
 HEAVY = 30_000
 
@@ -33,22 +33,22 @@ class Picture:
     stored: bool = False
     sliders: Sequence[dict[str, Any]] = ()
 
-    def _frame_files(self) -> list[tuple[str, bytes]]:
-        files = []
+    @property
+    def addresses(self) -> list[str]:
+        """Each frame's file, from the site's root."""
+        found = []
         for frame in self.frames:
-            stem = f"_static/figures/{hashlib.sha256(frame).hexdigest()[:16]}"
-            if self.sliders:
-                files.append((f"{stem}.webp", frame))
-            elif len(frame) > HEAVY:
-                files.append((f"{stem}.webp", _as_webp(frame)))
-            else:
-                files.append((f"{stem}.png", frame))
-        return files
+            suffix = "webp" if self.sliders or len(frame) > HEAVY else "png"
+            found.append(f"{FIGURES}/{hashlib.sha256(frame).hexdigest()[:16]}.{suffix}")
+        return found
 
     @property
     def files(self) -> dict[str, bytes]:
-        """The picture's files, by their addresses from the site's root."""
-        return dict(self._frame_files())
+        """What each of those files holds."""
+        return {
+            address: _as_webp(frame) if len(frame) > HEAVY and not self.sliders else frame
+            for address, frame in zip(self.addresses, self.frames, strict=True)
+        }
 
     @property
     def message(self) -> str:
@@ -67,7 +67,7 @@ class Picture:
         start = tuple(slider["start"] for slider in self.sliders)
         settings = product(*(range(len(slider["stops"])) for slider in self.sliders))
         tags = []
-        for setting, (path, _) in zip(settings, self._frame_files(), strict=True):
+        for setting, path in zip(settings, self.addresses, strict=True):
             alt = self.alt + "".join(
                 f" {slider['label']}: {slider['stops'][stop]}."
                 for slider, stop in zip(self.sliders, setting, strict=True)
@@ -79,7 +79,6 @@ class Picture:
         return "".join(tags)
 
 
-@cache  # a chapter's page and its slides show the same pictures
 def _as_webp(png: bytes) -> bytes:
     file = io.BytesIO()
     Image.open(io.BytesIO(png)).convert("RGB").save(file, "webp", quality=markup.WEBP_QUALITY)
@@ -126,7 +125,7 @@ def page_figure(picture: Picture, root: str) -> str:
     """Return a figure for a page from which ``root`` leads to the site's root."""
     caption = f"<figcaption>{markup.wrapped(markup.caption_html(picture.caption))}</figcaption>"
     if not picture.sliders:
-        (path,) = picture.files
+        (path,) = picture.addresses
         image = f'<a href="{root}{path}">{picture.images(root)}</a>'
         return f'<figure class="mibci">{image}{caption}</figure>'
     controls = "".join(

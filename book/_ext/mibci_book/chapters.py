@@ -3,15 +3,16 @@
 import re
 from copy import deepcopy
 
+import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_output
 
+from mibci_book.pictures import Picture, page_figure, with_pictures
 from mibci_helpers import paths
 from mibci_helpers.errors import MibciError
 from mibci_helpers.notebooks.citations import references
-from mibci_helpers.notebooks.plain import CHAPTER_LINK
+from mibci_helpers.notebooks.plain import exported
 from mibci_helpers.notebooks.source import tags
-from mibci_helpers.site.pictures import Picture, page_figure, with_pictures
 
 
 def github_name(repository: str) -> str:
@@ -23,11 +24,6 @@ def github_name(repository: str) -> str:
             "which Colab and Binder links need."
         )
     return match[1]
-
-
-def link_chapters(text: str) -> str:
-    """Point links to chapters' sources at the notebooks that Sphinx reads in their place."""
-    return CHAPTER_LINK.sub(r"](\1\2.ipynb\3)", text)
 
 
 def _buttons(name: str, has_solutions: bool, repository: str | None, slides: str) -> str:
@@ -84,7 +80,6 @@ def web_page(
     for cell in page.cells:
         is_solution = "solution" in tags(cell)
         if cell.cell_type == "markdown":
-            cell.source = link_chapters(cell.source)
             if is_solution:
                 cell.source = f"````{{dropdown}} Discussion\n{cell.source}\n````"
             continue
@@ -105,3 +100,11 @@ def web_page(
     if section := references(page):
         page.cells.append(new_markdown_cell(section, id="references"))
     return page, files
+
+
+def downloads(name: str, repository: str | None) -> dict[str, bytes]:
+    """Return the notebooks behind a page's buttons, by their addresses on the site."""
+    copies = {f"notebooks/{name}.ipynb": exported(name, repository=repository)}
+    if name in paths.chapters():
+        copies[f"notebooks/student/{name}.ipynb"] = exported(name, True, repository)
+    return {address: nbformat.writes(copy).encode() for address, copy in copies.items()}

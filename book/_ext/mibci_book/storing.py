@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from mibci_book.cache import complaint
+from mibci_book.pictures import Picture, pictures
 from mibci_helpers import paths
 from mibci_helpers.chapter import stored_figures
 from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.notebooks.source import read_chapter, set_parameters
-from mibci_helpers.site.cache import complaint
-from mibci_helpers.site.pictures import Picture, pictures
 
 MARK = "stored=True"
 

@@ -1,6 +1,7 @@
 """Reading the lectures in ``book/course/slides``: Markdown, with a rule between slides."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,11 +25,18 @@ class Slide:
     answer: str
     notes: str
     minutes: float
+    #: Its place in the source, from 1.
+    number: int = 0
 
     @property
     def is_question(self) -> bool:
         """Whether the slide puts a question to the room."""
         return bool(self.answer)
+
+    @property
+    def drawn_by(self) -> set[str]:
+        """The chapters whose figures it shows."""
+        return {found[2].partition("/")[0] for found in FIGURE.finditer(self.body)}
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,11 @@ class Deck:
     def title(self) -> str:
         """The first slide's heading."""
         return self.slides[0].heading
+
+    @property
+    def docname(self) -> str:
+        """What Sphinx calls the deck's source."""
+        return f"book/{FOLDER}/{self.name}"
 
     @property
     def address(self) -> str:
@@ -79,10 +92,25 @@ def read_deck(path: Path) -> Deck:
         shown, minutes, notes = pieces
         body, *answer = ANSWER.split(shown, maxsplit=1)
         heading = first_line.lstrip("# ")
-        slides.append(Slide(heading, body, "".join(answer).strip(), notes.strip(), float(minutes)))
+        slide = Slide(heading, body, "".join(answer).strip(), notes.strip(), float(minutes), number)
+        slides.append(slide)
     return Deck(path.stem, slides)
 
 
 def read_decks() -> list[Deck]:
     """Return every lecture, in the order of the course."""
     return [read_deck(path) for path in deck_paths()]
+
+
+def listed_decks(pages: Collection[str]) -> list[Deck]:
+    """Return the lectures of a book that has only these pages.
+
+    A lecture goes with the last of its chapters, and a slide with the chapter that drew its figure.
+    """
+    dropped, kept = set(paths.pages()) - set(pages), []
+    for deck in read_decks():
+        if deck.chapters and set(deck.chapters) <= dropped:
+            continue
+        slides = [slide for slide in deck.slides if not slide.drawn_by & dropped]
+        kept.append(Deck(deck.name, slides))
+    return kept
