@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mibci_helpers._released import moved_names
-from mibci_helpers.errors import unknown
+from mibci_helpers.errors import MibciError, unknown
 
 PACKAGE = Path(__file__).resolve().parent
 #: An installed wheel carries its own copy of the book here.
@@ -68,6 +68,16 @@ def chapter_path(name: str) -> Path:
     if name not in pages():
         raise unknown("chapter", name, pages())
     return pages()[name]
+
+
+def book_file(file: str) -> Path:
+    """Return the path of a file that a page needs, such as ``drawings/csp.py``."""
+    if not (BOOK / file).is_file():
+        raise MibciError(
+            f"The book in {SOURCE} has no file book/{file}. Check the name, and that you are "
+            "working inside your clone."
+        )
+    return BOOK / file
 
 
 def user_results() -> Path:

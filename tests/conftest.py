@@ -56,7 +56,7 @@ def chromium():
 @pytest.fixture(scope="session")
 def build_cache(tmp_path_factory):
     """One cache for every build of the whole book, so that the same sources are executed once."""
-    return tmp_path_factory.mktemp("cache") / "caché partagé"
+    return tmp_path_factory.mktemp("cache") / "caché partagé" / "_build" / "cache"
 
 
 @pytest.fixture(scope="session")

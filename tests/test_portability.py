@@ -72,10 +72,10 @@ def printed_in(encoding, *arguments):
     return stream.buffer.getvalue().decode(encoding)
 
 
-def test_a_minus_sign_stays_one_in_a_western_code_page(monkeypatch):
-    monkeypatch.setattr("mibci_helpers.cli.data.main", lambda _: print("−1.5 µV × 2, Plzeň ✓"))
+def test_what_a_code_page_lacks_is_escaped(monkeypatch):
+    monkeypatch.setattr("mibci_helpers.cli.data.main", lambda _: print("-1.5 µV × 2, Plzeň ✓"))
     assert printed_in("cp1252", "data").strip() == r"-1.5 µV × 2, Plze\u0148 \u2713"
-    assert printed_in("utf-8", "data").strip() == "−1.5 µV × 2, Plzeň ✓"
+    assert printed_in("utf-8", "data").strip() == "-1.5 µV × 2, Plzeň ✓"
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp932"])
@@ -87,7 +87,7 @@ def test_the_call_that_inspect_prints_survives_any_code_page(encoding, tmp_path)
 
 def test_no_text_file_is_left_to_the_systems_encoding():
     faults = []
-    for path in [*fingerprints.package_code(), *paths.pages().values()]:
+    for path in [*fingerprints.package_code(), *paths.BOOK.rglob("*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
                 position = {"read_text": 0, "write_text": 1}.get(node.func.attr, -1)

@@ -52,7 +52,7 @@ COLAB = {
 }
 #: The parts of the package that no notebook runs.
 MACHINERY = ["cli", "site", "sweeps"]
-MACHINERY += ["notebooks/citations.py", "notebooks/execute.py", "notebooks/plain.py"]
+MACHINERY += [f"notebooks/{name}.py" for name in ("citations", "contents", "execute", "plain")]
 
 
 def requirements(*extras):
@@ -68,14 +68,14 @@ def names(*extras):
 def imported():
     """The distributions that each module and each page imports."""
     found = {}
-    for path in [*fingerprints.package_code(), *paths.pages().values()]:
+    for path in [*fingerprints.package_code(), *paths.BOOK.rglob("*.py")]:
         modules = set()
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 modules |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 modules.add(node.module.partition(".")[0])
-        modules -= {*sys.stdlib_module_names, "mibci_helpers"}
+        modules -= {*sys.stdlib_module_names, "mibci_book", "mibci_helpers"}
         found[path] = {DISTRIBUTIONS.get(m, m.lower().replace("_", "-")) for m in modules}
     return found
 
@@ -87,7 +87,8 @@ def test_whatever_we_import_is_declared(imported):
 def test_colab_gets_whatever_the_notebooks_import(imported):
     needed = {"skops"}  # which `Decoder` imports by name
     for path, distributions in imported.items():
-        if not any(path.is_relative_to(paths.PACKAGE / part) for part in MACHINERY):
+        machinery = [paths.BOOK / "_ext", *(paths.PACKAGE / part for part in MACHINERY)]
+        if not any(path.is_relative_to(part) for part in machinery):
             needed |= distributions
     assert needed - names("colab") - set(COLAB) == {"moabb"}
 

@@ -41,8 +41,9 @@ from sklearn.preprocessing import FunctionTransformer
 from mibci_helpers import Entry, evaluate
 from mibci_helpers.chapter import Study, book_module, say, show, show_table
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
+from mibci_helpers.chapter.page_data import check_whole_runs, needs_signals
 from mibci_helpers.chapter.parameters import listed
-from mibci_helpers.chapter.study import FORWARDS_ONLY, check_whole_runs, needs_signals
+from mibci_helpers.chapter.study import FORWARDS_ONLY
 from mibci_helpers.chapter.tables import data_note, points, scores_by, show_differences
 from mibci_helpers.data import (
     cut_epochs,

@@ -42,8 +42,8 @@ from sklearn.pipeline import make_pipeline
 from mibci_helpers import audit
 from mibci_helpers.chapter import Study, show_table
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
-from mibci_helpers.chapter.study import task_name
 from mibci_helpers.data import cut_epochs, match_channels
+from mibci_helpers.data.catalog import task_name
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.results import pool, select
 from mibci_helpers.evaluation.splits import clean_folds

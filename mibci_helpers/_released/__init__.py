@@ -37,6 +37,12 @@ NAMES = {
         **dict.fromkeys(["REPLACE", "is_web_page"], "data.storage.found"),
     },
     "data.trials.runs": {"RawCounts": "data.trials.counts"},
+    "chapter.study": {
+        "choose_dataset": "chapter.page_data",
+        "needs_eeg": "chapter.page_data",
+        "needs_signals": "chapter.page_data",
+        "task_name": "data.catalog",
+    },
     "paths": {
         "fingerprint": "fingerprints",
         "package_code": "fingerprints",
@@ -44,6 +50,10 @@ NAMES = {
         "write_atomically": "writing",
     },
 }
+
+
+STUDY_MEMBERS = ["all_results", "budget", "by_budget", "count", "reading", "record", "results"]
+STUDY_MEMBERS += ["save", "table"]
 
 
 def moved_names(module: str) -> Callable[[str], Any]:
@@ -58,6 +68,17 @@ def moved_names(module: str) -> Callable[[str], Any]:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
     return look_up
+
+
+def study_member(lesson: Any, name: str) -> Any:
+    """The ``__getattr__`` of a ``Lesson``, which was a ``Study`` at the budget ``quick``."""
+    if name not in STUDY_MEMBERS:
+        raise AttributeError(f"{type(lesson).__name__!r} object has no attribute {name!r}")
+    study = object.__new__(import_module(PREFIX + "chapter.study").Study)
+    study.__dict__ = vars(lesson)  # not a copy, so the lesson keeps what is recorded
+    if "_rows" not in vars(study):
+        study._start(vars(study).get("budget", "quick"))
+    return getattr(study, name)
 
 
 class MovedModules(Loader):

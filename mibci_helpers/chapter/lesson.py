@@ -1,14 +1,15 @@
 """The data of a lesson: one subject's EEG, with no budget and no results to keep."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mne
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mibci_helpers._released import study_member
 from mibci_helpers.chapter.display import say
-from mibci_helpers.chapter.study import Study, needs_signals
+from mibci_helpers.chapter.page_data import PageData, needs_signals
 from mibci_helpers.data.trials.epochs import USUAL_WINDOW
 
 _LEFT_RIGHT = dict.fromkeys(
@@ -27,11 +28,11 @@ DEFAULT_CLASSES = {
 }
 
 
-class Lesson(Study):
+class Lesson(PageData):
     """A lesson's parameters, resolved. Creating it says which data the page will use.
 
     Load it with ``runs``, ``epochs`` or ``covariances``, and show a figure of it with ``show``.
-    The attributes are those of :class:`Study`.
+    The attributes are those of :class:`~mibci_helpers.chapter.page_data.PageData`.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Lesson(Study):
             seed=seed,
             classes=classes,
             default_classes=DEFAULT_CLASSES.get(chapter),
+            tables=False,
             covariances=True,
         )
 
@@ -73,5 +75,5 @@ class Lesson(Study):
         if not self.has_signals:
             raise needs_signals(self.chapter, self.dataset)
 
-    def _settings(self) -> str:
-        return ""
+    if not TYPE_CHECKING:
+        __getattr__ = study_member

@@ -1,8 +1,31 @@
-"""Lists among a chapter's parameters. Papermill's ``-p`` passes them as text."""
+"""A chapter's parameters: which were given, and the lists that papermill passes as text."""
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from mibci_helpers.errors import MibciError
+
+#: The parameters cell of every chapter sets these.
+ALWAYS_SET = {"dataset", "subject", "seed"}
+#: The cell that papermill puts after it starts with this line.
+PAPERMILL = "# Parameters\n"
+
+
+def given_names(scope: Mapping[str, Any]) -> set[str]:
+    """Return the names in a notebook's ``globals()`` that were given to it as parameters.
+
+    They are those that the parameters cell set when it last ran, and papermill's cell after it.
+    IPython lists the cells that it has run in ``_ih``. A script has no cells, so all names count.
+    """
+    injected: set[str] = set()
+    for cell in reversed(scope.get("_ih", [])):
+        assigned = set(re.findall(r"^(\w+) *=", cell, re.MULTILINE)) & set(scope)
+        if cell.startswith(PAPERMILL):
+            injected |= assigned
+        elif assigned >= ALWAYS_SET:
+            return assigned | injected
+    return set(scope)
 
 
 def listed(name: str, value: Any) -> Any:

@@ -9,7 +9,9 @@ import numpy as np
 
 from mibci_helpers import data, paths
 from mibci_helpers.chapter.display import say
-from mibci_helpers.chapter.study import BUDGETS, check_settings, choose_dataset
+from mibci_helpers.chapter.page_data import choose_dataset
+from mibci_helpers.chapter.parameters import given_names
+from mibci_helpers.chapter.study import BUDGETS, check_settings
 
 LESSON_PARAMETERS = ("dataset", "subject", "classes", "seed")
 
@@ -43,7 +45,8 @@ def hand_off(chapter: str, scope: MutableMapping[str, Any], **counts: tuple[int,
     """Honour what a chapter is given beyond its own parameters. Call it right after those.
 
     A lesson that is given a parameter of its replication, a benchmark table, or a results file to
-    fill runs that replication first, and leaves its rows in ``study.results``.
+    fill runs that replication first, and leaves its rows in ``study.results``. Only the parameters
+    cell and papermill can give one: a variable of the reader's own never counts.
 
     Parameters
     ----------
@@ -56,7 +59,7 @@ def hand_off(chapter: str, scope: MutableMapping[str, Any], **counts: tuple[int,
     """
     if chapter + paths.REPLICATION in paths.replications():
         _to_replication(chapter, scope)
-    elif "budget" in scope:
+    elif "budget" in given_names(scope):
         budget = scope["budget"]
         check_settings(budget, scope["seed"])
         chosen = {name: values[BUDGETS.index(budget)] for name, values in counts.items()}
@@ -69,7 +72,7 @@ def _to_replication(chapter: str, scope: MutableMapping[str, Any]) -> None:
     from mibci_helpers.notebooks import source
 
     known = source.parameters(source.read_experiment(chapter))
-    given = {name: scope[name] for name in known if name in scope}
+    given = {name: scope[name] for name in known if name in given_names(scope)}
     reasons = [f"`{name}`" for name in given if name not in LESSON_PARAMETERS]
     is_table = choose_dataset(chapter, scope["dataset"])[0] in data.TABLES
     if is_table:

@@ -1,89 +1,36 @@
-"""One run of a chapter: its data, and the results it records."""
+"""One run of a replication: its budget, and the results that it records."""
 
 import os
 from collections.abc import Mapping, Sequence
-from numbers import Integral
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import mne
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from mibci_helpers import data
-from mibci_helpers.chapter.display import say, say_data_warnings, show, show_stored
+from mibci_helpers._released import moved_names
+from mibci_helpers.chapter.page_data import PageData, check_seed
 from mibci_helpers.chapter.parameters import listed
 from mibci_helpers.data.catalog import CLASS_NAMES
-from mibci_helpers.data.catalog import task_name as task_name
-from mibci_helpers.data.registry import TEACHING_SUBJECT, name_in_results
-from mibci_helpers.data.trials.epochs import USUAL_WINDOW, drop_cues_without_room
-from mibci_helpers.errors import MibciError, called_from, unknown
+from mibci_helpers.data.registry import name_in_results
+from mibci_helpers.errors import unknown
 from mibci_helpers.evaluation import results, splits
-from mibci_helpers.evaluation.papers import our_reading, published
+from mibci_helpers.evaluation.papers import our_reading
 from mibci_helpers.evaluation.verdicts import FIRST_VERDICTS_ONLY
-from mibci_helpers.features import csp
 from mibci_helpers.features.checks import check_number
-from mibci_helpers.plots import use_style
 
 T = TypeVar("T")
 BUDGETS = ("smoke", "quick", "full")
 CLASS_ORDER = CLASS_NAMES
-TWO_DAYS = ("bci-iv-2a", "bci-iv-2a-covariances")
 #: Under ``clean`` these keep their competition's split: earlier sessions train, later ones test.
 FORWARDS_ONLY = ("bci-iv-2b-filtered",)
-#: The chapters that cannot run on trials that were cut and shuffled, and why.
-NEEDS_WHOLE_RUNS = {
-    "eeg": "This chapter needs EEG from before each cue",
-    "imagery": "The controls need slow waves, the trials' order, and EEG from before each cue",
-    "drift": "Following drift within a day needs the trials in the order of their recording",
-    "closing-the-loop": "A stream needs continuous EEG",
-}
-
-
-def check_whole_runs(dataset: str, need: str | None) -> None:
-    """Refuse a data set of cut and shuffled trials, if there is a ``need`` that it cannot meet."""
-    if need and data.dataset_info(dataset).is_shuffled:
-        raise MibciError(
-            f"{need}, but {dataset} holds only filtered trials that start at the cue, shuffled "
-            "within each session. Use physionet, or a recording of your own."
-        )
-
-
-def choose_dataset(chapter: str, dataset: str) -> tuple[str, str]:
-    """Resolve ``auto`` for a chapter, preferring its paper's EEG. Returns a name and a message."""
-    if chapter == "drift" and dataset == "auto":  # it needs two days, and PhysioNet has one
-        on_disk = (name for name in TWO_DAYS if data.subjects_on_disk(name))
-        if found := next(on_disk, None):
-            return data.resolve_dataset(found)
-        advice = f"For two days of real EEG, run `mibci fetch {TWO_DAYS[-1]}`."
-        return "simulated", f"Using simulated EEG. {advice}"
-    own = [name for name in published(chapter)["dataset"].unique() if name not in data.TABLES]
-    return data.resolve_dataset(dataset, prefer=tuple(own))
 
 
 def check_settings(budget: str, seed: int) -> None:
     """Refuse an unknown budget, or a seed that is not a whole number."""
     if budget not in BUDGETS:
         raise unknown("budget", budget, BUDGETS)
-    if not isinstance(seed, Integral) or not 0 <= seed < 2**31:
-        raise MibciError(f"The seed must be a whole number from 0 to 2**31 - 1; got {seed!r}.")
-
-
-def needs_eeg(chapter: str, table: str) -> MibciError:
-    """Return the error for a benchmark table given to a chapter that cannot use one."""
-    return MibciError(
-        f"{table} is a table of features, and {chapter} needs EEG. Give a recording's path, or "
-        f"one of: {', '.join(data.DATASETS)}."
-    )
-
-
-def needs_signals(chapter: str, dataset: str) -> MibciError:
-    """Return the error for covariances given to a chapter that cannot use them."""
-    return MibciError(
-        f"{dataset} holds one covariance matrix a trial, in one band, and {chapter} needs the "
-        f"signals themselves, to filter or cut them. Use a recording's path, or one of: "
-        f"{', '.join(data.DATASETS)}."
-    )
+    check_seed(seed)
 
 
 def chosen_experiments(experiments: str | Sequence[str], valid: Sequence[str]) -> list[str]:
@@ -95,8 +42,8 @@ def chosen_experiments(experiments: str | Sequence[str], valid: Sequence[str]) -
     return names
 
 
-class Study:
-    """A chapter's parameters, resolved. Creating it says which data the chapter will use.
+class Study(PageData):
+    """A replication's data, as in `PageData`, with its budget and the results that it records.
 
     Parameters
     ----------
@@ -111,15 +58,8 @@ class Study:
 
     Attributes
     ----------
-    dataset, subject : str
-        What ``auto`` and None came to.
-    is_table, is_simulated, is_papers_own, has_signals : bool
-    source : str
-        Names the data and says what kind it is, for captions.
     reading : str
         What we guessed of the paper's protocol on EEG, to quote with a ``paper`` score.
-    task : str
-        The classes first loaded, such as ``hands/feet``.
     """
 
     def __init__(
@@ -136,51 +76,24 @@ class Study:
         covariances: bool = False,
     ) -> None:
         check_settings(budget, seed)
-        self.chapter, self.budget, self.seed = chapter, budget, seed
-        self.dataset, message = choose_dataset(chapter, dataset)
-        self.is_table = self.dataset in data.TABLES
-        if self.is_table and not tables:
-            raise needs_eeg(chapter, self.dataset)
-        info = data.dataset_info(self.dataset)
-        if info.kind == "covariances" and not covariances:
-            raise needs_signals(chapter, self.dataset)
-        check_whole_runs(self.dataset, NEEDS_WHOLE_RUNS.get(chapter))
-        self.has_signals = info.kind not in ("table", "covariances")
-        self.subject = data.check_subject(self.dataset, subject)
-        classes = listed("classes", classes)
-        self.classes = (default_classes or {}).get(self.dataset) if classes is None else classes
-        self.is_simulated = self.dataset == "simulated"
-        self.is_papers_own = bool(
-            {self.dataset, info.derived_from} & set(published(chapter)["dataset"])
+        super().__init__(
+            chapter,
+            dataset,
+            subject,
+            seed,
+            classes=classes,
+            default_classes=default_classes,
+            tables=tables,
+            covariances=covariances,
+            settings=f" Budget `{budget}`, seed {seed}.",
         )
-        self.reading = "" if self.is_table else our_reading(chapter)
-        self.task = ""
-        self._rows: list[dict[str, Any]] = []
+        self._start(budget)
 
-        self._is_recording = info.kind == "recording"
+    def _start(self, budget: str) -> None:
+        self.budget = budget
+        self.reading = "" if self.is_table else our_reading(self.chapter)
         self._name = name_in_results(self.dataset)
-        who = f", subject {self.subject}" if len(info.subjects) > 1 else ""
-        limits = f"; {info.limits}" if info.limits else ""
-        self.source = f"{info.title}{who} ({self._kind()}{limits})"
-        use_style()
-        say_data_warnings()
-        mne.set_log_level("WARNING")
-        advice = "".join(message.partition(" For ")[1:]) if dataset == "auto" else ""
-        if (self.dataset, self.subject) == ("physionet", TEACHING_SUBJECT):
-            advice = f" Overall, this subject decodes best of the book's nine.{advice}"
-        say(f"**Data on this page:** {self.source}.{self._settings()}{advice}")
-
-    def _settings(self) -> str:
-        return f" Budget `{self.budget}`, seed {self.seed}."
-
-    def _kind(self) -> str:
-        if self.is_simulated:
-            return "simulated, not recorded from anyone"
-        if self.is_papers_own:
-            return data.dataset_info(self.dataset).caveat or "the paper's own data"
-        kind = "a benchmark table" if self.is_table else "real EEG"
-        kind = "your recording" if self._is_recording else kind
-        return kind if published(self.chapter).empty else f"{kind}, not the paper's data"
+        self._rows: list[dict[str, Any]] = []
 
     def by_budget(self, smoke: T, quick: T, full: T) -> T:
         """Return the value that goes with this run's budget."""
@@ -199,60 +112,9 @@ class Study:
             return [splits.official_split(metadata)]
         return splits.clean_folds(metadata)
 
-    def runs(self, room: Sequence[float] = USUAL_WINDOW) -> list[mne.io.BaseRaw]:
-        """Call ``load_runs`` for this data set, subject and classes.
-
-        A user's recording may stop early. Its cues that lack ``room``, the widest window that the
-        page will cut, are left out, so that every cut gives the same trials.
-        """
-        with called_from("chapter"):
-            runs = data.load_runs(self.dataset, self.subject, classes=self.classes)
-        if self._is_recording:
-            drop_cues_without_room(runs, room)
-        return runs
-
-    def epochs(self, *, room: Sequence[float] | None = None, **options: Any) -> mne.Epochs:
-        """Call ``load_epochs`` for this data set, subject and classes. ``room`` is as in `runs`."""
-        usual: dict[str, Any] = {"classes": self.classes, "drop_outside": self._is_recording}
-        with called_from("chapter"):
-            if room and self._is_recording:
-                epochs = data.cut_epochs(self.runs(room), **usual | options)
-            else:
-                epochs = data.load_epochs(self.dataset, self.subject, **usual | options)
-        self.task = self.task or task_name(epochs.metadata["label"].unique())
-        return epochs
-
-    def covariances(self, **options: Any) -> data.TrialCovariances:
-        """Return each trial's covariance, from the epochs that ``options`` ask for.
-
-        A data set without signals has its own band and window, which ``options`` cannot change.
-        """
-        if self.has_signals:
-            epochs = self.epochs(**options)
-            matrices = csp.covariances(epochs.get_data(copy=False))
-            return data.TrialCovariances(matrices, epochs.metadata, epochs.info)
-        trials = data.load_covariances(self.dataset, self.subject, classes=self.classes)
-        self.task = self.task or task_name(trials.metadata["label"].unique())
-        return trials
-
     def table(self) -> tuple[np.ndarray, np.ndarray]:
         """Call ``load_table`` for this data set."""
         return data.load_table(self.dataset)
-
-    def show(
-        self, figure: Figure, caption: str, alt: str, *, name: str = "", stored: bool = False
-    ) -> None:
-        """Show a figure of this run's data; the caption ends by naming that data.
-
-        On simulated EEG, a ``stored`` figure is followed by its twin from PhysioNet, which
-        ``mibci figures`` keeps under ``name``.
-        """
-        show(figure, f"{caption} Data: {self.source}.", alt, name=name, stored=stored)
-        if stored and self.is_simulated:
-            say(
-                "That was simulated. **Here is the same figure on real EEG,** stored with the book."
-            )
-            show_stored(self.chapter, name)
 
     def record(self, method: str, protocol: str, value: float, n_test: int, **columns: Any) -> None:
         """Add a row to the results.
@@ -296,3 +158,7 @@ class Study:
         """Hand the results to ``mibci run``. In a notebook opened by hand, does nothing."""
         if target := os.environ.get("MIBCI_RESULTS_FILE"):
             results.write_results(self.results, target)
+
+
+if not TYPE_CHECKING:
+    __getattr__ = moved_names(__name__)

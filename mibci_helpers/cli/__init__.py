@@ -1,13 +1,12 @@
 """The ``mibci`` command. Each subcommand is a module with ``add_arguments`` and ``main``."""
 
 import argparse
-import codecs
 import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from mibci_helpers import __version__
+from mibci_helpers import __version__, paths
 from mibci_helpers.errors import MibciError, called_from
 
 OWN_EEG = ("record", "train", "audit", "live")
@@ -22,9 +21,10 @@ COMMANDS = (
     "notebooks",
     *OWN_EEG,
 )
+READ_THE_BOOK = ("build", "run", "reproduce", "figures", "notebooks")
 BOOK_EXTRA = {"IPython", "filelock", "jupyter_client", "jupytext", "nbformat", "papermill"}
 BOOK_EXTRA |= {"jupyter_book", "markdown_it", "pybtex", "sphinx", "yaml"}
-BOOK_EXTRA |= {"sphinx-mathjax-offline", "sphinx_revealjs"}
+BOOK_EXTRA |= {"sphinx-mathjax-offline", "sphinx_external_toc", "sphinx_revealjs"}
 
 
 def make_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -44,11 +44,14 @@ def make_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0, 1 if some work failed, 2 if refused, or 130 if interrupted."""
     argv = sys.argv[1:] if argv is None else list(argv)
-    _let_any_text_be_printed()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a file or pipe has few characters
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = make_parsers()[0].parse_args(argv)
     args.argv = argv
     try:
         with called_from("command"):
+            if args.command in READ_THE_BOOK:
+                _say_which_book()
             return args.main(args)
     except MibciError as error:
         message = str(error)
@@ -77,16 +80,13 @@ def _how_to_go_on(args: argparse.Namespace) -> str:
     return f" Finished work is kept; the same command{unless} goes on."
 
 
-def _let_any_text_be_printed() -> None:
-    """On Windows, output that goes to a file or a pipe has an encoding with few characters."""
-    codecs.register_error("mibci", _stand_in)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and codecs.lookup(stream.encoding).name != "utf-8":
-            stream.reconfigure(errors="mibci")
-
-
-def _stand_in(error: UnicodeError) -> tuple[str, int]:
-    """Write a dash or a minus sign as a hyphen, and any other character as Python escapes it."""
-    assert isinstance(error, UnicodeEncodeError)
-    character = error.object[error.start]
-    return "-" if character in "–−" else ascii(character)[1:-1], error.start + 1
+def _say_which_book() -> None:
+    if not paths.is_clone(paths.SOURCE):
+        raise MibciError(
+            f"{paths.SOURCE} holds no copy of the book. Set MIBCI_BOOK to the folder of a clone, "
+            "which has _toc.yml in it, or unset it."
+        )
+    if paths.IN_CHECKOUT:
+        print(f"Reading the book in {paths.SOURCE}", flush=True)
+    else:
+        print("Reading the book that came with the package, since this folder is in no clone.")

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _chosen(args: argparse.Namespace) -> list["Experiment"]:
-    from mibci_helpers.chapter.study import needs_signals
+    from mibci_helpers.chapter.page_data import needs_signals
     from mibci_helpers.data import COVARIANCE_SETS
     from mibci_helpers.sweeps.plans import experiments, planned_chapters
 
@@ -77,7 +77,8 @@ def _print_verdicts(chapter: str, datasets: set[str]) -> None:
         print(f"\n{chapter}, {source}: {metric}{'' if metric == 'seconds' else ' (%)'}")
         some_run = rows.groupby("dataset")["ours"].transform("count") > 0
         if some_run.any():
-            print(verdict_table(rows[some_run]).to_string(index=False), *caveats(rows), sep="\n")
+            text = verdict_table(rows[some_run]).to_string(index=False)
+            print(text.replace("−", "-"), *caveats(rows), sep="\n")  # not every terminal has it
         for command, absent in rows[~some_run].groupby("command"):
             print(f"{len(absent)} figures not run. With the data, run: {command}")
     derived = table[(table["measured_on"] != "") & (table["measured_on"] != table["dataset"])]

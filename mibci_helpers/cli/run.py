@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Run the sweep and print its mean scores."""
     from mibci_helpers import data
-    from mibci_helpers.chapter.study import choose_dataset
+    from mibci_helpers.chapter.page_data import choose_dataset
     from mibci_helpers.evaluation.papers import our_reading
     from mibci_helpers.evaluation.results import pool, read_results, select
     from mibci_helpers.sweeps.plans import planned_chapters
@@ -90,7 +90,7 @@ def main(args: argparse.Namespace) -> int:
         ]
         means = 100 * pool(scores, [*key, "subject"]).groupby(key, sort=False).mean()
         print(f"\nAccuracy (%), mean of {len(folder.finished)} subject(s):")
-        print(means.unstack().round(1).to_string(na_rep="–"))
+        print(means.unstack().round(1).to_string(na_rep="-"))
         is_eeg = data.dataset_info(dataset).kind != "table"
         if is_eeg and "paper" in set(scores["protocol"]) and our_reading(args.chapter):
             print(our_reading(args.chapter))
@@ -104,7 +104,7 @@ def main(args: argparse.Namespace) -> int:
 def _check_request(chapter: str, dataset: str, subject: str, classes: Any) -> None:
     """Refuse now what would otherwise fail in every subject's notebook."""
     from mibci_helpers import data
-    from mibci_helpers.chapter.study import (
+    from mibci_helpers.chapter.page_data import (
         NEEDS_WHOLE_RUNS,
         check_whole_runs,
         needs_eeg,

@@ -5,8 +5,7 @@ import textwrap
 
 from nbformat import NotebookNode
 
-from mibci_helpers.chapter.book_modules import module_path
-from mibci_helpers.chapter.quizzes import quiz_path
+from mibci_helpers.paths import book_file
 
 MODULE = re.compile(r"""^(\w+) = book_module\(["'](.+?)["']\).*$""", re.MULTILINE)
 QUIZ = re.compile(r"""^quiz\(["']([\w-]+)["']\)$""", re.MULTILINE)
@@ -33,10 +32,11 @@ def embed(notebook: NotebookNode) -> None:
 
 def _module(line: re.Match[str]) -> str:
     name, file = line.groups()
-    code = module_path(file).read_text(encoding="utf-8-sig").rstrip()
+    code = book_file(file).read_text(encoding="utf-8-sig").rstrip()
     return AS_FUNCTION.format(name=name, file=file, code=textwrap.indent(code, "    "))
 
 
 def _quiz(line: re.Match[str]) -> str:
     """The questions go on the second line, since a folded cell shows its first."""
-    return f'quiz(\n    "{line[1]}",\n    {quiz_path(line[1]).read_text(encoding="utf-8")!r},\n)'
+    text = book_file(f"quizzes/{line[1]}.toml").read_text(encoding="utf-8")
+    return f'quiz(\n    "{line[1]}",\n    {text!r},\n)'

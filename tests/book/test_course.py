@@ -97,11 +97,18 @@ def test_each_chapter_has_one_lecture_and_each_lecture_its_week():
 def test_a_faulty_slide_is_refused_by_its_number(second, message, tmp_path):
     (path := tmp_path / "talk.md").write_text(f"# One\n\nNotes (1 min): a\n\n---\n\n{second}")
     with pytest.raises(MibciError, match=message):
-        slides.deck_files(decks.read_deck(path), FIGURES)
+        slides.deck_page(decks.read_deck(path), FIGURES)
 
 
 def test_a_slide_can_start_a_slider_at_another_stop():
     slide = decks.Slide("One", '![](a/moving "2")', "", "Notes.", 1)
-    page = slides.deck_files(decks.Deck("talk", [slide]), FIGURES)["_extra/course/slides/talk.html"]
-    assert b'Size: 1." width="8" hidden>' in page and b'Size: 2." width="8">' in page
-    assert b'value="1"' in page and FIGURES["a/moving"].sliders[0]["start"] == 0
+    page = slides.deck_page(decks.Deck("talk", [slide]), FIGURES)
+    assert 'Size: 1." width="8" hidden>' in page and 'Size: 2." width="8">' in page
+    assert 'value="1"' in page and FIGURES["a/moving"].sliders[0]["start"] == 0
+
+
+def test_a_lecture_goes_with_its_chapters_and_a_slide_with_its_figures():
+    kept = {deck.name: deck for deck in decks.listed_decks(set(paths.pages()) - {"drift", "csp"})}
+    assert set(DECKS) - set(kept) == {"03-csp"}  # the lecture on drift has a second chapter
+    assert len(kept["12-closing-the-loop"].slides) == len(DECKS["12-closing-the-loop"].slides) - 1
+    assert not any("drift" in slide.drawn_by for deck in kept.values() for slide in deck.slides)

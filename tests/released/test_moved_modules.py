@@ -17,6 +17,6 @@ def test_an_old_address_gives_the_module_itself():
 
 
 def test_the_package_and_the_book_use_no_old_address():
-    for file in [*fingerprints.package_code(), *paths.pages().values()]:
+    for file in [*fingerprints.package_code(), *paths.BOOK.rglob("*.py")]:
         text = file.read_text(encoding="utf-8")
         assert not [name for name in MODULES if f"mibci_helpers.{name} " in text], file

@@ -5,6 +5,8 @@ from importlib import import_module
 
 import pytest
 
+from mibci_helpers._released import STUDY_MEMBERS
+from mibci_helpers.chapter import Lesson, Study
 from released import each, interface
 from released.interface import arguments, broken_calls
 
@@ -20,6 +22,10 @@ def class_faults(cls, old):
     faults += [f"is no longer a {base}" for base in old["bases"] if base not in bases]
     if "tuple" in old["bases"] and len(arguments(cls)) != len(old["arguments"]):
         faults.append("no longer unpacks into as many values")
+    if cls is Lesson:  # no longer a Study, though it answers as one: see the test below
+        faults.remove("is no longer a Study")
+        old = old | {"members": {n: w for n, w in old["members"].items() if n not in STUDY_MEMBERS}}
+        old["attributes"] = set(old["attributes"]) - set(STUDY_MEMBERS)
     kept = {*dir(cls), *interface.attributes(cls)}
     faults += [f"lost .{name}" for name in {*old["members"], *old["attributes"]} - kept]
     for name, words in old["members"].items():
@@ -52,6 +58,27 @@ def test_a_star_import_gives_what_it_gave(release, address):
     scope = {}
     exec(f"from {address} import *", scope)
     assert set(release.interface["__all__"][address]) - set(scope) == set()
+
+
+def test_a_lesson_still_answers_as_the_study_that_it_was():
+    lesson, study = Lesson("template", "simulated"), Study("template", "simulated")
+    assert not {"record", "budget", "_rows"} & set(dir(lesson))
+    for page in (lesson, study):
+        page.epochs()
+        page.record("Mine", "clean", 0.5, 10)
+        page.save()
+    assert len(lesson.results) == 1 and lesson.results.equals(study.results)
+    assert (lesson.budget, lesson.by_budget(1, 2, 3), lesson.reading) == ("quick", 2, "")
+    assert all(hasattr(lesson, name) for name in STUDY_MEMBERS) and not hasattr(lesson, "recrod")
+
+
+def test_the_builders_old_names_still_fill_a_page():
+    from mibci_helpers.site.pages import fill, generators
+
+    parts = generators(["active-elm"], {"active-elm": 12.0}, {}, "The commands.")
+    page = fill("\n".join(f"<!-- mibci: {name} -->" for name in parts), parts)
+    for text in ('class="scoreboard', "(../papers/active-elm.ipynb) | 12 s |", "The commands."):
+        assert text in page
 
 
 def test_the_api_page_still_documents_its_names(release):

@@ -5,7 +5,7 @@ import json
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_notebook
 
 from mibci_helpers import paths
 from mibci_helpers.chapter import hand_off, sharing
@@ -15,9 +15,19 @@ from mibci_helpers.evaluation.results import read_results
 from mibci_helpers.notebooks import source
 from mibci_helpers.notebooks.execute import execute
 from mibci_helpers.sweeps.plans import planned_chapters
-from released import PAPERS, RELEASES, REPLICATION, SECOND, each
+from released import RELEASES, REPLICATION, SECOND, each
 
 STUDIES = each(lambda release: [*release.studies, "template"])
+#: Notes the budget that each `hand_off` acts on, and runs nothing.
+SPY = """
+from types import SimpleNamespace
+from mibci_helpers.chapter import hand_off, sharing
+
+calls = []
+sharing.say = lambda text: None
+sharing.check_settings = lambda budget, seed: calls.append(budget)
+sharing.replicate = lambda _, **given: calls.append(given["budget"]) or SimpleNamespace(study=None)
+"""
 
 
 def as_json(values):
@@ -70,19 +80,29 @@ def test_each_parameter_that_a_lesson_lacks_reaches_its_replication(release, cha
             assert calls.pop() == own | {name: value}
 
 
-@pytest.mark.parametrize("chapter", [*PAPERS, "drift", "template"])
-def test_running_a_lesson_twice_does_not_start_its_replication(chapter):
-    """It would, if one of the lesson's own variables had the name of a parameter there."""
-    lesson, page = source.read_chapter(chapter), source.read_experiment(chapter)
-    assigned = set()
-    for cell in [cell for cell in lesson.cells if cell.cell_type == "code"]:
-        for statement in ast.parse(cell.source).body:
-            if isinstance(statement, ast.FunctionDef):
-                assigned.add(statement.name)
-                continue
-            names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
-            assigned |= {node.id for node in names if isinstance(node.ctx, ast.Store)}
-    assert assigned & set(source.parameters(page)) == set(source.parameters(lesson))
+@pytest.mark.slow
+def test_only_the_parameters_cell_and_papermill_give_parameters(handed_out_lessons):
+    """A student's cell stands anywhere, and Run All is pressed again. Then papermill has a turn."""
+    runs = []
+    for lesson in handed_out_lessons:
+        (place,) = [k for k, cell in enumerate(lesson.cells) if "parameters" in source.tags(cell)]
+        given, hands_off = (cell.source for cell in lesson.cells[place : place + 2])
+        own = "budget = 40\nrepeats = 3"
+        runs += [own, given, hands_off, given, own, hands_off]
+        runs += [given, "# Parameters\nbudget = 'smoke'\n", hands_off]
+        runs += [f"{given}\nbudget = 'full'", hands_off, given, hands_off]
+    cells = map(new_code_cell, [SPY, *runs, "print(calls)"])
+    done, error = execute(new_notebook(cells=list(cells), metadata={"kernelspec": source.KERNEL}))
+    assert error is None, error
+    assert ast.literal_eval(done.cells[-1].outputs[0].text) == ["smoke", "full"] * 4
+
+
+@pytest.fixture
+def handed_out_lessons():
+    """A lesson with a replication and one without: today's, and the second release's."""
+    names, then = ["active-elm", "csp"], SECOND.archived("notebooks.tar.xz")
+    released = [nbformat.reads(then[f"site/{name}.ipynb"].decode(), 4) for name in names]
+    return [*map(source.read_chapter, names), *released]
 
 
 @pytest.mark.slow

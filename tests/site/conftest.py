@@ -1,5 +1,9 @@
 """The whole book, built once and served on this computer."""
 
+import os
+import shutil
+import subprocess
+import sysconfig
 import threading
 from contextlib import contextmanager
 from functools import partial
@@ -9,7 +13,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
-from mibci_helpers.cli import main
+from mibci_helpers import paths
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -19,15 +23,16 @@ class Quiet(SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory, build_cache):
-    """Built on the simulator, as in a fresh clone. nbval runs the same cells on real EEG."""
-    root = tmp_path_factory.mktemp("site")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("MIBCI_DATA", str(root))
-        patch.setenv("MIBCI_RESULTS", str(root / "results"))
-        patch.setenv("MIBCI_OFFLINE", "1")
-        options = ["--jobs", "1", "--cache", str(build_cache)]
-        assert main(["build", *options, "--out", str(root / "html")]) == 0
-    return root
+    """Built by the stock command, on the simulator, as in a fresh clone.
+
+    nbval runs the same cells on real EEG.
+    """
+    empty = tmp_path_factory.mktemp("empty")
+    variables = {"MIBCI_DATA": str(empty), "MIBCI_RESULTS": str(empty), "MIBCI_OFFLINE": "1"}
+    program = shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))
+    command = [program, "build", ".", "-W", "--path-output", build_cache.parents[1]]
+    subprocess.run(command, cwd=paths.SOURCE, env=os.environ | variables, check=True)
+    return build_cache.parent
 
 
 @pytest.fixture(scope="module")

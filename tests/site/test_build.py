@@ -1,6 +1,8 @@
 """What fails a build, and what the cache notices, on a book of one small chapter."""
 
 import shutil
+import subprocess
+import sysconfig
 
 import nbformat
 import pytest
@@ -31,18 +33,24 @@ FONT_CACHE = (
 @pytest.fixture
 def book(tmp_path, monkeypatch):
     folder = tmp_path / "source" / "book"
-    (folder / "papers").mkdir(parents=True)
+    for name in ("_ext", "_static"):
+        shutil.copytree(paths.BOOK / name, folder / name)
     shutil.copy(paths.SOURCE / "_config.yml", folder.parent)
     shutil.copy(paths.BOOK / "references.bib", folder)
     (folder.parent / "_toc.yml").write_text(
         "format: jb-book\nroot: book/index\nchapters:\n- file: book/papers/one\n"
     )
     (folder / "index.md").write_text("# Home\n\n[One](papers/one.py)\n")
+    (folder / "papers").mkdir()
     (folder / "papers" / "one.py").write_text(CHAPTER)
     monkeypatch.setattr(paths, "SOURCE", folder.parent)
     monkeypatch.setattr(paths, "BOOK", folder)
     monkeypatch.chdir(tmp_path)
     return folder
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.mark.slow
@@ -58,8 +66,9 @@ def book(tmp_path, monkeypatch):
 )
 def test_a_fault_fails_the_build(old, new, message, book, tmp_path, capsys):
     (book / "papers" / "one.py").write_text(CHAPTER.replace(old, new))
-    assert main(["build"]) != 0
-    assert message in capsys.readouterr().err
+    for _ in range(2):  # though nothing has changed since the first try
+        assert main(["build"]) != 0
+        assert message in capsys.readouterr().err
     assert not (tmp_path / "_build" / "html").exists()
 
 
@@ -123,3 +132,77 @@ def test_the_cache_notices_data_and_package_code(book, tmp_path, monkeypatch):
         path.write_text(text)
         keys.append(cache.shared_key())
     assert len(set(keys)) == 4
+
+
+@pytest.mark.slow
+def test_the_stock_command_leaves_the_last_site_whole(book):
+    def build(*options):
+        program = shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))
+        command = [program, "build", ".", "-W", *options]
+        return subprocess.run(command, cwd=book.parent, capture_output=True, text=True)
+
+    site = book.parent / "_build" / "html"
+    assert build().returncode == 0
+    before = contents(site)
+    assert b">42" in before[site / "papers" / "one.html"]
+    for old, new, message, options in [
+        ("print(6 * 7)", "1 / 0", "ZeroDivisionError", []),
+        ("Prose.", "[Gone](gone.md)", "gone.md", []),
+        ("Prose.", "[Gone](gone.md)", "gone.md", ["--keep-going"]),
+    ]:
+        (book / "papers" / "one.py").write_text(CHAPTER.replace(old, new))
+        done = build(*options)
+        assert done.returncode and message in done.stderr
+        assert contents(site) == before
+
+
+@pytest.mark.slow
+def test_a_link_breaks_though_its_own_page_is_unchanged(book, capsys):
+    (book / "index.md").write_text("# Home\n\n[Part](papers/one.py#part)\n")
+    (book / "papers" / "one.py").write_text(CHAPTER.replace("Prose.", "## Part"))
+    assert main(["build"]) == 0
+    (book / "papers" / "one.py").write_text(CHAPTER)
+    assert main(["build"]) == 1
+    assert "part" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_changed_drawing_reaches_the_page_and_its_download(book, tmp_path):
+    code = (
+        "from mibci_helpers.chapter import book_module\n"
+        'draw = book_module("drawings/one.py")\nprint(draw.NUMBER + 1)'
+    )
+    (book / "papers" / "one.py").write_text(CHAPTER.replace("print(6 * 7)", code))
+    (book / "drawings").mkdir()
+    site = tmp_path / "_build" / "html"
+    for number in (1234, 5678):
+        (book / "drawings" / "one.py").write_text(f"NUMBER = {number}\n")
+        assert main(["build"]) == 0
+        assert f">{number + 1}" in (site / "papers" / "one.html").read_text("utf-8")
+        assert f"NUMBER = {number}" in (site / "notebooks" / "one.ipynb").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_a_dropped_page_leaves_the_site_and_other_peoples_files_stay(book, tmp_path):
+    site = tmp_path / "_build" / "html"
+    assert main(["build"]) == 0
+    (site / "CNAME").write_text("example.org")
+    (book / "papers" / "one.py").write_text(CHAPTER.replace("print(6 * 7)", "1 / 0"))
+    (book.parent / "_toc.yml").write_text("format: jb-book\nroot: book/index\n")
+    assert main(["build"]) == 0
+    assert not list(site.rglob("one.*")) and (site / "CNAME").exists()
+    page = (site / "index.html").read_text("utf-8")
+    assert "<span>One</span>" in page and "one.html" not in page
+
+
+@pytest.mark.parametrize(
+    ("toc", "message"),
+    [
+        ("format: jb-book\nroot: book/index\nchapters:\n- file: book/papers/two\n", "papers/two"),
+        ("format: jb-book\nroot: book/index\n  chapters:\n", "indentation"),
+    ],
+)
+def test_faulty_contents_are_refused_with_their_cause(toc, message, book, capsys):
+    (book.parent / "_toc.yml").write_text(toc)
+    assert main(["notebooks", "labs"]) == 2
+    assert message in capsys.readouterr().err

@@ -39,7 +39,7 @@ def test_a_page_shows_what_an_exercise_should_give_but_not_its_check(name, site)
     address = paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html")
     page = (site / "html" / address).read_text("utf-8")
     assert "highlight-pycon" in page and "Show solution" in page
-    assert "@verify" not in page and "✓ Correct" not in page
+    assert ">checks</span>" not in page and "✓ Correct" not in page
 
 
 @pytest.mark.parametrize("name", paths.chapters())

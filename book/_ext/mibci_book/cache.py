@@ -10,7 +10,6 @@ from nbformat import NotebookNode
 
 from mibci_helpers import data, fingerprints, paths, writing
 from mibci_helpers.chapter import stored_figures
-from mibci_helpers.chapter.book_modules import module_path
 from mibci_helpers.chapter.quizzes import quiz_path
 from mibci_helpers.data.registry import subject_files
 from mibci_helpers.data.storage.files import FileIndex
@@ -57,7 +56,7 @@ def page_key(name: str, notebook: NotebookNode, shared: str) -> str:
     code = code_behind(without(notebook, "run"))
     if name + paths.REPLICATION in paths.replications():  # a lesson may hand off to that page
         code += code_behind(read_experiment(name))
-    modules = [module_path(file) for _, file in MODULE.findall("\n".join(code))]
+    modules = [paths.book_file(file) for _, file in MODULE.findall("\n".join(code))]
     chapter = name.removesuffix(paths.REPLICATION)
     shipped, own = result_files(chapter if chapter in planned_chapters() else "*")
     shown = [quiz_path(name), *paths.visible(stored_figures.folder(name), "*")]
