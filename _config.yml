@@ -56,7 +56,7 @@ sphinx:
       loader:
         load: [input/tex, output/chtml, a11y/assistive-mml]
     html_static_path: [book/_static]
-    html_css_files: [book.css, sliders.css]
+    html_css_files: [sliders.css, book.css]
     html_js_files: [sliders.js]
     html_copy_source: false
     html_theme_options:

@@ -11,7 +11,7 @@ from mibci_helpers import paths
 from mibci_helpers.errors import MibciError
 
 #: An entry may leave out its file's suffix.
-SUFFIXES = ("", ".py", ".md", ".ipynb", ".rst")
+SUFFIXES = (".py", ".md", ".ipynb", ".rst")
 LINK = re.compile(r"(?<!!)\[([^\]]+)\]\(([\w./-]+\.(?:py|md))(?:#[\w-]+)?\)")
 
 
@@ -28,11 +28,13 @@ def listed_files() -> list[Path]:
     """Return the sources of the listed pages, in the order of the contents."""
     files = []
     for entry in _entries((paths.SOURCE / "_toc.yml").read_text(encoding="utf-8")):
-        matches = (paths.visible(paths.SOURCE, entry + suffix) for suffix in SUFFIXES)
-        found = [[path for path in match if path.is_file()] for match in matches]
-        if not any(found):
+        places = [paths.SOURCE / (entry + suffix) for suffix in ("", *SUFFIXES)]
+        found = [place for place in places if place.is_file()][:1]
+        if "*" in entry:
+            found = [path for path in paths.visible(paths.SOURCE, entry) if path.suffix in SUFFIXES]
+        if not found:
             raise MibciError(f"_toc.yml lists {entry}, but there is no such file. Mend that line.")
-        files += next(match for match in found if match)
+        files += found
     return files
 
 

@@ -3,6 +3,8 @@
 import ast
 import re
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import lru_cache
 from typing import Any
 
 import jupytext
@@ -18,7 +20,12 @@ STORED, EXERCISES = "## All ", "## Exercises"
 
 def read_chapter(name: str) -> NotebookNode:
     """Return a chapter as a notebook without outputs."""
-    notebook = jupytext.reads(chapter_path(name).read_text(encoding="utf-8"), fmt="py:percent")
+    return deepcopy(_parsed(chapter_path(name).read_text(encoding="utf-8-sig")))
+
+
+@lru_cache(maxsize=64)  # a build reads each page several times
+def _parsed(text: str) -> NotebookNode:
+    notebook = jupytext.reads(text, fmt="py:percent")
     notebook.metadata = NotebookNode(
         kernelspec=NotebookNode(KERNEL), language_info=NotebookNode(name="python")
     )

@@ -54,8 +54,9 @@ class Part(SphinxDirective):
 
     @plain_errors()
     def run(self) -> list[nodes.Node]:
-        self.env.note_reread()  # a part follows results and other pages, which Sphinx cannot see
-        page = Page(edition_of(self.env.app), "../" * address(self.env.docname).count("/"))
+        edition = edition_of(self.env.app)
+        self.env.mibci_parts[self.env.docname] = edition.summary()  # see `events.execute_pages`
+        page = Page(edition, "../" * address(self.env.docname).count("/"))
         markdown = PARTS[self.name](page)
         keep_pictures(self.env.app, page.files)
         # As MyST's `include` does, so that the part's headings take their place among the page's.

@@ -1,5 +1,6 @@
 """What one build makes its site of: the pages that ``_toc.yml`` lists, executed, and the decks."""
 
+import json
 import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +15,7 @@ from mibci_book import cache
 from mibci_book.decks import Deck, listed_decks
 from mibci_helpers import data, paths
 from mibci_helpers.errors import MibciError
+from mibci_helpers.fingerprints import fingerprint
 from mibci_helpers.notebooks.contents import listed_pages
 from mibci_helpers.notebooks.execute import stopping_kernels
 from mibci_helpers.notebooks.source import read_chapter, set_parameters
@@ -40,6 +42,15 @@ class Edition:
     def lecture(self, name: str) -> str:
         """Return the address of the slides that teach a page; nothing if there are none."""
         return next((deck.address for deck in self.decks if name in deck.chapters), "")
+
+    def summary(self) -> str:
+        """Fingerprint all that the directives show. The pages' keys cover results and quizzes."""
+        titles = [page.cells[0].source.partition("\n")[0] for page in self.notebooks.values()]
+        lectures = [(deck.name, deck.title, len(deck.slides), deck.minutes) for deck in self.decks]
+        front = paths.visible(paths.BOOK, "figures/bci/*")
+        return fingerprint(
+            front, json.dumps([self.keys, self.seconds, titles, lectures], sort_keys=True)
+        )
 
     def execute(self, folder: Path, jobs: int) -> None:
         """Fill in every page's outputs, from the cache in ``folder`` where they still stand."""

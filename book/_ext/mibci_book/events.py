@@ -58,13 +58,16 @@ def configure(app: Sphinx, config: Config) -> None:
 
 @plain_errors()
 def execute_pages(app: Sphinx, env: BuildEnvironment, *_: Any) -> list[str]:
-    """Run the pages that need it, and return those whose outputs Sphinx has not seen."""
+    """Run the pages that need it, and return those whose outputs or generated parts are new."""
     edition = edition_of(app)
     folder = Path(app.config.mibci_cache or app.doctreedir.parent / "cache")
     edition.execute(folder / "executed", app.config.mibci_jobs)
+    # Sphinx saves `env`, so these two attributes tell what it has read in earlier builds.
     seen, env.mibci_keys = getattr(env, "mibci_keys", {}), edition.keys
-    changed = [name for name, key in edition.keys.items() if seen.get(name) != key]
-    return [env.path2doc(paths.chapter_path(name)) for name in changed]
+    env.mibci_parts = getattr(env, "mibci_parts", {})
+    with_new_outputs = [name for name, key in edition.keys.items() if seen.get(name) != key]
+    with_new_parts = [page for page, key in env.mibci_parts.items() if key != edition.summary()]
+    return [*(env.path2doc(paths.chapter_path(name)) for name in with_new_outputs), *with_new_parts]
 
 
 @plain_errors()
