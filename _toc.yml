@@ -49,6 +49,7 @@ parts:
       - file: book/course/quiz-keys
       - file: book/course/projects
       - file: book/course/instructors
+      - file: book/course/your-edition
       - file: book/course/template
         sections:
           - file: book/replications/template

@@ -1,10 +1,11 @@
-"""CPU time of a cold build with no data, against that of the first release, in this environment.
+"""CPU time of a build with no data: cold against the last release's, and after a change of prose.
 
 It needs git and the repository's history. Installing is not timed.
 """
 
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -13,37 +14,47 @@ from pathlib import Path
 
 from mibci_helpers import paths
 
-RELEASE, TARGET = "cb6ca85", 0.75
+RELEASE, COLD_TARGET, PROSE_TARGET = "65875e0", 1.4, 0.1
 
 
-def build_time(tree: Path, scratch: Path) -> float:
+def build_time(tree: Path, title: str) -> float:
     """Return the CPU seconds that a tree's ``mibci build`` takes, with all its processes."""
-    (scratch / "data").mkdir(parents=True)
-    variables = {"PYTHONPATH": str(tree), "MIBCI_DATA": str(scratch / "data"), "MIBCI_OFFLINE": "1"}
-    variables["MIBCI_RESULTS"] = str(scratch / "results")
+    (tree / "data").mkdir(exist_ok=True)
+    variables = {"PYTHONPATH": str(tree), "MIBCI_DATA": str(tree / "data"), "MIBCI_OFFLINE": "1"}
+    variables |= {"MIBCI_BOOK": str(tree), "MIBCI_RESULTS": str(tree / "results")}
 
     def python(*arguments: str) -> None:
         command = [sys.executable, *arguments]
-        subprocess.run(command, cwd=scratch, env=os.environ | variables, check=True)
+        subprocess.run(command, cwd=tree, env=os.environ | variables, check=True)
 
-    python("-m", "compileall", "-q", str(tree / "mibci_helpers"))
+    python("-m", "compileall", "-q", "mibci_helpers")
     before = os.times()
     python("-m", "mibci_helpers", "build")
     after = os.times()
     user = after.children_user - before.children_user
     seconds = user + after.children_system - before.children_system
-    pages = len(list((scratch / "_build" / "html").rglob("*.html")))
     clock = after.elapsed - before.elapsed
-    print(f"{pages} pages in {seconds:.0f} s of CPU time, and {clock:.0f} s by the clock\n")
+    print(f"{title}: {seconds:.0f} s of CPU time, and {clock:.0f} s by the clock\n")
     return seconds
 
 
+def report(what: str, ratio: float, target: float) -> None:
+    print(f"{what}: {ratio:.3f}; target {target} at most, {'met' if ratio <= target else 'MISSED'}")
+
+
 with tempfile.TemporaryDirectory() as folder:
+    release, today = Path(folder, "release"), Path(folder, "today")
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=paths.SOURCE)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extraction_filter = getattr(tarfile, "data_filter", None)
-        files.extractall(Path(folder, "release"))
-    then = build_time(Path(folder, "release"), Path(folder, "then"))
-    now = build_time(paths.SOURCE, Path(folder, "now"))
-verdict = "met" if now / then <= TARGET else "MISSED"
-print(f"A cold build: {now / then:.2f} of the release's CPU time; target {TARGET} {verdict}")
+        files.extractall(release)
+    shutil.copytree(paths.SOURCE, today, ignore=shutil.ignore_patterns(".*", "_build"))
+
+    then = build_time(release, "The release, cold")
+    cold = build_time(today, "This book, cold")
+    with (today / "book" / "primer" / "csp.py").open("a", encoding="utf-8") as lesson:
+        lesson.write("\n# %% [markdown]\n# One more sentence.\n")
+    again = build_time(today, "After a change of prose")
+    assert "One more sentence." in (today / "_build/html/primer/csp.html").read_text("utf-8")
+report("A cold build, over the release's", cold / then, COLD_TARGET)
+report("A build after a change of prose, over a cold one", again / cold, PROSE_TARGET)

@@ -86,7 +86,9 @@ def test_only_the_hooks_use_what_is_kept_for_releases():
         for importer, module, name in IMPORTS
         if is_in(module, "_released") and not is_in(importer, "_released")
     }
-    assert taken == {("_released", "MovedModules"), ("_released", "moved_names")}
+    assert taken == {
+        ("_released", hook) for hook in ("MovedModules", "moved_names", "study_member")
+    }
 
 
 def test_nothing_is_imported_from_an_address_that_is_only_forwarded():

@@ -75,7 +75,11 @@ def test_the_commands_work_when_installed(origin, tmp_path, build_cache):
 
     call(mibci, "run", "active-elm", "--budget", "smoke", "--out", "résultats 1", cwd=home)
     assert set(read_results(home / "résultats 1")["dataset"]) == {"simulated"}
-    shutil.rmtree(build_cache / "site", ignore_errors=True)  # make it run Sphinx itself
+    lesson = tmp_path / "moved" / "book" / "primer" / "csp.py"
+    lesson.write_bytes(lesson.read_bytes().replace(b"## Exercises", b"## Homework"))
+    call(mibci, "notebooks", "labs", cwd=tmp_path / "moved")  # a clone's book comes first
+    assert "## Homework" in (tmp_path / "moved" / "labs" / "csp.ipynb").read_text("utf-8")
+
     options = ["--jobs", "1", "--cache", build_cache]
     call(mibci, "build", *options, "--out", "le livre", cwd=home)
     assert "question-card" in (home / "le livre" / "index.html").read_text("utf-8")

@@ -5,9 +5,10 @@
 #
 # Open with the question, in plain words, and then say in a paragraph what the paper does and
 # claims. This page is a lesson in miniature, with a stand-in method: the log-variance of each
-# channel, which is CSP {cite:p}`ramoser2000` without its filters. Copy it and [its replication
-# page](../replications/template.py) to add a paper. [The guide](../reference/contributing.md)
-# explains each convention.
+# channel, which is CSP {cite:p}`ramoser2000` without its filters. Its figures are drawn in
+# `book/drawings/template.py`, and its exercises checked in `book/checks/template.py`. To add a paper, copy
+# these and [the replication page](../replications/template.py), as [the
+# guide](../reference/contributing.md#add-a-paper) says.
 
 # %% tags=["hide-input"]
 from functools import partial

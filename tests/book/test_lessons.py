@@ -34,17 +34,47 @@ def test_visible_code_fits_the_page_and_has_no_machinery(name):
     assert [line for line in lines if len(line) > 80 or MACHINERY.search(line)] == []
 
 
+def globals_read(scope):
+    used = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
+    return used.union(*map(globals_read, scope.get_children()))
+
+
+def reads_and_defines(cell):
+    scope = symtable.symtable(cell.source, "cell", "exec")
+    defined = {s.get_name() for s in scope.get_symbols() if s.is_assigned() or s.is_imported()}
+    return globals_read(scope) - defined - set(dir(builtins)), defined
+
+
+def is_hidden(cell):
+    return bool({"hide-input", "check"} & set(tags(cell)))
+
+
 @pytest.mark.parametrize("name", paths.chapters())
 def test_visible_code_and_exercises_use_only_what_visible_code_defined(name):
-    def globals_read(scope):
-        used = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
-        return used.union(*map(globals_read, scope.get_children()))
-
-    known = set(dir(builtins))
+    known = set()
     for cell in visible_cells(name):
-        scope = symtable.symtable(cell.source, name, "exec")
-        known |= {s.get_name() for s in scope.get_symbols() if s.is_assigned() or s.is_imported()}
-        assert globals_read(scope) - known == set(), cell.source
+        reads, defines = reads_and_defines(cell)
+        assert reads - known == set(), cell.source
+        known |= defines
+
+
+@pytest.mark.parametrize("name", paths.chapters())
+def test_any_hidden_cell_but_the_first_can_be_cut(name):
+    first, *cells = [cell for cell in read_chapter(name).cells if cell.cell_type == "code"]
+    _, known = reads_and_defines(first)
+    for cell in cells:
+        reads, defines = reads_and_defines(cell)
+        if is_hidden(cell):
+            assert (reads - known, defines & known - {"_"}) == (set(), set()), cell.source
+            assert not re.search(r"\bplt\.|\bax\.|@verify", cell.source)
+        else:
+            known |= defines
+
+
+def test_hidden_cells_are_a_small_part_of_the_lessons():
+    cells = [cell for name in paths.chapters() for cell in read_chapter(name).cells]
+    hidden = sum(len(cell.source.splitlines()) for cell in cells if is_hidden(cell))
+    assert hidden <= 0.3 * sum(len(cell.source.splitlines()) for cell in cells)
 
 
 @pytest.mark.parametrize("name", paths.chapters())
