@@ -59,12 +59,13 @@ def test_visible_code_and_exercises_use_only_what_visible_code_defined(name):
 
 
 @pytest.mark.parametrize("name", paths.chapters())
-def test_any_hidden_cell_but_the_first_can_be_cut(name):
+def test_any_hidden_cell_after_the_set_up_can_be_cut(name):
     first, *cells = [cell for cell in read_chapter(name).cells if cell.cell_type == "code"]
     _, known = reads_and_defines(first)
     for cell in cells:
         reads, defines = reads_and_defines(cell)
-        if is_hidden(cell):
+        sets_up = "parameters" in tags(cell) or cell.source.startswith("hand_off(")
+        if is_hidden(cell) and not sets_up:
             assert (reads - known, defines & known - {"_"}) == (set(), set()), cell.source
             assert not re.search(r"\bplt\.|\bax\.|@verify", cell.source)
         else:
