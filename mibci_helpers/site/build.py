@@ -30,6 +30,7 @@ def build(
         raise MibciError(f"{out} is a file. Give --out a folder.")
     settings: dict[str, Any] = {
         "external_toc_path": (paths.SOURCE / "_toc.yml").as_posix(),
+        "latex_individualpages": False,
         "mibci_parameters": dict(parameters),
         "mibci_jobs": jobs,
         "mibci_cache": str(cache.resolve()),
