@@ -1,15 +1,17 @@
 """Common spatial patterns, from trials or from their covariances."""
 
+from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_classes, check_number, refuse_covariances
 
 # Directions with less than this share of the largest variance are rounding error: what an
@@ -92,7 +94,8 @@ def _signal_space(C: NDArray[np.float64]) -> NDArray[np.float64] | None:
     return None if rank == len(C) else linalg.eigh(C, check_finite=False)[1][:, -rank:]
 
 
-class CSP(TransformerMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class CSP(TransformerMixin, Estimator):
     r"""Common spatial patterns: log-variance along the directions that best tell classes apart.
 
     For two classes, the filters :math:`w` are the extreme solutions of
@@ -129,20 +132,12 @@ class CSP(TransformerMixin, BaseEstimator):
     eigenvalues_ : array, shape (n_filters,)
     """
 
-    def __init__(
-        self,
-        n_pairs: int = 3,
-        *,
-        precomputed: bool = False,
-        shrinkage: float | Literal["auto"] | None = None,
-        normalize: bool = False,
-        log: bool = True,
-    ) -> None:
-        self.n_pairs = n_pairs
-        self.precomputed = precomputed
-        self.shrinkage = shrinkage
-        self.normalize = normalize
-        self.log = log
+    n_pairs: int = 3
+    _: KW_ONLY
+    precomputed: bool = False
+    shrinkage: float | Literal["auto"] | None = None
+    normalize: bool = False
+    log: bool = True
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn the filters from labelled trials (or covariances)."""

@@ -5,12 +5,13 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.preprocessing import MinMaxScaler, Normalizer, StandardScaler
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import unknown
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_classes, check_number
 from mibci_helpers.features.fddl_coding import Array, sparse_codes
 from mibci_helpers.features.fddl_solver import Problem, initial_dictionary, solve
@@ -20,12 +21,8 @@ SCALERS = {"range": MinMaxScaler, "standard": StandardScaler, "unit": Normalizer
 
 
 @dataclass(repr=False, eq=False)
-class _DictionaryLearner(BaseEstimator):
-    """The parameters of :class:`FDDL` that the classifiers built on it take too.
-
-    As a dataclass, a subclass lists only the parameters that it adds, and still gets the explicit
-    ``__init__`` that scikit-learn needs.
-    """
+class _DictionaryLearner(Estimator):
+    """The parameters of :class:`FDDL` that the classifiers built on it take too."""
 
     n_atoms: int = 10
     _: KW_ONLY
@@ -142,7 +139,8 @@ class FDDL(OneToOneFeatureMixin, TransformerMixin, _DictionaryLearner):
         return tags
 
 
-class SampleScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class SampleScaler(OneToOneFeatureMixin, TransformerMixin, Estimator):
     """Scale features so that the training samples have a mean squared length of 1.
 
     FDDL's squared errors grow with the square of the samples' length and its l1 term only with
@@ -162,8 +160,7 @@ class SampleScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The common factor.
     """
 
-    def __init__(self, scaling: Scaling = "range") -> None:
-        self.scaling = scaling
+    scaling: Scaling = "range"
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Learn the scales from features, shape (n_samples, n_features)."""

@@ -1,15 +1,17 @@
 """Split trials into frequency bands."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_array
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.base import TrialEstimator
 from mibci_helpers.features.checks import check_number, refuse_covariances
 from mibci_helpers.features.csp import covariances
 
@@ -53,7 +55,8 @@ def _band_pass(order: int, low: float, high: float, sfreq: float) -> NDArray[np.
     return butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
 
 
-class FilterBank(TransformerMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class FilterBank(TransformerMixin, TrialEstimator):
     """Zero-phase Butterworth band-pass filters, applied side by side to each trial.
 
     It learns nothing and treats each trial alone, so it may be applied before splitting.
@@ -74,20 +77,12 @@ class FilterBank(TransformerMixin, BaseEstimator):
         What :meth:`transform` returns. The last two never hold all the filtered signals at once.
     """
 
-    def __init__(
-        self,
-        sfreq: float,
-        bands: Bands,
-        *,
-        order: int = 4,
-        crop: tuple[float, float] | None = None,
-        output: str = "signals",
-    ) -> None:
-        self.sfreq = sfreq
-        self.bands = bands
-        self.order = order
-        self.crop = crop
-        self.output = output
+    sfreq: float
+    bands: Bands
+    _: KW_ONLY
+    order: int = 4
+    crop: tuple[float, float] | None = None
+    output: str = "signals"
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Check the parameters; there is nothing to learn."""
@@ -151,6 +146,4 @@ class FilterBank(TransformerMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.requires_fit = False
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
         return tags

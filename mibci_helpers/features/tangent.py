@@ -1,18 +1,21 @@
 """Covariances made flat: the tangent space at a subject's own mean, band by band."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyriemann.geometry.base import expm, logm
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.whitening import shrink
 
 
-class TangentBank(TransformerMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class TangentBank(TransformerMixin, Estimator):
     r"""The tangent-space matrix of each band's covariance, centred on the training trials.
 
     A covariance is shrunk, :math:`C \leftarrow (1 - s) C + s \mu I` with :math:`\mu` its mean
@@ -29,8 +32,7 @@ class TangentBank(TransformerMixin, BaseEstimator):
     whiteners_ : array, shape (n_bands, n_channels, n_channels)
     """
 
-    def __init__(self, shrinkage: float = 0.05) -> None:
-        self.shrinkage = shrinkage
+    shrinkage: float = 0.05
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Learn each band's mean from covariances (n_trials, n_bands, n_channels, n_channels)."""

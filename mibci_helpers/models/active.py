@@ -1,17 +1,19 @@
 """An ELM that chooses which samples to have labelled."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import ClassifierMixin, clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_number
 from mibci_helpers.models import elm
 from mibci_helpers.models.queries import STRATEGIES, Array, Query, select_batch
@@ -19,7 +21,8 @@ from mibci_helpers.models.queries import STRATEGIES, Array, Query, select_batch
 Labels = Mapping[int, Any] | Sequence[Any] | NDArray[Any]
 
 
-class ActiveLearner(ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class ActiveLearner(ClassifierMixin, Estimator):
     """Pool-based active learning with an ELM (She et al. 2020).
 
     The learner sees every sample of the pool, but only the labels it is given. Features are
@@ -59,24 +62,14 @@ class ActiveLearner(ClassifierMixin, BaseEstimator):
     (5,)
     """
 
-    def __init__(
-        self,
-        strategy: str = "D-AL-ELM",
-        *,
-        batch_size: int = 10,
-        n_candidates: int | None = None,
-        tradeoff: float = 0.5,
-        n_hidden: int = 100,
-        transformer: Any = None,
-        random_state: Any = None,
-    ) -> None:
-        self.strategy = strategy
-        self.batch_size = batch_size
-        self.n_candidates = n_candidates
-        self.tradeoff = tradeoff
-        self.n_hidden = n_hidden
-        self.transformer = transformer
-        self.random_state = random_state
+    strategy: str = "D-AL-ELM"
+    _: KW_ONLY
+    batch_size: int = 10
+    n_candidates: int | None = None
+    tradeoff: float = 0.5
+    n_hidden: int = 100
+    transformer: Any = None
+    random_state: Any = None
 
     def query(self, X: ArrayLike, y: Labels) -> Query:
         """Learn from the labels so far, and return the rows of ``X`` to label next."""

@@ -1,13 +1,14 @@
 """A decoder that follows drift, by whitening each trial with a running mean of those before it."""
 
 from copy import copy
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyriemann.geometry.mean import mean_logeuclid
 from pyriemann.tangentspace import TangentSpace
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import ClassifierMixin, clone
 from sklearn.ensemble import VotingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
@@ -15,6 +16,7 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_classes, refuse_covariances
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.features.whitening import running_means, shrink, whiten
@@ -36,7 +38,8 @@ def _gives_probabilities(model: "AdaptiveClassifier") -> bool:
     return model.estimator is None or hasattr(model.estimator, "predict_proba")
 
 
-class AdaptiveClassifier(ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class AdaptiveClassifier(ClassifierMixin, Estimator):
     r"""Whiten each trial by a running mean of the trials before it, then classify it.
 
     A shifted cap or a drier electrode changes every trial's covariance :math:`C` alike. Their
@@ -80,20 +83,12 @@ class AdaptiveClassifier(ClassifierMixin, BaseEstimator):
     (40,)
     """
 
-    def __init__(
-        self,
-        estimator: Any = None,
-        *,
-        memory: float = 96,
-        metric: str = "riemann",
-        shrinkage: float = 0.001,
-        precomputed: bool = False,
-    ) -> None:
-        self.estimator = estimator
-        self.memory = memory
-        self.metric = metric
-        self.shrinkage = shrinkage
-        self.precomputed = precomputed
+    estimator: Any = None
+    _: KW_ONLY
+    memory: float = 96
+    metric: str = "riemann"
+    shrinkage: float = 0.001
+    precomputed: bool = False
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from labelled trials in time order, whitening them as new ones will be."""

@@ -1,17 +1,19 @@
 """The extreme learning machine: a random hidden layer under a ridge read-out."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 from scipy.special import expit, log_expit, softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_classes
 
 Array = NDArray[np.float64]
@@ -150,7 +152,8 @@ def cross_validated_error(H: Array, T: Array, c_grid: Array, n_folds: int = 10) 
     return wrong / len(H)
 
 
-class ELMClassifier(ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class ELMClassifier(ClassifierMixin, Estimator):
     r"""Extreme learning machine with sigmoid nodes.
 
     Features are scaled to [-1, 1] on the training data and pass through a fixed random layer,
@@ -184,22 +187,12 @@ class ELMClassifier(ClassifierMixin, BaseEstimator):
         Mean squared leave-one-out error of each candidate for c.
     """
 
-    rescale = True  # what a model that was saved without this parameter did
-
-    def __init__(
-        self,
-        n_hidden: int | Sequence[int] = 100,
-        *,
-        c: float | Sequence[float] | None = None,
-        search: Literal["cv", "loo"] = "cv",
-        rescale: bool = True,
-        random_state: Any = None,
-    ) -> None:
-        self.n_hidden = n_hidden
-        self.c = c
-        self.search = search
-        self.rescale = rescale
-        self.random_state = random_state
+    n_hidden: int | Sequence[int] = 100
+    _: KW_ONLY
+    c: float | Sequence[float] | None = None
+    search: Literal["cv", "loo"] = "cv"
+    rescale: bool = True
+    random_state: Any = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from features, shape (n_samples, n_features), and labels of any type."""

@@ -209,7 +209,7 @@ class FDDLELM(_OnDictionary):
     n_hidden: int | Sequence[int] = 100
     c: float | Sequence[float] | None = None
     train_codes: Literal["supervised", "lasso"] = "supervised"
-    rescale: bool = True  # also what a model that was saved without this parameter falls back on
+    rescale: bool = True
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from features, shape (n_samples, n_features), and labels of any type."""

@@ -1,16 +1,18 @@
 """The hierarchical extreme learning machine of Tang, Deng and Huang (2016)."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_number
 from mibci_helpers.features.fddl_coding import Array, fista, largest_eigenvalue
 from mibci_helpers.models.elm import ELMClassifier, random_layer, unit_range
@@ -51,7 +53,8 @@ class Layer(NamedTuple):
         return expit((X - self.centre) / self.scale @ self.beta.T)
 
 
-class HELMClassifier(ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class HELMClassifier(ClassifierMixin, Estimator):
     r"""Stacked sparse ELM autoencoders under an ELM.
 
     Each autoencoder passes its input :math:`X` through a random layer, :math:`H = \tanh(XA + b)`,
@@ -80,22 +83,13 @@ class HELMClassifier(ClassifierMixin, BaseEstimator):
     elm_ : ELMClassifier
     """
 
-    def __init__(
-        self,
-        layer_sizes: Sequence[int] = (100, 100),
-        *,
-        n_hidden: int | Sequence[int] = 100,
-        c: float | Sequence[float] | None = None,
-        penalty: float = 1e-3,
-        n_steps: int = 50,
-        random_state: Any = None,
-    ) -> None:
-        self.layer_sizes = layer_sizes
-        self.n_hidden = n_hidden
-        self.c = c
-        self.penalty = penalty
-        self.n_steps = n_steps
-        self.random_state = random_state
+    layer_sizes: Sequence[int] = (100, 100)
+    _: KW_ONLY
+    n_hidden: int | Sequence[int] = 100
+    c: float | Sequence[float] | None = None
+    penalty: float = 1e-3
+    n_steps: int = 50
+    random_state: Any = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from features, shape (n_samples, n_features), and labels of any type."""

@@ -6,6 +6,7 @@ import random
 import threading
 import warnings
 from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -13,13 +14,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.model_selection import StratifiedGroupKFold, train_test_split
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, check_X_y
 from tqdm.auto import tqdm
 
 from mibci_helpers.errors import DataWarning, MibciError, unknown
+from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_classes, check_number
 from mibci_helpers.models import training
 from mibci_helpers.models.backend import free_earlier_models, import_keras
@@ -36,7 +38,8 @@ def _centre_and_scale(samples: NDArray) -> tuple[float, float]:
     return float(precise.mean()), float(precise.std()) or 1.0
 
 
-class NetworkClassifier(LikeliestMixin, ClassifierMixin, BaseEstimator):
+@dataclass(repr=False, eq=False)
+class NetworkClassifier(LikeliestMixin, ClassifierMixin, Estimator):
     """A Keras model, built afresh and trained by each call to :meth:`fit`.
 
     Parameters
@@ -80,31 +83,18 @@ class NetworkClassifier(LikeliestMixin, ClassifierMixin, BaseEstimator):
         The rows of ``X`` that ``validation_fraction`` held out.
     """
 
-    # What a network that was pickled without these falls back on.
-    standardise, centre_, scale_ = False, 0.0, 1.0
+    build: Callable[[tuple[int, ...], int], Any]
+    _: KW_ONLY
+    epochs: int = 100
+    batch_size: int | None = None
+    validation_fraction: float = 0.0
+    keep: str = "last"
+    monitor: str = "val_accuracy"
+    standardise: bool = False
+    random_state: int | np.random.RandomState | None = None
+    progress: bool = False
 
-    def __init__(
-        self,
-        build: Callable[[tuple[int, ...], int], Any],
-        *,
-        epochs: int = 100,
-        batch_size: int | None = None,
-        validation_fraction: float = 0.0,
-        keep: str = "last",
-        monitor: str = "val_accuracy",
-        standardise: bool = False,
-        random_state: int | np.random.RandomState | None = None,
-        progress: bool = False,
-    ) -> None:
-        self.build = build
-        self.epochs = epochs
-        self.batch_size = batch_size
-        self.validation_fraction = validation_fraction
-        self.keep = keep
-        self.monitor = monitor
-        self.standardise = standardise
-        self.random_state = random_state
-        self.progress = progress
+    centre_, scale_ = 0.0, 1.0  # what a network that was pickled without these falls back on
 
     def fit(
         self,

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from tqdm.auto import tqdm
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.base import TrialEstimator
 from mibci_helpers.features.checks import check_number, refuse_covariances
 from mibci_helpers.features.scalograms import scalogram_images
 from mibci_helpers.features.sources import HEMISPHERES, check_clusters, separate_trials
@@ -71,7 +72,7 @@ def scalogram_network(
 
 
 @dataclass(repr=False, eq=False)
-class SortedSourcesCNN(LikeliestMixin, ClassifierMixin, BaseEstimator):
+class SortedSourcesCNN(LikeliestMixin, ClassifierMixin, TrialEstimator):
     """A network on the scalograms of each trial's sorted sources (Ortiz-Echeverri et al. 2019).
 
     Each trial, shape (n_channels, n_times), is separated on its own, and its sources are sorted by
@@ -250,8 +251,3 @@ class SortedSourcesCNN(LikeliestMixin, ClassifierMixin, BaseEstimator):
         if isinstance(self.random_state, Integral):
             return int(self.random_state)
         return int(check_random_state(self.random_state).randint(2**31 - 1))
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
-        return tags

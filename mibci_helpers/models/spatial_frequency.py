@@ -6,10 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError, unknown
+from mibci_helpers.features.base import TrialEstimator
 from mibci_helpers.features.checks import check_number
 from mibci_helpers.features.energy import BANDS, WIDE_BANDS, energy_images, pixel_scales
 from mibci_helpers.features.filter_bank import Bands
@@ -52,7 +53,7 @@ def spatial_frequency_network(
 
 
 @dataclass(repr=False, eq=False)
-class SpatialFrequencyCNN(LikeliestMixin, ClassifierMixin, BaseEstimator):
+class SpatialFrequencyCNN(LikeliestMixin, ClassifierMixin, TrialEstimator):
     """A small network on each electrode's power in each band (Miao et al. 2020).
 
     A trial, shape (n_channels, n_times), becomes an image of electrodes by bands. Each pixel is
@@ -151,8 +152,3 @@ class SpatialFrequencyCNN(LikeliestMixin, ClassifierMixin, BaseEstimator):
                 f"pairs of bands, so give it two or more; got {images.shape}."
             )
         return images
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
-        return tags

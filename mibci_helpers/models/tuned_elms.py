@@ -7,10 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mibci_helpers.errors import MibciError
+from mibci_helpers.features.base import TrialEstimator
 from mibci_helpers.features.checks import check_classes, refuse_covariances
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.models.active import ActiveLearner
@@ -23,7 +24,7 @@ Array = NDArray[np.float64]
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
-class _OnCovariances(LikeliestMixin, ClassifierMixin, BaseEstimator):
+class _OnCovariances(LikeliestMixin, ClassifierMixin, TrialEstimator):
     """What both methods begin with: each trial's covariance, for CSP."""
 
     n_pairs: int = 3
@@ -46,11 +47,6 @@ class _OnCovariances(LikeliestMixin, ClassifierMixin, BaseEstimator):
             return samples
         refuse_covariances(samples)
         return covariances(samples)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
-        return tags
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
