@@ -28,6 +28,7 @@ MODULES = {
     **{f"site.{name}": "_released.site" for name in _SITE.split()},
     "data.head": "data.simulator.head",
     "data.simulated": "data.simulator.simulation",
+    "live.scoring": "evaluation.scoring",
 }
 
 #: For each module that is still there, the names that have left it, and where they are now.
