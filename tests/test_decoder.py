@@ -112,6 +112,7 @@ def test_no_estimator_but_the_network_is_missing_from_the_trusted():
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             for name, member in vars(importlib.import_module(module.name)).items():
                 is_estimator = isinstance(member, type) and issubclass(member, BaseEstimator)
+                is_estimator = is_estimator and hasattr(member, "fit")  # or it is only a base
                 if is_estimator and member.__module__ == module.name and name[0] != "_":
                     found.add(f"{module.name}.{name}")
     assert found - set(TRUSTED) == {"mibci_helpers.models.network.NetworkClassifier"}
