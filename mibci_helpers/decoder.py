@@ -14,9 +14,9 @@ from sklearn.pipeline import Pipeline
 from mibci_helpers.data import load_epochs
 from mibci_helpers.data.recordings.events import Classes
 from mibci_helpers.data.registry import Dataset
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.filters import ORDER
 from mibci_helpers.data.trials.units import TYPICAL
+from mibci_helpers.data.warning import warn
 from mibci_helpers.decoder_file import FORMAT_VERSION as FORMAT_VERSION
 from mibci_helpers.decoder_file import TRUSTED as TRUSTED
 from mibci_helpers.decoder_file import read_decoder, write_decoder

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from sklearn.base import BaseEstimator
 
-from mibci_helpers.data.storage.files import Found
+from mibci_helpers.data.storage.found import Found
 from mibci_helpers.errors import DataError, MibciError
 from mibci_helpers.models.network import NetworkClassifier
 from mibci_helpers.models.stored_network import StoredNetwork

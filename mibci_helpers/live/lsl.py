@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mibci_helpers.data.recordings.channel_types import keep_spares_if_alone, kind_by_name
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.channels import channel_indices
 from mibci_helpers.data.trials.units import PLAUSIBLE, VOLTS, amplitude, known_unit
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError, MibciError
 from mibci_helpers.live.source import Chunk, SignalLost, Source
 

@@ -13,9 +13,9 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.channels import eeg_info
 from mibci_helpers.data.trials.runs import EDGE
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import MibciError
 from mibci_helpers.live.session import Trial
 from mibci_helpers.live.source import Chunk, Source

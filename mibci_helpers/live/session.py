@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from mibci_helpers.data.storage.files import warn
+from mibci_helpers.data.warning import warn
 from mibci_helpers.live.page import Page
 from mibci_helpers.live.quality import channel_quality
 from mibci_helpers.live.source import Chunk, Cue, Source

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from mibci_helpers.data.simulator.head import CHANNELS
 from mibci_helpers.data.simulator.simulation import REACTIONS, simulate
-from mibci_helpers.data.storage.files import warn
 from mibci_helpers.data.trials.channels import channel_indices, match_channels
 from mibci_helpers.data.trials.runs import EDGE, annotation_samples
+from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import MibciError, unknown
 from mibci_helpers.live.source import Chunk, Cue, SignalLost, Source
 
