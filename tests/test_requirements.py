@@ -25,6 +25,7 @@ DISTRIBUTIONS = {"PIL": "pillow", "markdown_it": "markdown-it-py", "pywt": "pywa
 DISTRIBUTIONS |= {"sklearn": "scikit-learn", "yaml": "pyyaml"}
 #: What we use of Colab's own packages, from pip-freeze.txt in github.com/googlecolab/backend-info.
 COLAB = {
+    "charset-normalizer": "3.4.9",
     "cycler": "0.12.1",
     "filelock": "4.2.4",
     "h5py": "3.14.0",
@@ -41,6 +42,7 @@ COLAB = {
     "numpy": "2.1.3",
     "pandas": "2.2.3",
     "pillow": "11.3.0",
+    "pooch": "1.9.0",
     "pywavelets": "1.10.0",
     "pyyaml": "6.0.3",
     "requests": "2.32.4",

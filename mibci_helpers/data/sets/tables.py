@@ -15,6 +15,7 @@ from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.data.storage.folder import data_root
 from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.matlab import read_variables
+from mibci_helpers.data.storage.table_layout import mostly_numbers
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.errors import DataError, unknown
 from mibci_helpers.writing import write_atomically
@@ -134,8 +135,7 @@ def load_table(name: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
 
 def _parse(rows: dict[int, list[str]]) -> tuple[NDArray[np.float64], list[str]]:
     """Read numbers, with the label last, below any title or header."""
-    numbers = {line: [to_number(cell) for cell in row[:-1]] for line, row in rows.items()}
-    lines = list(dropwhile(lambda line: np.isnan(numbers[line]).all(), rows))
+    lines = list(dropwhile(lambda line: not mostly_numbers(rows[line]), rows))
     if not lines:
         raise ValueError("it has no row of numbers")
     width = Counter(len(rows[line]) for line in lines).most_common(1)[0][0]
@@ -144,7 +144,7 @@ def _parse(rows: dict[int, list[str]]) -> tuple[NDArray[np.float64], list[str]]:
             raise ValueError(f"line {line} has {len(rows[line])} cells, and most have {width}")
         if not rows[line][-1]:
             raise ValueError(f"line {line} has no label")
-    X = np.array([numbers[line] for line in lines])
+    X = np.array([[to_number(cell) for cell in rows[line][:-1]] for line in lines])
     for row, column in np.argwhere(~np.isfinite(X)):
         raise ValueError(f"line {lines[row]} has {rows[lines[row]][column]!r} for a number")
     return X, [rows[line][-1] for line in lines]

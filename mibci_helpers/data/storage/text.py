@@ -1,58 +1,73 @@
-"""Reading small text files as editors and spreadsheets save them."""
+"""Reading text files as editors and spreadsheets save them."""
 
-import codecs
 import csv
 import gzip
 import io
 import re
 from pathlib import Path
 
-from mibci_helpers.data.storage.limits import check_size, size_limit
+from charset_normalizer import from_bytes
 
+from mibci_helpers.data.storage.limits import check_size, size_limit
+from mibci_helpers.data.storage.table_layout import COMMA_AND_SPACE, find_delimiter
+from mibci_helpers.data.warning import warn
+
+#: UTF-16 is known by its mark. Latin-1 is Windows-1252 with no byte left undefined.
+ENCODINGS = ["utf_8", "utf_16", "cp1252", "latin_1"]
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def read_text(path: Path) -> str:
-    """Decode a file, gzipped or not, by its byte-order mark, else as UTF-8, else as Windows'."""
+def decode(content: bytes | bytearray) -> str:
+    """Turn bytes into text, in the first of `ENCODINGS` in which all of them are valid.
+
+    The library is given no sample to judge by its looks. In a short table it would otherwise take
+    UTF-8's "Übung" for Windows' "Ãœbung", or Windows' text for Chinese in UTF-16.
+    """
+    matches = from_bytes(
+        content, cp_isolation=ENCODINGS, steps=1, chunk_size=0, preemptive_behaviour=False
+    )
+    return str(matches.best())
+
+
+def read_text(path: Path, n_bytes: int = -1) -> str:
+    """Read a text file, gzipped or not. Of a plain one, ``n_bytes`` may ask for the start only.
+
+    Zero bytes are dropped: recorders pad files with them, and UTF-16 that lacks its mark has one
+    beside each Western letter.
+    """
     if path.suffix.lower() == ".gz":
         content = bytearray()
         with gzip.open(path) as stream:
             while len(content) <= size_limit() and (block := stream.read(1 << 24)):
                 content += block
         check_size(path.name, len(content))
+        text = decode(content)
     else:
-        content = bytearray(path.read_bytes())
-    return content.decode(encoding_of(content), errors="replace")
-
-
-def encoding_of(content: bytes | bytearray) -> str:
-    """Return the encoding of some text, whose last character may be cut off."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if 0 in content[:2]:  # UTF-16 without a mark: every other byte of plain text is zero.
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(content)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
+        with path.open("rb") as file:
+            text = decode(file.read(n_bytes))
+    if "\0" in text[:2] and re.search(r"[^\0]{2}", text):  # Such a letter fills both its bytes.
+        warn(
+            f"{path.name} seems to be UTF-16 without a byte-order mark, so its letters beyond "
+            "those of Western Europe are misread. Save it as UTF-8."
+        )
+    return text.replace("\0", "")
 
 
 def read_rows(path: Path, comments: str = "") -> dict[int, list[str]]:
-    """Read a table parted by tabs, semicolons, commas, bars or spaces: each row by line number.
+    """Read a small table, whatever parts its cells: each row by line number.
 
     Cells are trimmed. Empty rows and columns, and lines that start with one of the characters
     of ``comments``, are left out.
     """
     lines = [
         "" if line.lstrip().startswith((*comments, "sep=")) else line
-        for line in io.StringIO(read_text(path).rstrip("\x1a").replace("\0", ""), newline=None)
+        for line in io.StringIO(read_text(path).rstrip("\x1a"), newline=None)
     ]
-    sample = [line for line in lines if line.strip()][-20:]
-    common = (mark for mark in "\t;|," if 2 * sum(mark in line for line in sample) > len(sample))
-    delimiter = next(common, " ")
+    delimiter = find_delimiter([line.rstrip("\n") for line in lines if line.strip()][-20:])
     if delimiter == " ":
         lines = [line.strip() + "\n" for line in lines]
+    elif delimiter == COMMA_AND_SPACE:
+        lines, delimiter = [line.replace(delimiter, "\t") for line in lines], "\t"
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     trimmed = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
     rows = {line: row for line, row in trimmed if any(row)}

@@ -19,7 +19,7 @@ USUAL = (1.5e-6, 7e-4)
 _SPELLINGS = {
     "V": ("v", "volt", "0"),
     "mV": ("mv", "millivolt", "-3"),
-    "uV": ("uv", "μv", "muv", "microv", "microvolt", "-6", "\x83êv"),  # The last is Shift JIS.
+    "uV": ("uv", "μv", "muv", "microv", "microvolt", "-6", "\x83êv", "ƒêv"),  # Two are Shift JIS.
     "nV": ("nv", "nanovolt", "-9"),
 }
 

@@ -13,6 +13,7 @@ from mibci_helpers.data.recordings.formats.by_mne import from_mne, watching_for_
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
 from mibci_helpers.data.storage.folder import same_file
+from mibci_helpers.data.storage.text import decode
 from mibci_helpers.data.trials.units import known_unit
 from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
@@ -43,10 +44,7 @@ def _pointers(header: Path) -> dict[bytes, tuple[str, Path]]:
     """Return, for each key of the header that names a file, that name and the file to read."""
     found = {}
     for key, value in _POINTER.findall(header.read_bytes()):
-        try:
-            name = value.decode()
-        except UnicodeDecodeError:
-            name = value.decode("cp1252", errors="replace")
+        name = decode(value)
         named, alike = header.parent / name, header.with_suffix(PureWindowsPath(name).suffix)
         if not named.is_file() and not alike.is_file():
             also = "" if alike.name == name else f", and so is {alike.name}"
@@ -87,7 +85,5 @@ def read(path: Path, options: Options) -> Opened:
 
 def _pointing_at(header: bytes, pointers: dict[bytes, tuple[str, Path]]) -> bytes:
     """Return the header as UTF-8, with the whole path of each file."""
-    if not re.search(rb"(?i)Codepage\s*=\s*UTF-?8", header):
-        header = header.decode("cp1252", errors="replace").encode()
-        header = re.sub(rb"(?i)Codepage\s*=\s*\S+", b"Codepage=UTF-8", header)
+    header = re.sub(rb"(?i)Codepage\s*=\s*\S+", b"Codepage=UTF-8", decode(header).encode())
     return _POINTER.sub(lambda m: m[1] + b"=" + str(pointers[m[1]][1].absolute()).encode(), header)

@@ -6,6 +6,7 @@ The signal named "EDF Annotations" holds text instead: the record's own start, t
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import mne
@@ -16,6 +17,7 @@ from mibci_helpers.data.recordings.clock import LEAST_GAP, Clock
 from mibci_helpers.data.recordings.markers import level_events, timed_events
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
+from mibci_helpers.data.storage.text import decode
 from mibci_helpers.data.trials.channels import is_site
 from mibci_helpers.data.trials.units import known_unit
 from mibci_helpers.data.warning import warn
@@ -40,13 +42,10 @@ class Header:
     widths: list[int]
 
 
+@lru_cache
 def _text(field: bytes) -> str:
-    """Decode as UTF-8, or else as Latin-1. Some programs pad a field with zeros, and not spaces."""
-    field = field.partition(b"\0")[0].strip()
-    try:
-        return field.decode()
-    except UnicodeDecodeError:
-        return field.decode("latin-1")
+    """Read a field. Programs ignore EDF's encodings, and some pad with zeros, and not spaces."""
+    return decode(field.partition(b"\0")[0].strip())
 
 
 def _read_header(path: Path, sample_size: int) -> Header:

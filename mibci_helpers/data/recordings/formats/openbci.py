@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mibci_helpers.data.recordings.formats.table import read_columns
-from mibci_helpers.data.recordings.formats.table_layout import Layout, sniff
+from mibci_helpers.data.recordings.formats.table_cells import Table
 from mibci_helpers.data.recordings.opened import Opened, Units
 from mibci_helpers.data.recordings.options import Options
+from mibci_helpers.data.storage.table_layout import Layout
 
 #: In UTF-16, a zero byte follows each letter.
 START = rb".{0,200}" + rb"\0?".join(bytes([letter]) for letter in b"%OpenBCI")
@@ -16,10 +17,11 @@ _BOARD_SIZES = (16, 8, 4)
 
 def read(path: Path, options: Options) -> Opened:
     """Read the present layout, or the older one, whose columns have no names."""
-    layout = sniff(path)
-    if not layout.header:
-        layout = replace(layout, header=_old_header(layout))
-    opened = read_columns(path, layout, options)
+    table = Table(path)
+    if not table.layout.header:
+        header = _old_header(table.layout)
+        table.names[: len(header)] = header
+    opened = read_columns(table, options)
     stated = ["uV"] * len(opened.recording.ch_names)
     return replace(opened, units=Units(stated, "as the OpenBCI GUI writes", is_certain=True))
 

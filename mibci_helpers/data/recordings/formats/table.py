@@ -24,12 +24,13 @@ from mibci_helpers.data.recordings.channel_types import (
 )
 from mibci_helpers.data.recordings.clock import Clock
 from mibci_helpers.data.recordings.events import Events
-from mibci_helpers.data.recordings.formats.table_cells import Table
-from mibci_helpers.data.recordings.formats.table_layout import Layout, sniff, split_last_word
+from mibci_helpers.data.recordings.formats.table_cells import Table, split_last_word
 from mibci_helpers.data.recordings.formats.table_time import find_clock, stated_rate
 from mibci_helpers.data.recordings.markers import MOST_CODES, level_events, text_events
 from mibci_helpers.data.recordings.opened import Opened, Units, as_raw
 from mibci_helpers.data.recordings.options import Options
+from mibci_helpers.data.storage.table_layout import SAMPLE_SIZE, find_layout
+from mibci_helpers.data.storage.text import read_text
 from mibci_helpers.data.trials.channels import is_site
 from mibci_helpers.data.trials.units import known_unit
 from mibci_helpers.data.warning import warn
@@ -41,27 +42,29 @@ _LEAST_ROWS = 256
 
 def glance(path: Path) -> tuple[bool, bool]:
     """Tell whether a file is a long table of numbers, and whether its header names electrodes."""
-    with suppress(DataError, ValueError, OSError):
-        layout = sniff(path)
+    with suppress(ValueError, OSError):
+        start = read_text(path, SAMPLE_SIZE)
+        layout = find_layout(start, path.name)
+        n_lines = len(start.splitlines()) * max(1, path.stat().st_size / SAMPLE_SIZE)
         names = [_split_unit(name)[0] for name in layout.header]
-        return layout.n_rows >= _LEAST_ROWS, sum(map(_is_electrode, names)) >= 2
+        return n_lines - layout.n_skipped >= _LEAST_ROWS, sum(map(_is_electrode, names)) >= 2
     return False, False
 
 
 def read(path: Path, options: Options) -> Opened:
     """Read a table, whatever its separator, decimal mark, encoding and title rows."""
-    layout = sniff(path)
-    if all(name.isdecimal() or not name for name in layout.header):
+    table = Table(path)
+    if all(name.isdecimal() or not name for name in table.layout.header):
         warn(
             f"{path.name} has no header that names its columns, so any that looks like a signal is "
             "taken for EEG. Name them in its first row, or check them with `mibci inspect`."
         )
-    return read_columns(path, layout, options)
+    return read_columns(table, options)
 
 
-def read_columns(path: Path, layout: Layout, options: Options) -> Opened:
-    """Make a recording of a table whose layout is known."""
-    table = Table(path, layout)
+def read_columns(table: Table, options: Options) -> Opened:
+    """Make a recording of a table."""
+    path = table.path
     names, stated = zip(*map(_split_unit, table.names), strict=True)
     kinds = keep_spares_if_alone([kind_by_name(name) for name in names])
     numbers = _sort_columns(table, names, kinds)
@@ -72,7 +75,7 @@ def read_columns(path: Path, layout: Layout, options: Options) -> Opened:
             "no recording. One has a row for each sample and a column for each channel."
         )
     has_signal = np.any([~np.isnan(numbers[at]) for at in eeg], axis=0)
-    rate = options.rate or stated_rate(layout)
+    rate = options.rate or stated_rate(table.layout)
     clock = find_clock(table, kinds, numbers, has_signal, rate)
     is_sample = has_signal if clock else _rows_of_samples(table, kinds, has_signal)
     clock = clock or Clock(rate, int(is_sample.sum()))

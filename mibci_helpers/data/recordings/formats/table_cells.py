@@ -10,17 +10,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mibci_helpers.data.recordings.formats.table_layout import (
-    AMBIGUOUS,
+from mibci_helpers.data.storage.table_layout import (
+    COMMA_AND_SPACE,
     MISSING,
-    Layout,
     decimal_mark,
-    is_number,
+    find_layout,
+    mostly_numbers,
 )
+from mibci_helpers.data.storage.text import read_text
 from mibci_helpers.data.warning import warn
 from mibci_helpers.errors import DataError
 
 _TOTAL = r"(grand )?(total|sum|summe|gesamt|mean|average|mittelwert|moyenne|std|stdev)s?:?"
+
+
+def split_last_word(name: str) -> tuple[str, str]:
+    """Part ``Time (s)`` or ``C3_uV`` into the name and what may be its unit."""
+    found = re.fullmatch(r"(.*\S)\s*[\s_/(\[]\s*([a-zµμ]+)\s*[)\]]?", name, re.IGNORECASE)
+    return (found[1], found[2]) if found else (name, "")
 
 
 class Table:
@@ -30,6 +37,8 @@ class Table:
     ----------
     name : str
         The file's.
+    path : Path
+    layout : Layout
     names : list of str
         The columns', with ``Ch1`` and so on for those that have none.
     frame : DataFrame
@@ -38,19 +47,21 @@ class Table:
         The rows before which the header came again.
     """
 
-    def __init__(self, path: Path, layout: Layout) -> None:
-        self.name, self._path, self._layout = path.name, path, layout
+    def __init__(self, path: Path) -> None:
+        self.name, self.path = path.name, path
+        text = read_text(path)
+        self.layout = layout = find_layout(text, path.name)
+        is_finished = text.endswith(("\n", "\r"))
         n_columns = max(len(layout.header), len(layout.is_numeric))
-        try:
-            frame = self._parse(layout.encoding, "strict", n_columns)
-        except UnicodeDecodeError:  # Only its start was plain enough to be UTF-8.
-            fallback = "cp1252" if layout.encoding == "utf-8-sig" else layout.encoding
-            frame = self._parse(fallback, "replace", n_columns)
-        self.frame, self._rows = frame, np.arange(len(frame))
+        content = text.encode()  # A StringIO would take four bytes a character.
+        del text
+        self.frame = self._parse(content, n_columns)
+        self._rows = np.arange(len(self.frame))
         self.repeated_headers: list[int] = []
         self._drop_remarks()
         self._drop_totals()
-        self._drop_unfinished_row()
+        if not is_finished:
+            self._drop_unfinished_row()
         header = [*layout.header, *[""] * n_columns][:n_columns]
         self.names = [name or f"Ch{at + 1}" for at, name in enumerate(header)]
         for at in self._text_columns():
@@ -63,19 +74,18 @@ class Table:
                     "every column, and do not use the separator as a decimal mark",
                 )
 
-    def _parse(self, encoding: str, errors: str, n_columns: int) -> pd.DataFrame:
-        layout = self._layout
-        with self._path.open(encoding=encoding, errors=errors) as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            for _ in range(layout.n_skipped):
-                file.readline()
-            delimiter, decimal, source = layout.delimiter, layout.decimal, file
-            if delimiter == ", ":
-                delimiter, decimal = ",", "."
-                source = io.StringIO(re.sub(r"(?<=\d),(?=\d)", ".", file.read()))  # type: ignore[assignment]
-            try:
+    def _parse(self, content: bytes, n_columns: int) -> pd.DataFrame:
+        layout = self.layout
+        delimiter, decimal = layout.delimiter, layout.decimal
+        if delimiter == COMMA_AND_SPACE:
+            content, delimiter, decimal = re.sub(rb"(?<=\d),(?=\d)", b".", content), ",", "."
+        file = io.TextIOWrapper(io.BytesIO(content), "utf-8")
+        for _ in range(layout.n_skipped):
+            file.readline()
+        try:
+            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 frame = pd.read_csv(
-                    source,
+                    file,
                     sep=r"\s+" if delimiter == " " else delimiter,
                     decimal=decimal,
                     names=range(n_columns),
@@ -83,13 +93,13 @@ class Table:
                     na_values=MISSING,
                     keep_default_na=False,
                 )
-            except pd.errors.ParserError as error:
-                if found := re.search(r"in line (\d+), saw (\d+)", str(error)):
-                    raise DataError(
-                        f"Line {int(found[1]) + layout.n_skipped} of {self.name} has {found[2]} "
-                        f"cells, where the others have {n_columns}. Correct or remove it."
-                    ) from error
-                raise ValueError("a quotation mark in it is never closed") from error
+        except pd.errors.ParserError as error:
+            if found := re.search(r"in line (\d+), saw (\d+)", str(error)):
+                raise DataError(
+                    f"Line {int(found[1]) + layout.n_skipped} of {self.name} has {found[2]} "
+                    f"cells, where the others have {n_columns}. Correct or remove it."
+                ) from error
+            raise ValueError("a quotation mark in it is never closed") from error
         if not isinstance(frame.index, pd.RangeIndex) or frame.index.start or frame.index.step != 1:
             raise ValueError(f"its first row has more cells than the {n_columns} of the others")
         return frame
@@ -99,7 +109,7 @@ class Table:
 
     def _drop_remarks(self) -> None:
         """Drop rows that have words, and no number, in the columns of numbers."""
-        numeric = [at for at, is_numeric in enumerate(self._layout.is_numeric) if is_numeric]
+        numeric = [at for at, is_numeric in enumerate(self.layout.is_numeric) if is_numeric]
         spoilt = [at for at in self._text_columns() if at in numeric]
         if not spoilt:
             return
@@ -126,24 +136,18 @@ class Table:
         """A recorder that is killed stops within a row, perhaps within a number."""
         if len(self.frame) > 2 and self.frame.iloc[-1].notna().any():
             usually_filled = self.frame.iloc[-100:-1].notna().all()
-            if self.frame.iloc[-1][usually_filled].isna().any() and not self._ends_in_newline():
+            if self.frame.iloc[-1][usually_filled].isna().any():
                 warn(
                     f"{self.name} seems to be cut short: its last row is partial, and is left out."
                 )
                 self.frame, self._rows = self.frame.iloc[:-1], self._rows[:-1]
-
-    def _ends_in_newline(self) -> bool:
-        with self._path.open("rb") as file:
-            file.seek(-2, 2)
-            return file.read().strip(b"\0").endswith((b"\n", b"\r"))
 
     def is_numeric(self, column: int) -> bool:
         """Tell whether a column holds numbers, but for any slips."""
         cells = self.frame[column]
         if pd.api.types.is_any_real_numeric_dtype(cells):
             return bool(cells.notna().any())
-        first = cells.dropna().iloc[:200]
-        return 2 * sum(is_number(str(cell).strip()) for cell in first) > len(first)
+        return mostly_numbers([str(cell).strip() for cell in cells.dropna().iloc[:200]])
 
     def numbers(self, column: int, *, strict: bool) -> NDArray[np.float64]:
         """Return a column as numbers. Other text is NaN or, if ``strict``, an error."""
@@ -154,10 +158,8 @@ class Table:
         texts = (
             cells[is_text].astype(str).str.replace("−", "-").str.replace(r"['\s]", "", regex=True)
         )
-        decimal = "." if self._layout.delimiter == ", " else self._layout.decimal
-        sample = [text for text in texts[:200] if is_number(text) and re.search("[.,]", text)]
-        if any(not re.fullmatch(AMBIGUOUS, text) for text in sample):
-            decimal = decimal_mark(sample, "")
+        usual = "." if self.layout.delimiter == COMMA_AND_SPACE else self.layout.decimal
+        decimal = decimal_mark(texts[:200].tolist()) or usual
         other = "," if decimal == "." else "."
         is_grouped = texts.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{decimal}\d*)?")
         texts = texts.mask(is_grouped, texts.str.replace(other, "")).str.replace(",", ".")
@@ -179,13 +181,13 @@ class Table:
         if "\n" not in "".join(map(str, cells)):
             return
         for text in cells:
-            if isinstance(text, str) and "\n" in text and self._layout.delimiter in text:
+            if isinstance(text, str) and "\n" in text and self.layout.delimiter in text:
                 row = int((self.frame[column] == text).argmax())
                 raise self._error(row, "opens a quotation that runs over other rows. Close it")
 
     def _error(self, row: int, complaint: str) -> DataError:
-        with self._path.open(encoding=self._layout.encoding, errors="replace") as file:
-            lines = islice(enumerate(file, 1), self._layout.n_skipped, None)
-            filled = (number for number, line in lines if line.strip(" \n"))
-            line = next(islice(filled, self._rows[row], None), "?")
+        lines = enumerate(io.StringIO(read_text(self.path), newline=None), 1)
+        below = islice(lines, self.layout.n_skipped, None)
+        filled = (number for number, line in below if line.strip(" \n"))
+        line = next(islice(filled, self._rows[row], None), "?")
         return DataError(f"Line {line} of {self.name} {complaint}.")

@@ -15,8 +15,8 @@ from mibci_helpers.data.recordings.clock import (
     typical_step,
     warn_of_lost_samples,
 )
-from mibci_helpers.data.recordings.formats.table_cells import Table
-from mibci_helpers.data.recordings.formats.table_layout import Layout, split_last_word
+from mibci_helpers.data.recordings.formats.table_cells import Table, split_last_word
+from mibci_helpers.data.storage.table_layout import Layout
 from mibci_helpers.data.storage.text import to_number
 from mibci_helpers.errors import DataError, option
 
