@@ -212,6 +212,18 @@ def test_an_endless_download_stops_at_the_limit(server, root, monkeypatch):
     assert files_in(root) == []
 
 
+def test_a_redirect_is_followed_quietly_and_leaves_only_the_file(server, root, capfd):
+    def redirect(request):
+        request.send_response(302)
+        request.send_header("Location", "/b")
+        request.end_headers()
+
+    server.files |= {"/a": redirect, "/b": b"content"}
+    assert download(Download(f"{server.url}/a", "a")).read_bytes() == b"content"
+    assert list(root.iterdir()) == [root / "a"]
+    assert str(root) not in capfd.readouterr().err
+
+
 def test_an_interrupted_download_leaves_nothing(iva, root, monkeypatch):
     def interrupt(descriptor):
         raise KeyboardInterrupt

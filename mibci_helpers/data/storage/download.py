@@ -1,18 +1,24 @@
-"""Downloading. A file gets its name only once it is whole and has been checked."""
+"""Downloading, with pooch. A file gets its name only once it is whole and has been checked."""
 
+import io
 import os
+import shutil
 import sys
 import time
 import zipfile
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import mne
+import pooch
 import requests
+from pymatreader import read_mat
 from tqdm import tqdm
+from tqdm.utils import CallbackIOWrapper
 
-from mibci_helpers import fingerprints, writing
+from mibci_helpers import writing
 from mibci_helpers.data.catalog import DatasetInfo
 from mibci_helpers.data.storage.files import Download
 from mibci_helpers.data.storage.folder import data_root
@@ -48,9 +54,9 @@ def check_allowed(problem: str, urls: Sequence[str]) -> None:
 
 def show_terms(info: DatasetInfo) -> None:
     """Print what the user agrees to by downloading."""
-    text = f"Downloading {info.title}.\nTerms: {info.terms}\nCite: {info.citation}"
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # Windows' lacks the ň of Tiňo.
-    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")  # A pipe on Windows lacks the ň of Tiňo.
+    print(f"Downloading {info.title}.\nTerms: {info.terms}\nCite: {info.citation}", flush=True)
 
 
 def download(item: Download) -> Path:
@@ -95,69 +101,70 @@ def _explain(error: Exception, url: str) -> str:
     ):
         if isinstance(error, kind):
             return cause
+    if "does not match the known hash" in str(error):  # pooch's is a plain ValueError.
+        return "what came does not have the published checksum"
     return str(error).rstrip(".")
 
 
 def _save(url: str, target: Path, sha256: str | None) -> None:
     """Try an address once. A DataError is a failure that another try would not mend."""
-    with writing.partial_file(target.parent, target.suffix) as partial:  # MNE goes by the suffix.
-        with requests.get(url, stream=True, timeout=TIMEOUT) as response:
-            _receive(response, partial, target.name)
-        _check(partial, sha256)
-        writing.replace_patiently(partial, target)
+    pooch.get_logger().setLevel("WARNING")  # It would print paths, and advice meant for us.
+    with writing.partial_file(target.parent) as hidden:
+        try:
+            receive = partial(_receive, name=target.name)
+            fetched = Path(pooch.retrieve(url, sha256, target.name, hidden, downloader=receive))
+            if not sha256:
+                _check_whole(fetched)
+            writing.replace_patiently(fetched, target)
+        finally:
+            shutil.rmtree(hidden, ignore_errors=True)
 
 
-def _receive(response: requests.Response, partial: Path, name: str) -> None:
-    if not response.ok:
-        passing = response.status_code >= 500 or response.status_code in (408, 429)
-        cause = f"the server answered {response.status_code} {response.reason}"
-        raise ValueError(cause) if passing else DataError(cause)
-    total = int(response.headers.get("content-length", 0))
-    _keep_to_limit(total)
-    bar = tqdm(desc=name, total=total or None, unit="B", unit_scale=True, leave=False)
-    with bar, partial.open("xb") as file:
-        for chunk in response.iter_content(1 << 18):
-            _keep_to_limit(file.tell() + len(chunk))
-            bar.update(file.write(chunk))
-        file.flush()
+def _receive(url: str, path: str, _: object, name: str) -> None:
+    """Run pooch's downloader, which knows no size limit, and stop it at ours."""
+
+    def on_answer(response: requests.Response, **_: object) -> None:
+        if not response.ok:
+            passing = response.status_code >= 500 or response.status_code in (408, 429)
+            cause = f"the server answered {response.status_code} {response.reason}"
+            raise ValueError(cause) if passing else DataError(cause)
+        bar.total = int(response.headers.get("content-length", 0))
+        _keep_to_limit(bar.total)
+
+    def on_write(n_bytes: int) -> None:
+        bar.update(n_bytes)
+        _keep_to_limit(file.tell())
+
+    get = pooch.HTTPDownloader(chunk_size=1 << 18, timeout=TIMEOUT, hooks={"response": on_answer})
+    os.remove(path)  # pooch makes it for its owner's eyes only, and a data folder may be shared.
+    with tqdm(desc=name, unit="B", unit_scale=True, leave=False) as bar, open(path, "x+b") as file:
+        get(url, CallbackIOWrapper(on_write, file, "write"), None)
         os.fsync(file.fileno())
+        file.seek(0)
+        start = file.read(512)
+    if is_web_page(start):
+        raise DataError("the server sent a web page, perhaps a form to accept its terms")
+    if not start:
+        raise ValueError("the server sent nothing")
 
 
 def _keep_to_limit(n_bytes: int) -> None:
     check_size("it", n_bytes, "Check the address")
 
 
-def _check(partial: Path, sha256: str | None) -> None:
-    with partial.open("rb") as file:
-        start = file.read(512)
-    if is_web_page(start):
-        raise DataError("the server sent a web page, perhaps a form to accept its terms")
-    if not start:
-        raise ValueError("the server sent nothing")
-    if sha256:
-        if fingerprints.sha256(partial) != sha256:
-            raise ValueError("what came does not have the published checksum")
-        return
+def _check_whole(file: Path) -> None:
+    """Without a checksum, only reading a file shows that all of it came."""
     try:
-        _parse(partial)
+        if file.suffix == ".zip":
+            with zipfile.ZipFile(file) as archive:
+                _keep_to_limit(sum(member.file_size for member in archive.infolist()))
+                if archive.testzip():
+                    raise zipfile.BadZipFile
+        elif file.suffix == ".mat":
+            read_mat(file)
+        elif file.suffix == ".gdf" and not mne.io.read_raw_gdf(file, verbose="error").annotations:
+            raise ValueError("The events, which come last, are missing.")
     except DataError:
         raise
     except Exception as error:  # Parsers raise almost anything on a damaged file.
         raise ValueError("what came is damaged or was cut short") from error
-
-
-def _parse(partial: Path) -> None:
-    """Without a checksum, only reading a file shows that all of it came."""
-    if partial.suffix == ".zip":
-        with zipfile.ZipFile(partial) as archive:
-            _keep_to_limit(sum(member.file_size for member in archive.infolist()))
-            if archive.testzip():
-                raise zipfile.BadZipFile
-    elif partial.suffix == ".mat":
-        from pymatreader import read_mat
-
-        read_mat(partial)
-    elif partial.suffix == ".gdf":
-        raw = mne.io.read_raw_gdf(partial, verbose="error")
-        if not len(raw.annotations):
-            raise ValueError("The events, which come last, are missing.")
