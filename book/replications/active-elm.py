@@ -16,11 +16,18 @@ import time
 from functools import cache
 from math import ceil
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from mibci_helpers.chapter import Study, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter import (
+    Study,
+    book_module,
+    say,
+    show,
+    show_claims,
+    show_table,
+    show_verdicts,
+)
 from mibci_helpers.chapter.tables import (
     data_note,
     points,
@@ -36,19 +43,10 @@ from mibci_helpers.evaluation.verdicts import compare, format_estimate, own_rows
 from mibci_helpers.features.csp import CSP
 from mibci_helpers.models.active_loop import TRADEOFFS, first_labels, is_stable
 from mibci_helpers.models.queries import STRATEGIES
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    WIDTH,
-    curve_with_interval,
-    subject_scores,
-    use_style,
-)
-from mibci_helpers.plots.style import method_colors
+from mibci_helpers.plots import use_style
 
 use_style()
-DASHES = ["-", "--", "-.", ":"]
+draw = book_module("drawings/active-elm-replication.py")
 
 
 def curves_of(rows, unit="repeat"):
@@ -56,21 +54,10 @@ def curves_of(rows, unit="repeat"):
     return 100 * pool(select(rows, metric="curve"), [unit, "step"]).unstack().sort_index(axis=1)
 
 
-def draw_curves(ax, rows, title, unit="repeat"):
-    for strategy, color, dash in zip(STRATEGIES, method_colors(STRATEGIES), DASHES, strict=True):
-        runs = curves_of(select(rows, method=strategy, experiment="main"), unit)
-        runs = runs.loc[:, runs.notna().all()] if runs.notna().all().any() else runs.iloc[:1]
-        curve_with_interval(ax, runs.columns, runs, color=color, ls=dash, label=strategy)
-    ax.set_title(title)
-
-
-def finish(figure, ncols=4):
-    figure.supxlabel("Labelled samples", size=10)
-    figure.supylabel("Test accuracy (%)", size=10)
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=ncols
-    )
-    return figure
+def by_strategy(rows):
+    """Return each strategy's curves in the main experiment."""
+    rows = select(rows, experiment="main")
+    return {strategy: curves_of(select(rows, method=strategy)) for strategy in STRATEGIES}
 
 
 def with_and_without_leak(rows, unit):
@@ -296,13 +283,10 @@ show_differences(
     marks,
 )
 
-figure, axes = plt.subplots(3, 3, sharex=True, figsize=(WIDTH, 7))
-for ax, (name, rows) in zip(
-    axes.flat, select(on_2a, protocol="paper").groupby("subject"), strict=True
-):
-    draw_curves(ax, rows, f"Subject {name}")
+subjects = select(on_2a, protocol="paper").groupby("subject")
+panels = {f"Subject {name}": by_strategy(rows) for name, rows in subjects}
 show(
-    finish(figure),
+    draw.nine_panels(panels, sharex=True),
     f"The paper's Figure 4: learning curves under `paper`, with 95% intervals over runs. {ON_2A}",
     "Nine panels, one a subject, each with the learning curves of four strategies.",
 )
@@ -324,11 +308,9 @@ on_tables = select(main, dataset=list(TABLE_2), protocol="paper")
 PAPERS_DATA = "Data: the paper's own tables, `paper` protocol, ten runs."
 show_published(comparison, "Table 3", "mean accuracy (%).")
 
-figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 7))
-for ax, name in zip(axes.flat, TABLE_2, strict=True):
-    draw_curves(ax, select(on_tables, dataset=name), titled(name))
+panels = {titled(name): by_strategy(select(on_tables, dataset=name)) for name in TABLE_2}
 show(
-    finish(figure),
+    draw.nine_panels(panels),
     f"Learning curves with 95% intervals over runs (the paper's Figure 1). {PAPERS_DATA}",
     "Nine panels of accuracy against labels. In most, the three active strategies rise together, "
     "above random choice; entropy falls behind on Letter.",
@@ -385,11 +367,8 @@ by_subject = {
     protocol: scores_by(select(on_physionet, protocol=protocol, metric="mean_accuracy"), "subject")
     for protocol in ("paper", "clean")
 }
-figure, ax = plt.subplots()
-subject_scores(ax, by_subject["clean"] / 100, chance_threshold(90, 4))
-figure.legend(loc="outside upper center", ncols=5)
 show(
-    figure,
+    draw.subjects(by_subject["clean"], chance_threshold(90, 4)),
     f"Mean accuracy of each subject under `clean`. {STAND_IN}",
     "Accuracy by subject; the four strategies lie close together, and for most subjects near chance.",
 )
@@ -528,17 +507,13 @@ recordings = {
     "2a": own_rows(select(stored, experiment=["main", "csp"]), "bci-iv-2a"),
     "PhysioNet": on_physionet,
 }
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
-worth = []
-for ax, (name, rows) in zip(axes, recordings.items(), strict=True):
+gains, worth = {}, []
+for name, rows in recordings.items():
     leaked, honest = with_and_without_leak(rows, "subject")
-    curve_with_interval(ax, leaked.columns, leaked - honest)
-    ax.axhline(0, color=GREY, ls=":")
-    ax.set(title=name, xlabel="Labelled trials")
-    worth.append(f"{points((leaked - honest).mean(axis=1))} on {name}")
-axes[0].set_ylabel("Gain in accuracy (points)")
+    gains[name] = leaked - honest
+    worth.append(f"{points(gains[name].mean(axis=1))} on {name}")
 show(
-    figure,
+    draw.gains(gains),
     f"Over the whole curve, the unqueried labels are worth {' and '.join(worth)}. The bands are 95% "
     f"intervals, paired by subject. {data_note(recordings['2a'])} {STAND_IN}",
     "Two curves of the gain against the number of labels. On 2a it starts high and falls towards zero.",
@@ -624,21 +599,15 @@ def batch_sizes(repeat):
 
 
 # %% tags=["stored", "hide-input"]
-figure, axes = plt.subplots(2, 2, sharex="col", sharey=True, figsize=(WIDTH, 5))
-spread = []
-for row, (sweep, settings) in zip(axes, SWEEPS.items(), strict=True):
-    for ax, name in zip(row, ["iris", "wine"], strict=True):
+swept, spread = {}, []
+for sweep, settings in SWEEPS.items():
+    for name in ["iris", "wine"]:
         rows = select(stored, dataset=name, experiment=sweep)
         curves = {setting: curves_of(select(rows, setting=setting)).mean() for setting in settings}
-        for k, (setting, curve) in enumerate(curves.items()):
-            ax.plot(curve, marker=MARKERS[k], ms=3, lw=1, label=setting)
-        ax.set_title(f"{titled(name)}: {sweep}")
+        swept[sweep, name] = curves
         spread.append(np.ptp([curve.mean() for curve in curves.values()]))
-    row[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
-figure.supxlabel("Labelled samples", size=10)
-figure.supylabel("Test accuracy (%)", size=10)
 show(
-    figure,
+    draw.batch_sizes(swept),
     "D-AL-ELM with other values of h (top) and m (bottom): the paper's Figures 2 and 3. Within a "
     f"panel, the curves' means differ by at most {max(spread):.1f} points. Settings that round to the "
     f"same whole numbers coincide. {PAPERS_DATA}",
@@ -680,12 +649,9 @@ study.save()
 
 # %% tags=["run", "hide-input"]
 own = select(study.results, experiment="main")
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3.4))
-for ax, protocol in zip(axes, ["paper", "clean"], strict=True):
-    draw_curves(ax, select(own, protocol=protocol), protocol)
-axes[0].set_ylim(*np.clip(axes[0].get_ylim(), 0, 100))
+panels = {protocol: by_strategy(select(own, protocol=protocol)) for protocol in ("paper", "clean")}
 study.show(
-    finish(figure),
+    draw.two_protocols(panels),
     f"Learning curves (the paper's Figures 1 and 4): means over runs ({n_runs} under `paper`, "
     f"{n_clean} under `clean`), with 95% intervals where there are several.",
     "Two panels of accuracy against the number of labels, each with a line for every strategy.",
@@ -700,12 +666,9 @@ show_table(
 )
 if not study.is_table:
     leaked, honest = with_and_without_leak(study.results, "repeat")
-    figure, ax = plt.subplots(figsize=(WIDTH, 3))
-    ax.plot(leaked.mean(), "--", color=COLORS[1], label="CSP from all the pool's labels")
-    ax.plot(honest.mean(), color=COLORS[0], label="CSP from the queried labels")
     gap = leaked - honest
     study.show(
-        finish(figure),
+        draw.leak(leaked, honest),
         f"D-AL-ELM on the same folds. With {gap.columns[0]:.0f} labels, the unqueried ones change the "
         f"accuracy by {gap.iloc[:, 0].mean():+.1f} points; with {gap.columns[-1]:.0f}, by "
         f"{gap.iloc[:, -1].mean():+.1f}.",

@@ -14,7 +14,6 @@
 # %% tags=["hide-input"]
 from functools import cache
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from scipy import signal
@@ -22,7 +21,15 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer
 
-from mibci_helpers.chapter import Study, say, show, show_claims, show_table, show_verdicts
+from mibci_helpers.chapter import (
+    Study,
+    book_module,
+    say,
+    show,
+    show_claims,
+    show_table,
+    show_verdicts,
+)
 from mibci_helpers.chapter.lesson import DEFAULT_CLASSES
 from mibci_helpers.chapter.study import chosen_experiments
 from mibci_helpers.chapter.tables import (
@@ -34,36 +41,15 @@ from mibci_helpers.chapter.tables import (
     titled,
 )
 from mibci_helpers.evaluation import splits
-from mibci_helpers.evaluation.metrics import chance_threshold
 from mibci_helpers.evaluation.results import pool, select, stored_results
 from mibci_helpers.evaluation.verdicts import compare, own_rows
 from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.models.fddl_search import ATOMS, PENALTIES, score_penalties
-from mibci_helpers.plots import (
-    COLORS,
-    GREY,
-    MARKERS,
-    WIDTH,
-    curve_with_interval,
-    subject_scores,
-    use_style,
-)
+from mibci_helpers.plots import use_style
 
 use_style()
+draw = book_module("drawings/fddl-elm-replication.py")
 METHODS = ["ELM", "FDDL", "H-ELM", "FDDL-ELM"]
-
-
-def draw_sensitivity(axes, rows, title):
-    """Draw both panels; return the range of accuracy in each."""
-    nodes = 100 * pool(select(rows, experiment="nodes"), "step")
-    grid = 100 * pool(select(rows, experiment="penalties"), "setting")
-    grid.index = grid.index.str.split("/", expand=True)
-    axes[0].plot(nodes, "o-", ms=4, color="black")
-    for k, (second, values) in enumerate(grid.unstack().items()):
-        axes[1].plot(values.index, values, marker=MARKERS[k], ms=4, lw=1.2, label=f"λ₂ = {second}")
-    axes[0].set(xlabel="Hidden nodes m", ylabel="Accuracy (%)", title=f"{title}: nodes")
-    axes[1].set(xlabel="λ₁", title=f"{title}: penalties")
-    return np.ptp(nodes), np.ptp(grid)
 
 
 def choices(rows):
@@ -302,19 +288,8 @@ show_differences(
 TASK_NAMES = {"hands/feet": "hands/feet", "left_hand/right_hand/hands/feet": "four classes"}
 on_eeg = select(stored, dataset="physionet", task=list(TASK_NAMES))
 STAND_IN = data_note(on_eeg)
-figure, axes = plt.subplots(2, 1, figsize=(WIDTH, 5.6))
-for ax, (task, title) in zip(axes, TASK_NAMES.items(), strict=True):
-    rows = select(on_eeg, task=task, experiment="main", protocol="clean")
-    n_classes = task.count("/") + 1
-    subject_scores(
-        ax,
-        scores_by(rows, "subject")[METHODS] / 100,
-        chance_threshold(45 * n_classes // 2, n_classes),
-    )
-    ax.set_title(title.capitalize())
-figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
 show(
-    figure,
+    draw.subjects(select(on_eeg, experiment="main", protocol="clean"), TASK_NAMES, METHODS),
     f"Each subject under `clean`, and the mean with its 95% interval. {STAND_IN}",
     "Accuracy of four methods by subject, for two tasks. Subjects differ far more than methods do.",
 )
@@ -490,19 +465,14 @@ def sensitivity(repeat):
 
 
 # %% tags=["stored", "hide-input"]
-figure, axes = plt.subplots(4, 2, sharey="row", figsize=(WIDTH, 8.4))
-ranges = [
-    draw_sensitivity(row, select(stored, dataset=name), titled(name))
-    for row, name in zip(axes, TABLE_2, strict=True)
-]
-figure.legend(*axes[0, 1].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+swept = {titled(name): draw.sensitivity_of(select(stored, dataset=name)) for name in TABLE_2}
+with_nodes = max(np.ptp(scores.nodes) for scores in swept.values())
+with_penalties = max(np.ptp(scores.penalties) for scores in swept.values())
 show(
-    figure,
+    draw.sensitivity(swept, height=8.4),
     "FDDL-ELM's test accuracy against its settings (the paper's Figures 2–5), as the mean of three "
-    "halves. It varies by at most {:.1f} points with the nodes, and {:.1f} with the penalties. ".format(
-        *np.max(ranges, axis=0)
-    )
-    + PAPERS_DATA,
+    f"halves. It varies by at most {with_nodes:.1f} points with the nodes, and {with_penalties:.1f} "
+    f"with the penalties. {PAPERS_DATA}",
     "For each of four tables, accuracy against hidden nodes and against the two penalties.",
 )
 
@@ -555,26 +525,8 @@ def added_noise(level, repeat):
 
 
 # %% tags=["stored", "hide-input"]
-figure, axes = plt.subplots(2, 2, sharex=True, sharey="row", figsize=(WIDTH, 5))
-for (top, bottom), case in zip(axes.T, ["every trial", "test trials"], strict=True):
-    for k, (task, title) in enumerate(TASK_NAMES.items()):
-        rows = select(on_eeg, task=task, experiment="noise", setting=case)
-        plain, rebuilt = (
-            scores_by(select(rows, method=m), "subject", "step") for m in ("ELM", "FDDL-ELM")
-        )
-        style = {"color": COLORS[k], "marker": MARKERS[k], "label": title.capitalize()}
-        top.plot(plain.mean(), **style)
-        guessing = 100 / (task.count("/") + 1)
-        top.axhline(guessing, color=COLORS[k], ls="--", lw=0.8)
-        curve_with_interval(bottom, plain.columns, rebuilt - plain, **style)
-    bottom.axhline(0, color=GREY, ls=":")
-    top.set_title(f"Noise in {case}")
-    bottom.set_xlabel("Added noise (% of the EEG's amplitude)")
-axes[0, 0].set_ylabel("ELM's accuracy (%)")
-axes[1, 0].set_ylabel("FDDL-ELM's lead (points)")
-figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 show(
-    figure,
+    draw.noise_over_subjects(on_eeg, TASK_NAMES),
     f"Top: what the noise costs. Bottom: what the dictionary wins back, with 95% intervals over subjects. Where the ELM is at chance (dashed), a lead of zero says nothing. {STAND_IN} The noise is simulated.",
     "Accuracy falls as noise is added, while the lead of FDDL-ELM over the ELM stays near zero.",
 )
@@ -672,27 +624,16 @@ if "choices" in experiments:
         f"Accuracy (%) under `paper`, with one of our choices changed. Data: {study.source}.",
     )
 if "sensitivity" in experiments:
-    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
-    ranges = draw_sensitivity(axes, study.results, "This run")
-    figure.legend(loc="outside upper center", ncols=5)
+    swept = draw.sensitivity_of(study.results)
     study.show(
-        figure,
-        "FDDL-ELM's test accuracy varies by {:.1f} points with the number of nodes, and by {:.1f} with "
-        "the penalties.".format(*ranges),
+        draw.sensitivity({"This run": swept}, height=3),
+        f"FDDL-ELM's test accuracy varies by {np.ptp(swept.nodes):.1f} points with the number of nodes, "
+        f"and by {np.ptp(swept.penalties):.1f} with the penalties.",
         "Accuracy against hidden nodes, and against the first penalty with a line for each value of the second.",
     )
 if "noise" in experiments and study.has_signals:
-    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(WIDTH, 3))
-    for ax, case in zip(axes, ["every trial", "test trials"], strict=True):
-        scores = scores_by(select(study.results, experiment="noise", setting=case), "step")
-        ax.plot(scores["ELM"], "o-", label="ELM")
-        ax.plot(scores["FDDL-ELM"], "D--", color=COLORS[3], label="FDDL-ELM")
-        ax.axhline(100 / len(set(y)), color=GREY, ls=":", label="Chance")
-        ax.set(title=f"Noise in {case}", xlabel="Added noise (% of the EEG's amplitude)")
-    axes[0].set_ylabel("Accuracy (%)")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     study.show(
-        figure,
+        draw.noise_in_one_run(study.results, len(set(y))),
         "Accuracy as simulated noise is added. If the dictionary removed noise, the dashed line "
         "would pull away to the right. One subject is too few to tell.",
         "Two panels of accuracy against added noise, each with a line for ELM and one for FDDL-ELM.",
