@@ -16,17 +16,8 @@ from functools import partial
 import pandas as pd
 
 from mibci_helpers import plots
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.evaluation.results import select, stored_results
 
 plots.use_style()

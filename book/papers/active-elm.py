@@ -15,17 +15,8 @@ from functools import partial
 import pandas as pd
 
 from mibci_helpers import ActiveLearner, ELMClassifier, plots
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 
 plots.use_style()
 draw = book_module("drawings/active-elm.py")

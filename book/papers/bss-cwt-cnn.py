@@ -13,17 +13,8 @@
 # %% tags=["hide-input"]
 from functools import partial
 
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.evaluation.metrics import chance_threshold
 from mibci_helpers.evaluation.results import stored_results
 from mibci_helpers.features.cwt import morse_cwt

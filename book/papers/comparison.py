@@ -15,17 +15,8 @@ from functools import partial
 from pyriemann.tangentspace import TangentSpace
 
 from mibci_helpers import plots
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.evaluation.metrics import binomial_interval
 
 plots.use_style()

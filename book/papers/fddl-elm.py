@@ -17,17 +17,8 @@ import pandas as pd
 from sklearn.linear_model import LassoLars
 
 from mibci_helpers import plots
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 
 plots.use_style()
 draw = book_module("drawings/fddl-elm.py")

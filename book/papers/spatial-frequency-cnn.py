@@ -15,17 +15,8 @@ from functools import partial
 
 import pandas as pd
 
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
 from mibci_helpers.evaluation.results import stored_results
 from mibci_helpers.features.filter_bank import FilterBank

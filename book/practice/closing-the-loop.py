@@ -13,16 +13,8 @@ from functools import partial
 
 import numpy as np
 
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.plots import use_style
 
 use_style()

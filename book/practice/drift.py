@@ -14,17 +14,8 @@ from functools import partial
 
 import numpy as np
 
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.features import whitening
 from mibci_helpers.plots import use_style
 

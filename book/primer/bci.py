@@ -21,16 +21,8 @@ from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
 
 from mibci_helpers import plots
-from mibci_helpers.chapter import (
-    Lesson,
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-)
+from mibci_helpers.chapter import Lesson, Slider, book_module, hand_off
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.data import cut_epochs
 from mibci_helpers.data.registry import TEACHING_SUBJECT
 from mibci_helpers.evaluation.splits import clean_folds

@@ -14,15 +14,8 @@ from functools import partial
 import numpy as np
 
 from mibci_helpers import plots
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    show,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, verify
+from mibci_helpers.chapter.display import explore, quiz, show
 from mibci_helpers.evaluation.metrics import binomial_interval, chance_threshold
 from mibci_helpers.features.csp import CSP
 

@@ -10,16 +10,8 @@
 # %% tags=["hide-input"]
 from functools import partial
 
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.evaluation.metrics import chance_threshold
 from mibci_helpers.plots import use_style
 

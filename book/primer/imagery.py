@@ -12,17 +12,8 @@
 
 # %% tags=["hide-input"]
 from mibci_helpers import plots
-from mibci_helpers.chapter import (
-    Slider,
-    book_module,
-    explore,
-    hand_off,
-    quiz,
-    say,
-    show,
-    tables,
-    verify,
-)
+from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
+from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.metrics import chance_threshold, mean_interval
 from mibci_helpers.models import controls as packaged

@@ -9,14 +9,8 @@
 # %% tags=["hide-input"]
 import numpy as np
 
-from mibci_helpers.chapter import (
-    book_module,
-    hand_off,
-    quiz,
-    show,
-    show_table,
-    verify,
-)
+from mibci_helpers.chapter import book_module, hand_off, verify
+from mibci_helpers.chapter.display import quiz, show, show_table
 from mibci_helpers.plots import use_style
 
 use_style()
