@@ -130,18 +130,13 @@ lesson.show(
 # replication](../replications/template.py).
 
 # %% tags=["hide-input"]
-stored = select(
-    stored_results("template"),
-    budget="full",
-    protocol="clean",
-    dataset="physionet",
-)
+stored = select(stored_results("template"), dataset="physionet", budget="full")
 if stored.empty:
     say(
         "The answer will stand here once `mibci reproduce` has stored results for this chapter."
     )
 else:
-    lead = tables.lead_by_subject(stored, "Log-variance+LDA", "CSP+LDA")
+    lead = tables.lead_by_subject(stored, *rivals, protocol="clean")
     finding = tables.by_interval(
         lead, "beat", "lost to", "was not clearly different from"
     )

@@ -1,7 +1,7 @@
 """The figures of the first lesson. Each function takes what it draws, and returns a figure."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,18 +11,25 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Ellipse, FancyBboxPatch, Polygon
 from mne import BaseEpochs, Info
+from mne.io import BaseRaw
 from scipy.interpolate import RBFInterpolator
 from scipy.ndimage import gaussian_filter1d
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
 
-from mibci_helpers.data import match_channels
+from mibci_helpers.data import cut_epochs, match_channels
 from mibci_helpers.evaluation.metrics import chance_threshold, itr
 from mibci_helpers.evaluation.results import pool, select, stored_results
+from mibci_helpers.evaluation.splits import clean_folds
+from mibci_helpers.features.csp import CSP, covariances
 from mibci_helpers.plots import COLORS, GREY, WIDTH, has_positions
 from mibci_helpers.plots.style import literal
 
 INK, PALE, DIM = "#1D2430", "#F3F5F8", "#98A1AF"
 MIDDLE = {"ha": "center", "va": "center"}
 HANDS = ["left_hand", "right_hand"]
+WINDOW = (-1.5, 3)
 #: The stops of the slider that takes the reader through a decoder's work.
 STAGES = ("as recorded", "rhythms only", "their power", "the answers")
 #: A P300 keyboard, the seconds after one of its flashes, and the response to the awaited flash.
@@ -139,6 +146,35 @@ def _in_words(name: str) -> str:
 
 
 # A decoder at work on a recording
+
+
+class Decoded(NamedTuple):
+    """Two classes' trials, as recorded and in 8-30 Hz, their labels, and a decoder's answers."""
+
+    as_recorded: BaseEpochs
+    epochs: BaseEpochs
+    names: list[str]
+    y: np.ndarray
+    answers: np.ndarray
+    #: The samples that the decoder sees.
+    during: np.ndarray
+
+
+def decode(runs: list[BaseRaw], classes: Any) -> Decoded:
+    """Run the primer's decoder. No trial is answered by a model that learnt from it."""
+    as_recorded = cut_epochs(runs, classes=classes, window=WINDOW)
+    epochs = cut_epochs(runs, classes=classes, band=(8, 30), window=WINDOW)
+    names = list(epochs.event_id)[:2]
+    if set(names) == set(HANDS):
+        names.sort()
+    chosen = epochs.metadata["label"].isin(names).to_numpy()
+    epochs = epochs[chosen]
+    X, y = 1e6 * epochs.get_data(), epochs.metadata["label"].to_numpy(str)
+    during = (epochs.times >= 0.5) & (epochs.times < 2.5)
+    model = make_pipeline(CSP(3, precomputed=True), LinearDiscriminantAnalysis())
+    folds = clean_folds(epochs.metadata)
+    answers = cross_val_predict(model, covariances(X[..., during]), y, cv=folds)
+    return Decoded(as_recorded[chosen], epochs, names, y, answers, during)
 
 
 class Pair(NamedTuple):

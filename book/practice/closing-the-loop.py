@@ -11,8 +11,6 @@
 # %% tags=["hide-input"]
 from functools import partial
 
-import numpy as np
-
 from mibci_helpers.chapter import Slider, book_module, hand_off, verify
 from mibci_helpers.chapter.display import explore, quiz, say, show
 from mibci_helpers.plots import use_style

@@ -16,17 +16,11 @@
 from functools import partial
 
 import numpy as np
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.model_selection import cross_val_predict
-from sklearn.pipeline import make_pipeline
 
 from mibci_helpers import plots
 from mibci_helpers.chapter import Lesson, Slider, book_module, hand_off
 from mibci_helpers.chapter.display import explore, quiz, say, show
-from mibci_helpers.data import cut_epochs
 from mibci_helpers.data.registry import TEACHING_SUBJECT
-from mibci_helpers.evaluation.splits import clean_folds
-from mibci_helpers.features.csp import CSP, covariances
 
 plots.use_style()
 draw = book_module("drawings/bci.py")
@@ -46,35 +40,19 @@ if not lesson.has_signals or lesson.dataset in ("finger", "bci-iv-2b-filtered"):
         "That data set has no EEG from before each cue, so we use `auto` instead."
     )
     lesson = Lesson("bci", seed=seed)
-runs = lesson.runs(room=(-1.5, 3))
-epochs = cut_epochs(
-    runs, classes=lesson.classes, band=(8, 30), window=(-1.5, 3)
-)
-names = list(epochs.event_id)[:2]
-if set(names) == {"left_hand", "right_hand"}:
-    names.sort()
-chosen = epochs.metadata["label"].isin(names).to_numpy()
-epochs = epochs[chosen]
-X, y = 1e6 * epochs.get_data(), epochs.metadata["label"].to_numpy(str)
-during = (epochs.times >= 0.5) & (epochs.times < 2.5)
-
-# The primer's decoder. No trial is answered by a model that learnt from it.
-decoder = make_pipeline(CSP(3, precomputed=True), LinearDiscriminantAnalysis())
-answers = cross_val_predict(
-    decoder, covariances(X[..., during]), y, cv=clean_folds(epochs.metadata)
-)
+seen = draw.decode(lesson.runs(room=draw.WINDOW), lesson.classes)
 
 # %% tags=["hide-input"]
-rhythms = draw.measure_rhythms(epochs, names, during)
+rhythms = draw.measure_rhythms(seen.epochs, seen.names, seen.during)
 pair = rhythms.pair.names
 is_best = (lesson.dataset, lesson.subject) == ("physionet", TEACHING_SUBJECT)
 lesson.show(
-    draw.decoder(epochs, names, rhythms, answers),
-    f"**From the EEG alone, the decoder names what was imagined in {np.sum(answers == y)} of "
-    f"{len(y)} trials.** The curves are the power of the 8–30 Hz rhythms at electrodes {pair[0]} and "
+    draw.decoder(seen.epochs, seen.names, rhythms, seen.answers),
+    f"**From the EEG alone, the decoder names what was imagined in {sum(seen.answers == seen.y)} of "
+    f"{len(seen.y)} trials.** The curves are the power of the 8–30 Hz rhythms at electrodes {pair[0]} and "
     f"{pair[1]}, averaged over each row's trials, from 1.5 s before the cue to 3 s after it. The "
     "dotted line is the level at rest. "
-    + plots.has_positions(epochs.info)
+    + plots.has_positions(seen.epochs.info)
     * (
         "The head is seen from above, and is coloured where the power is lower than in the other "
         f"row: by {rhythms.darkest:.0%} at the darkest. "
@@ -187,15 +165,14 @@ show(
 # a step at a time.
 
 # %% tags=["hide-input"]
-as_recorded = cut_epochs(runs, classes=lesson.classes, window=(-1.5, 3))
-first = draw.first_trials(as_recorded[chosen], epochs, during)
+first = draw.first_trials(seen.as_recorded, seen.epochs, seen.during)
 pair = first.pair.names
 explore(
-    partial(draw.guess, first, y, answers, names),
+    partial(draw.guess, first, seen.y, seen.answers, seen.names),
     "**One trial is much harder to read than an average.** These are the recording's first four, two "
     f"seconds of each, at {pair[0]} and {pair[1]}. Mind the scale, which changes: a microvolt (µV) is a millionth of a volt. "
     "The bars give the power as a share of that electrode's median. The ticks and crosses are for the first "
-    f"figure's decoder, which uses all {X.shape[1]} electrodes and can disagree with the bars. Data: {lesson.source}.",
+    f"figure's decoder, which uses all {len(seen.epochs.ch_names)} electrodes and can disagree with the bars. Data: {lesson.source}.",
     "Four cards, each with two wiggly traces. The slider filters the traces, adds a bar for the power "
     "of each, and at last shows what was imagined and whether the decoder was correct.",
     stage=Slider(

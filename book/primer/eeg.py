@@ -15,7 +15,6 @@ from functools import partial
 from mibci_helpers import plots
 from mibci_helpers.chapter import Slider, book_module, hand_off, verify
 from mibci_helpers.chapter.display import explore, quiz, say, show
-from mibci_helpers.errors import MibciError
 
 plots.use_style()
 draw = book_module("drawings/eeg.py")
@@ -69,10 +68,6 @@ seed = 0
 
 # %% tags=["hide-input"]
 hand_off("eeg", globals())
-if dataset == "finger":
-    raise MibciError(
-        "This chapter needs EEG from before each cue, which finger lacks. Try auto."
-    )
 
 # %% [markdown]
 # We load the runs, and cut out six seconds around each cue. MNE, the library that holds the data,

@@ -14,7 +14,6 @@
 from mibci_helpers import plots
 from mibci_helpers.chapter import Slider, book_module, hand_off, tables, verify
 from mibci_helpers.chapter.display import explore, quiz, say, show
-from mibci_helpers.errors import MibciError
 from mibci_helpers.evaluation.metrics import chance_threshold, mean_interval
 from mibci_helpers.models import controls as packaged
 
@@ -62,10 +61,6 @@ seed = 0
 
 # %% tags=["hide-input"]
 hand_off("imagery", globals())
-if dataset == "finger":
-    raise MibciError(
-        "This chapter needs EEG from before each cue, which finger lacks. Try auto."
-    )
 
 # %%
 import numpy as np

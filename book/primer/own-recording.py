@@ -7,8 +7,6 @@
 # never seen. With no file of your own it still runs, on PhysioNet or on simulated EEG.
 
 # %% tags=["hide-input"]
-import numpy as np
-
 from mibci_helpers.chapter import book_module, hand_off, verify
 from mibci_helpers.chapter.display import quiz, show, show_table
 from mibci_helpers.plots import use_style

@@ -11,6 +11,7 @@ from mibci_helpers._released import study_member
 from mibci_helpers.chapter.display import say
 from mibci_helpers.chapter.page_data import PageData, needs_signals
 from mibci_helpers.data.trials.epochs import USUAL_WINDOW
+from mibci_helpers.errors import MibciError
 
 _LEFT_RIGHT = dict.fromkeys(
     ["physionet", "simulated", "bci-iv-2a", "bci-iii-iiia"], ["left_hand", "right_hand"]
@@ -43,6 +44,10 @@ class Lesson(PageData):
         classes: Any = None,
         seed: int = 0,
     ) -> None:
+        if dataset == "finger" and chapter in ("eeg", "imagery"):
+            raise MibciError(
+                "This chapter needs EEG from before each cue, which finger lacks. Try auto."
+            )
         super().__init__(
             chapter,
             dataset,

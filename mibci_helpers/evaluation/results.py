@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from mibci_helpers import fingerprints, paths, writing
+from mibci_helpers.data.storage.table_layout import find_delimiter
 from mibci_helpers.data.storage.text import read_text
 from mibci_helpers.errors import DataError, MibciError
 
@@ -134,17 +135,18 @@ def _column_name(cell: str) -> str:
 
 def _find_header(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """Return the header, and the rows below it with their line numbers."""
-    missing = REQUIRED
-    for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
-        for row in islice(reader, 50):
-            lacking = [name for name in REQUIRED if name not in map(_column_name, row)]
-            if not lacking:
-                rows = [(reader.line_num, below) for below in reader]
-                if any(name != name.strip() for name in row):  # Spaces pad the separators.
-                    rows = [(line, [cell.strip() for cell in below]) for line, below in rows]
-                return row, rows
-            missing = min(missing, lacking, key=len)
+    missing, lines = REQUIRED, io.StringIO(text, newline=None)
+    for n_read, line in enumerate(islice(lines, 50), 1):
+        delimiter = find_delimiter([line])[0]
+        header = next(csv.reader([line], delimiter=delimiter), [])
+        lacking = [name for name in REQUIRED if name not in map(_column_name, header)]
+        if not lacking:
+            reader = csv.reader(lines, delimiter=delimiter)
+            rows = [(n_read + reader.line_num, row) for row in reader]
+            if any(name != name.strip() for name in header):  # Spaces pad the separators.
+                rows = [(number, [cell.strip() for cell in row]) for number, row in rows]
+            return header, rows
+        missing = min(missing, lacking, key=len)
     raise ValueError(f"it lacks the columns {', '.join(missing)}")
 
 

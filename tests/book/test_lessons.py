@@ -73,9 +73,10 @@ def test_any_hidden_cell_after_the_set_up_can_be_cut(name):
 
 
 def test_hidden_cells_are_a_small_part_of_the_lessons():
-    cells = [cell for name in paths.chapters() for cell in read_chapter(name).cells]
-    hidden = sum(len(cell.source.splitlines()) for cell in cells if is_hidden(cell))
-    assert hidden <= 0.3 * sum(len(cell.source.splitlines()) for cell in cells)
+    text = "".join(path.read_text("utf-8") for path in paths.chapters().values())
+    cells = [cell.splitlines() for cell in text.split("# %%")[1:]]
+    hidden = [cell for cell in cells if re.search('"hide-input"|"check"', cell[0])]
+    assert sum(map(len, hidden)) <= 0.3 * sum(map(len, cells))
 
 
 @pytest.mark.parametrize("name", paths.chapters())

@@ -75,12 +75,13 @@ def test_a_fault_fails_the_build(old, new, message, book, tmp_path, capsys):
 @pytest.mark.slow
 def test_a_notice_about_this_computer_is_left_out_and_fails_nothing(book, tmp_path):
     chapter = CHAPTER.replace("# %%\nprint", f'# %% tags=["remove-input"]\n{FONT_CACHE}\nprint')
+    chapter += "import tqdm.auto\n_ = list(tqdm.auto.trange(2, desc='Count' + 'ing'))\n"
     (book / "papers" / "one.py").write_text(chapter)
     assert main(["build"]) == 0
     run = nbformat.read(tmp_path / "_build" / "cache" / "executed" / "one.ipynb", 4)
     assert "font cache" in str(run.cells[-1].outputs)
     page = (tmp_path / "_build" / "html" / "papers" / "one.html").read_text("utf-8")
-    assert ">42" in page and "font cache" not in page
+    assert ">42" in page and "font cache" not in page and "Counting" not in page
 
 
 @pytest.mark.parametrize(

@@ -95,9 +95,15 @@ def fill_in(
         if error:
             return 0.0, False, f"{error}\n  Notebook: {path}"
     for cell, done in zip(_code(notebook), _code(run), strict=True):
-        cell.outputs = [output for output in done.outputs if output.get("name") != "stderr"]
+        cell.outputs = [output for output in done.outputs if _is_for_readers(output)]
         cell.execution_count = done.execution_count
     return run.metadata["mibci"]["seconds"], cached, None
+
+
+def _is_for_readers(output: NotebookNode) -> bool:
+    """A notice is not, nor a widget, such as the progress bar that a slow computer shows."""
+    is_widget = "application/vnd.jupyter.widget-view+json" in output.get("data", {})
+    return output.get("name") != "stderr" and not is_widget
 
 
 def complaint(run: NotebookNode) -> str | None:
