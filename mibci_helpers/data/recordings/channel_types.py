@@ -11,27 +11,38 @@ from mibci_helpers.data.trials.channels import is_site
 CLOCK, COUNTER, MARKERS = "time stamps", "a counter", "markers"
 WHERE = "names the person or the run"
 SPARE_EXG, SPARE = "a spare input, for the eyes or muscles", "a spare input"
-_END = "(?![a-z])"
+HOUSEKEEPING, MOTION = "the headset's housekeeping", "a motion sensor"
+BODY = "another signal of the body"
 #: What a word in a name says of the channel, in order of rank. Most formats have no channel types.
+#: A word that ends in * may go on, and ? stands for a space, another character or none.
 _WORDS = {
-    "the headset's housekeeping": rf"batter|marker.?type|sampl\w*.?rate|fw{_END}|duration|reserved",
-    "a measure of contact quality": rf"(cq|eq|hsi|imp){_END}|qual|imped|interpol|valid|head.?band"
-    r"|contact|rssi|signal.?strength",
-    CLOCK: rf"time|date|clock|(^t|^ts|secs?|seconds){_END}$",
-    COUNTER: rf"count|index|sample|packet|package|seq|frame|unnamed|^(id|n|row|epoch|trial)$"
-    rf"|(epoch|trial).?(id|n[or]|num\w*){_END}",
-    "a decoder's or the user's answer": r"predict|respons|feedback",
-    MARKERS: rf"trig|stim|status|mark|event|label|class|target|annot|condition|elements|trial.?type"
-    rf"|(sti|ttl|cues?|code|task){_END}",
-    WHERE: rf"subj|participant|patient|session|(run|block){_END}",
-    "a motion sensor": rf"acc|gyr|magnet|motion|quatern|(mag|mot|imu|^([agm]|gy) ?[xyz]){_END}",
-    "another signal of the body": r"[hvlr]?eog|ecg|ekg|emg|gsr|resp|temp(?!oral)|ppg|spo2|pulse"
-    rf"|heart|optics|pleth|skin|(eda|hr|bvp|loc|roc){_END}",
-    "a light sensor": r"photo|light",
-    "derived from the EEG": rf"delta|theta|alpha|beta|gamma|attention|meditation|(pow|pm){_END}",
-    "not used": r"other|not.?used|unused",
-    SPARE_EXG: r"exg(?![ _]?ch)",  # BioSemi's. OpenBCI's "EXG Channel 0" is its EEG.
-    SPARE: r"aux|analog|digital|misc",
+    HOUSEKEEPING: "batter* marker?type* fw duration* reserved*",
+    "a measure of contact quality": "cq eq hsi imp qual* imped* interpol* valid* head?band* "
+    "contact* rssi* signal?strength*",
+    CLOCK: "time* date* clock*",
+    COUNTER: "count* index* sample* packet* package* seq* frame* unnamed* "
+    "epoch?id epoch?no epoch?nr epoch?num* trial?id trial?no trial?nr trial?num*",
+    "a decoder's or the user's answer": "predict* respons* feedback*",
+    MARKERS: "trig* stim* status* mark* event* label* class* target* annot* condition* elements* "
+    "trial?type* sti ttl cue cues code task",
+    WHERE: "subj* participant* patient* session* run block",
+    MOTION: "acc* gyr* magnet* motion* quatern* mag mot imu",
+    BODY: "eog* heog* veog* leog* reog* ecg* ekg* emg* gsr* resp* ppg* spo2* pulse* heart* "
+    "optics* pleth* skin* eda hr bvp loc roc",
+    "a light sensor": "photo* light*",
+    "derived from the EEG": "delta* theta* alpha* beta* gamma* attention* meditation* pow pm",
+    "not used": "other* not?used* unused*",
+    SPARE_EXG: "",
+    SPARE: "aux* analog* digital* misc*",
+}
+#: What such words cannot say, as regular expressions that match from the start of a word.
+_PATTERNS = {
+    HOUSEKEEPING: r"sampl\w*.?rate",  # "Sample Rate", "SamplingRate"
+    CLOCK: r"(^t|^ts|secs?|seconds)$",  # the whole name, or its last word
+    COUNTER: r"^(id|n|row|epoch|trial)$",  # the whole name
+    MOTION: r"^(a|g|m|gy) ?[xyz](?![a-z])",  # "aX", "gyZ"
+    BODY: r"temp(?!oral)",  # a temperature
+    SPARE_EXG: r"exg(?![ _]?ch)",  # BioSemi's "EXG1". OpenBCI's "EXG Channel 0" is its EEG.
 }
 
 
@@ -40,10 +51,19 @@ def kind_by_name(name: str) -> str:
     """Return what a channel's name says that it is; nothing if it may be EEG."""
     if is_site(name):
         return ""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.strip()).lower()
-    return next(
-        (kind for kind, word in _WORDS.items() if re.search(f"(?<![a-z])({word})", words)), ""
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.strip()).lower()  # RawCq is "raw cq".
+    for kind, words in _WORDS.items():
+        patterns = [_as_pattern(word) for word in words.split()]
+        if kind in _PATTERNS:
+            patterns.append(_PATTERNS[kind])
+        if re.search(f"(?<![a-z])({'|'.join(patterns)})", spaced):
+            return kind
+    return ""
+
+
+def _as_pattern(word: str) -> str:
+    pattern = word.replace("?", ".?")
+    return pattern.removesuffix("*") if word.endswith("*") else f"{pattern}(?![a-z])"
 
 
 def kind_by_values(values: NDArray[np.float64]) -> str:

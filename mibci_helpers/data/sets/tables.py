@@ -15,7 +15,7 @@ from mibci_helpers.data.storage.files import FileIndex
 from mibci_helpers.data.storage.folder import data_root
 from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.storage.matlab import read_variables
-from mibci_helpers.data.storage.table_layout import mostly_numbers
+from mibci_helpers.data.storage.table_layout import is_number
 from mibci_helpers.data.storage.text import read_rows, to_number
 from mibci_helpers.errors import DataError, unknown
 from mibci_helpers.writing import write_atomically
@@ -135,7 +135,7 @@ def load_table(name: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
 
 def _parse(rows: dict[int, list[str]]) -> tuple[NDArray[np.float64], list[str]]:
     """Read numbers, with the label last, below any title or header."""
-    lines = list(dropwhile(lambda line: not mostly_numbers(rows[line]), rows))
+    lines = list(dropwhile(lambda line: not any(map(is_number, rows[line][:-1])), rows))
     if not lines:
         raise ValueError("it has no row of numbers")
     width = Counter(len(rows[line]) for line in lines).most_common(1)[0][0]
