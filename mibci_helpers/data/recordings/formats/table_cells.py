@@ -79,7 +79,9 @@ class Table:
         delimiter, decimal = layout.delimiter, layout.decimal
         if delimiter == COMMA_AND_SPACE:
             content, delimiter, decimal = re.sub(rb"(?<=\d),(?=\d)", b".", content), ",", "."
-        file = io.TextIOWrapper(io.BytesIO(content), "utf-8")
+        if b"\r" in content:
+            content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        file = io.BytesIO(content)
         for _ in range(layout.n_skipped):
             file.readline()
         try:
