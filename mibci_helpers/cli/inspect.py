@@ -98,7 +98,7 @@ def main(args: argparse.Namespace) -> int:
         if n_refused:
             print(f"Mend the {n_refused} file(s) refused, or move them out of the folder.")
             return 1
-        call = {name: value for name, value in vars(given).items() if value}
+        call = given.as_dict()
         call |= {"task": task[0] if len(task) == 1 else task} if task else {}
         call |= {"subject": subject} if len(info.subjects) > 1 else {}
         return _try_loading(str(split_options(args.path)[0]), call, classes, findings)

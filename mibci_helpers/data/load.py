@@ -234,41 +234,32 @@ def open_runs(
             f"{info.name} holds one covariance matrix a trial, and no signals to filter or cut. "
             f"Read it with load_covariances, or use {info.derived_from}."
         )
-    subject = check_subject(info.name, subject)
-    runs, names = _read_subject(info, subject, classes, channels, may_fetch=not is_auto(dataset))
-    # Every lone recording is subject 1, so its path has to tell it from another person's.
-    is_lone = info.kind == "recording" and info.subjects == ("1",)
-    who = str(split_options(info.name)[0]) if is_lone else subject
-    for run in runs:
-        for extras in run.annotations.extras:
-            extras.setdefault("subject", who)
-    return runs, names
-
-
-def _read_subject(
-    info: DatasetInfo,
-    subject: str,
-    classes: Classes | None,
-    channels: Sequence[str] | None,
-    may_fetch: bool,
-) -> tuple[list[mne.io.BaseRaw], list[str] | None]:
+    subject = who = check_subject(info.name, subject)
     if info.kind == "recording":
         from mibci_helpers.data.recordings.reading import read_recording
 
         runs, found = read_recording(info.name, subject, classes, channels)
-        return runs, None if classes is None else found
-    names = named_classes(info, classes)
-    if info.kind == "moabb":
+        names = None if classes is None else found
+        if info.subjects == ("1",):  # Only its path tells a lone recording from another person's.
+            who = str(split_options(info.name)[0])
+    elif info.kind == "moabb":
         from mibci_helpers.data.sets.moabb_sets import read_moabb
 
-        return read_moabb(info.name, subject, channels), names
-    module = reader(info.name)
-    locate = partial(module.locate, subject=subject, classes=names)
-    if may_fetch:
-        return list(module.read(obtain(info, [locate]), subject, channels)), names
-    try:
-        return list(module.read(locate(FileIndex()), subject, channels)), names
-    except MissingFilesError as error:
-        raise DataError(
-            f"{error} auto never downloads: run `mibci fetch {info.name} --subjects {subject}`."
-        ) from error
+        names = named_classes(info, classes)
+        runs = read_moabb(info.name, subject, channels)
+    else:
+        names, module = named_classes(info, classes), reader(info.name)
+        locate = partial(module.locate, subject=subject, classes=names)
+        try:
+            files = locate(FileIndex()) if is_auto(dataset) else obtain(info, [locate])
+        except MissingFilesError as error:
+            if not is_auto(dataset):
+                raise
+            raise DataError(
+                f"{error} auto never downloads: run `mibci fetch {info.name} --subjects {subject}`."
+            ) from error
+        runs = module.read(files, subject, channels)
+    for run in runs:
+        for extras in run.annotations.extras:
+            extras.setdefault("subject", who)
+    return runs, names

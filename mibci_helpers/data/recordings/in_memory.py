@@ -28,8 +28,7 @@ class InMemory:
                 f"Leave out the {' and '.join(for_files)}: that is for a file, and this "
                 f"{self.info.title} has already been read."
             )
-        known = {name: value for name, value in vars(self.options).items() if value}
-        return InMemory(self.recordings, checked_options(known | given))
+        return InMemory(self.recordings, checked_options(self.options.as_dict() | given))
 
 
 def in_memory(dataset: object) -> InMemory | None:

@@ -28,13 +28,16 @@ class Options:
     events: str = ""
     channels: tuple[str, ...] = ()
 
+    def as_dict(self) -> dict[str, Any]:
+        """Return those that were given, by name."""
+        return {name: value for name, value in vars(self).items() if value}
+
     def suffix(self) -> str:
         """Return what follows the path."""
         parts = []
-        for name, value in vars(self).items():
-            if value:
-                items = [f"{value:.12g}"] if name == "rate" else np.ravel(value).tolist()
-                parts.append(f"{name}={','.join(quote(item, safe=' ') for item in items)}")
+        for name, value in self.as_dict().items():
+            items = [f"{value:.12g}"] if name == "rate" else np.ravel(value).tolist()
+            parts.append(f"{name}={','.join(quote(item, safe=' ') for item in items)}")
         return f"?{'&'.join(parts)}" if parts else ""
 
 
@@ -57,11 +60,9 @@ def split_options(dataset: str | os.PathLike[str]) -> tuple[Path, Options]:
 
 
 def with_options(dataset: str | os.PathLike[str], **given: Any) -> str:
-    """Return the path with these options after it, beside those it has. None changes nothing."""
+    """Return the path with these options after it, beside those it has."""
     path, earlier = split_options(dataset)
-    known = {name: value for name, value in vars(earlier).items() if value}
-    known |= {name: value for name, value in given.items() if value is not None}
-    return f"{path}{checked_options(known).suffix()}"
+    return f"{path}{checked_options(earlier.as_dict() | given).suffix()}"
 
 
 def checked_options(given: dict[str, Any]) -> Options:

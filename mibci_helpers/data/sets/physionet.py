@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from importlib import resources
+from pathlib import Path
 
 import mne
 import numpy as np
 
+from mibci_helpers.data.storage.checksums import read_checksums
 from mibci_helpers.data.storage.files import Download, FileIndex, MissingFilesError
 from mibci_helpers.data.storage.found import REPLACE, Found
 from mibci_helpers.data.trials.channels import channel_indices, eeg_info, standard_names
@@ -28,8 +29,7 @@ RUNS = {4: _ONE_HAND, 6: _BOTH_SIDES, 8: _ONE_HAND, 10: _BOTH_SIDES, 12: _ONE_HA
 @cache
 def checksums() -> dict[str, str]:
     """Return the published SHA-256 of each file, by name, from the list that MNE ships."""
-    text = resources.files("mne").joinpath("data", "eegbci_checksums.txt").read_text("utf-8")
-    return {path.split("/")[-1]: digest for path, digest in map(str.split, text.splitlines())}
+    return read_checksums(Path(mne.__file__).parent / "data" / "eegbci_checksums.txt")
 
 
 def locate(index: FileIndex, subject: str, classes: Sequence[str] | None = None) -> list[Found]:

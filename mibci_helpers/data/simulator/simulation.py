@@ -163,10 +163,8 @@ def simulate(
             eeg += 1.5 * MICROVOLT * noise * rng.standard_normal(eeg.shape)
             trials = (f"simulated session {session} run {run}", cues, labels)
             where = {"session": session, "run": run, "split": split}
-            runs.append(make_run(eeg, info, *trials, duration=IMAGERY, edges=(), **where))
-            source_runs.append(
-                make_run(sources, source_info, *trials, duration=IMAGERY, edges=(), **where)
-            )
+            runs.append(make_run(eeg, info, *trials, duration=IMAGERY, **where))
+            source_runs.append(make_run(sources, source_info, *trials, duration=IMAGERY, **where))
     if reactive_band is not None:
         beta = float(np.mean(reactive_band))
     return Simulation(runs, source_runs, names, patterns[..., : len(names)], mu, beta, erd)
