@@ -9,7 +9,7 @@ CHECKSUM_FOLDER = Path(__file__).with_name("sha256")
 
 
 def read_checksums(path: Path) -> dict[str, str]:
-    """Read a registry of pooch's, without importing that: each checksum, by the name of its file."""
+    """Read a list in the form of a pooch registry: each checksum, by the name of its file."""
     rows = map(str.split, path.read_text("utf-8").splitlines())
     return {Path(file).name: digest for file, digest in rows}
 

@@ -90,13 +90,15 @@ def test_a_renamed_brainvision_set(tmp_path, make_raw, load, assert_markers, kee
 @pytest.mark.parametrize("encoding, codepage", [("utf-8", "UTF-8"), ("cp1252", "ANSI")])
 @pytest.mark.parametrize("stem", ["Übung", "renamed"])
 def test_accents_in_a_brainvision_header(tmp_path, make_raw, load, encoding, codepage, stem):
-    make_raw(names=("C3", "Cz", "Öhr")).export(header := tmp_path / "Übung.vhdr", verbose="error")
+    make_raw(names=("C3", "Cz", "Schläfe")).export(
+        header := tmp_path / "Übung.vhdr", verbose="error"
+    )
     text = header.read_text("utf-8").replace("Codepage=UTF-8", f"Codepage={codepage}")
     header.write_bytes(text.encode(encoding))
     for file in list(tmp_path.iterdir()):
         file.rename(file.with_stem(stem))
     epochs, said = load(header.with_stem(stem))
-    assert epochs.ch_names == ["C3", "Cz", "Öhr"] and bool(said) == (stem == "renamed")
+    assert epochs.ch_names == ["C3", "Cz", "Schläfe"] and bool(said) == (stem == "renamed")
     assert epochs.get_data().std() < 1e-4
 
 
