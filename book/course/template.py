@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Template for a new paper
 #
-# **Is the power at each electrode enough to tell two movements apart?**
+# **Is the power at each electrode enough to tell imagined movements apart?**
 #
 # Open with the question, in plain words, and then say in a paragraph what the paper does and
 # claims. This page is a lesson in miniature, with a stand-in method: the log-variance of each

@@ -13,9 +13,9 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from mibci_helpers.chapter import Study, say, show_claims, show_table
+from mibci_helpers.chapter import Study, say, show_claims, show_table, tables
 from mibci_helpers.evaluation.papers import paper_claims
-from mibci_helpers.evaluation.results import pool
+from mibci_helpers.evaluation.results import pool, select, stored_results
 from mibci_helpers.evaluation.splits import clean_folds, stratified_folds
 from mibci_helpers.features.csp import CSP
 
@@ -25,6 +25,20 @@ if claimed:
     show_claims("template")
 else:
     say("The answers will stand here once `book/published/` has the paper's claims.")
+
+# %% tags=["stored", "hide-input"]
+stored = select(stored_results("template"), dataset="physionet", budget="full")
+leads = {
+    name: tables.lead_by_subject(rows, "Log-variance+LDA", "CSP+LDA")
+    for name, rows in stored.groupby("protocol")
+}
+if leads:
+    tables.show_differences(
+        leads,
+        "Lead over CSP (points)",
+        f"**A leak would part the two protocols.** {tables.data_note(stored)}",
+        pair="subject",
+    )
 
 # %% [markdown]
 # ## Protocols

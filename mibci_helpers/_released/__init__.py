@@ -36,6 +36,7 @@ NAMES = {
     "data.storage.files": {
         **dict.fromkeys(["MAX_GB", "check_size", "size_limit"], "data.storage.limits"),
         **dict.fromkeys(["REPLACE", "is_web_page"], "data.storage.found"),
+        "warn": "data.warning",
     },
     "data.trials.runs": {"RawCounts": "data.trials.counts"},
     "chapter.study": {

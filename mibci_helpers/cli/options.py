@@ -89,7 +89,7 @@ def add_training_options(parser: argparse.ArgumentParser) -> None:
         choices=list(MODELS),
         default="ts-lr",
         metavar="NAME",
-        help=f"{', '.join(MODELS)}; the first is the default",
+        help=f"{', '.join(MODELS)}; ts-lr is the default",
     )
     add("--classes", metavar="LIST", help="hands,feet or left_hand=769,right_hand=770")
     add("--subject", metavar="N", help="of a data set or a BIDS folder")

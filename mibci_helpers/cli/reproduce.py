@@ -81,6 +81,8 @@ def _print_verdicts(chapter: str, datasets: set[str]) -> None:
             print(text.replace("−", "-"), *caveats(rows), sep="\n")  # not every terminal has it
         for command, absent in rows[~some_run].groupby("command"):
             print(f"{len(absent)} figures not run. With the data, run: {command}")
+            if (absent["subject"] == "mean").any():
+                print("A mean, like a claim, is judged only once every subject has been run.")
     derived = table[(table["measured_on"] != "") & (table["measured_on"] != table["dataset"])]
     for command in derived["command"].unique():
         print(f"\nFor verdicts from the signals, run: {command}")
@@ -88,6 +90,7 @@ def _print_verdicts(chapter: str, datasets: set[str]) -> None:
 
 def _print_claims(chapter: str) -> None:
     from mibci_helpers.evaluation.claims import claim_table, judge_claims
+    from mibci_helpers.evaluation.results import stored_results
     from mibci_helpers.evaluation.verdicts import caveats
 
     claims = judge_claims(chapter, each_dataset=True)
@@ -95,6 +98,9 @@ def _print_claims(chapter: str) -> None:
         print(f"\n{chapter}, the paper's claims (differences in points):")
     for claim, answer, paper, ours, data in claim_table(claims).itertuples(index=False):
         print(f"- {claim}: {answer}.\n  Paper {paper}; ours {ours}. {data}.")
+    ran = stored_results(chapter)["method"].unique()
+    if strangers := sorted({*claims["method"], *claims["baseline"]} - {"", *ran}):
+        print(f"No result is of {' or '.join(strangers)}. The methods so far: {', '.join(ran)}.")
     for sentence in caveats(claims):
         print(sentence)
 

@@ -20,7 +20,10 @@ def _entries(contents: str) -> list[str]:
     try:
         site_map = parse_toc_data(yaml.safe_load(contents))
     except (yaml.YAMLError, MalformedError) as error:
-        raise MibciError(f"_toc.yml cannot be read. Check its indentation: {error}") from error
+        raise MibciError(
+            f"_toc.yml cannot be read ({error}). Check its indentation, and take out any "
+            "`caption:`, `chapters:` or `sections:` line that has no pages left."
+        ) from error
     return [*site_map, *site_map.globs()]
 
 

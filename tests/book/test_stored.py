@@ -38,7 +38,7 @@ def slices():
 def test_a_slice_has_not_drifted(chapter, drift, real_data, run_chapter):
     (experiment,) = [e for e in experiments(chapter) if e.name == drift["experiment"]]
     settings = {"dataset": experiment.dataset, "subject": drift["subject"], "budget": "full"}
-    new = run_chapter(chapter, **settings | experiment.parameters | drift["parameters"])
+    new = run_chapter(chapter, **settings | experiment.parameters | drift.get("parameters", {}))
     new = new[~new["metric"].str.contains("seconds|n_atoms")]
     old = results.read_results(paths.BOOK / "results" / chapter / f"{experiment.name}.csv")
     pairs = new.merge(old, "left", on=list(new.columns.difference(["value", "n_test"])))
@@ -130,4 +130,4 @@ def test_every_figure_on_2a_is_judged_from_ten_repeats_and_says_how(chapter, n_f
 def test_the_readme_gives_the_stored_answers(chapter):
     readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8").replace("−", "-")
     for row in claim_table(judge_claims(chapter, each_dataset=True)).itertuples(index=False):
-        assert f"| {' | '.join(row)} |" in readme
+        assert f"| {' | '.join(row)} |" in readme, "Add this row to the README's table."

@@ -57,7 +57,7 @@ def contents(folder):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("print(6 * 7)", "1 / 0", "ZeroDivisionError"),
+        ("print(6 * 7)", "1 / 0", "one.py:11\n"),
         ("print(6 * 7)", "import warnings; warnings.warn('careful')", "careful"),
         ("print(6 * 7)", f"{FONT_CACHE}; import sys; print('amiss', file=sys.stderr)", "amiss"),
         ("Prose.", "[Gone](gone.md)", "gone.md"),

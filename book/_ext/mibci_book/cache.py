@@ -93,7 +93,7 @@ def fill_in(
         run.metadata["mibci"] = {"key": None if error else key, "seconds": time.monotonic() - start}
         writing.write_atomically(path, nbformat.writes(run))
         if error:
-            return 0.0, False, f"{error}\n  Notebook: {path}"
+            return 0.0, False, f"{error}{_place(name, run)}\n  Notebook: {path}"
     for cell, done in zip(_code(notebook), _code(run), strict=True):
         cell.outputs = [output for output in done.outputs if _is_for_readers(output)]
         cell.execution_count = done.execution_count
@@ -106,10 +106,25 @@ def _is_for_readers(output: NotebookNode) -> bool:
     return output.get("name") != "stderr" and not is_widget
 
 
+def _place(name: str, run: NotebookNode) -> str:
+    """Return a line that says where the first cell that failed or warned starts in its source."""
+    source = paths.chapter_path(name)
+    for cell in _code(run):
+        has_failed = any(output.output_type == "error" for output in cell.outputs)
+        before, found, _ = source.read_text(encoding="utf-8").partition(cell.source)
+        if found and (has_failed or _warning(cell)):
+            return f"\n  In the cell at {source}:{len(before.splitlines()) + 1}"
+    return ""
+
+
+def _warning(cell: NotebookNode) -> str:
+    written = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
+    return NOTICE.sub("", written).strip()
+
+
 def complaint(run: NotebookNode) -> str | None:
     """Return the first thing that a notebook wrote to standard error, other than a known notice."""
     for cell in _code(run):
-        written = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
-        if warning := NOTICE.sub("", written).strip():
+        if warning := _warning(cell):
             return f"A cell wrote a warning: {warning[:400]}"
     return None

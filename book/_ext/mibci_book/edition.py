@@ -69,7 +69,9 @@ class Edition:
                     outcome = "unchanged" if cached else f"ran in {took:.0f} s"
                     print(f"{name}: {outcome}", flush=True)
         if failed := [name for name in self.notebooks if name not in self.seconds]:
-            raise MibciError(f"Mend {', '.join(failed)}, and build again.")
+            raise MibciError(
+                f"{', '.join(failed)} failed, as said above. Mend that, and build again."
+            )
 
     def _trains_a_network(self, name: str) -> bool:
         """Those pages take longest, so they start first."""

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from mibci_helpers._released import moved_names
 from mibci_helpers.data.storage.folder import data_root, walk
 from mibci_helpers.data.storage.found import Found
-from mibci_helpers.data.warning import warn as warn
 from mibci_helpers.errors import DataError
 
 
