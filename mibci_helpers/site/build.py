@@ -12,6 +12,7 @@ from sphinx.util import console
 
 from mibci_helpers import paths
 from mibci_helpers.errors import MibciError
+from mibci_helpers.site import extension
 
 
 def build(
@@ -35,7 +36,10 @@ def build(
         "mibci_jobs": jobs,
         "mibci_cache": str(cache.resolve()),
     }
+    if parameters.get("dataset", "auto") != "auto":  # a bad option is refused, and fails no build
+        extension("edition").eeg_on_disk(parameters["dataset"])
     if repository:
+        extension("chapters").github_name(repository)
         settings["html_theme_options"] = {"repository_url": repository}
     if not console.color_terminal():
         console.nocolor()

@@ -207,3 +207,9 @@ def test_faulty_contents_are_refused_with_their_cause(toc, message, book, capsys
     (book.parent / "_toc.yml").write_text(toc)
     assert main(["notebooks", "labs"]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("option", [["--dataset", "iris"], ["--repository", "example.org/book"]])
+def test_a_bad_option_is_refused_before_anything_is_written(option, book, tmp_path):
+    assert main(["build", *option]) == 2
+    assert not (tmp_path / "_build").exists()
