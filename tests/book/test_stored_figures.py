@@ -45,6 +45,7 @@ def test_a_stored_figure_has_not_drifted(chapter, real_data):
 def book(tmp_path, monkeypatch):
     """A book of one chapter, with a figure stored for it that it no longer draws."""
     shutil.copytree(paths.BOOK / "figures" / "bci", tmp_path / "book" / "figures" / "one")
+    shutil.copytree(paths.BOOK / "_ext", tmp_path / "book" / "_ext")
     (tmp_path / "book" / "primer").mkdir()
     (tmp_path / "book" / "primer" / "one.py").write_text(
         '# %% tags=["parameters"]\ndataset = "auto"\nsubject = None\n\n# %%\n'

@@ -1,11 +1,11 @@
 """What fails a build, and what the cache notices, on a book of one small chapter."""
 
 import shutil
-import subprocess
-import sysconfig
 
 import nbformat
 import pytest
+from click.testing import CliRunner
+from jupyter_book.cli.main import main as jupyter_book
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from mibci_book import cache
@@ -138,12 +138,10 @@ def test_the_cache_notices_data_and_package_code(book, tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_the_stock_command_leaves_the_last_site_whole(book):
     def build(*options):
-        program = shutil.which("jupyter-book", path=sysconfig.get_path("scripts"))
-        command = [program, "build", ".", "-W", *options]
-        return subprocess.run(command, cwd=book.parent, capture_output=True, text=True)
+        return CliRunner().invoke(jupyter_book, ["build", str(book.parent), "-W", *options])
 
     site = book.parent / "_build" / "html"
-    assert build().returncode == 0
+    assert build().exit_code == 0
     before = contents(site)
     assert b">42" in before[site / "papers" / "one.html"]
     for old, new, message, options in [
@@ -153,7 +151,7 @@ def test_the_stock_command_leaves_the_last_site_whole(book):
     ]:
         (book / "papers" / "one.py").write_text(CHAPTER.replace(old, new))
         done = build(*options)
-        assert done.returncode and message in done.stderr
+        assert done.exit_code and message in done.output
         assert contents(site) == before
 
 

@@ -68,7 +68,7 @@ def broken_links_in(site):
 
 def test_the_book_is_the_one_that_is_named_or_else_the_one_that_we_are_in(clone, tmp_path):
     def first_words(cwd, **variables):
-        done = mibci("figures", "nothing", cwd=cwd, **variables)
+        done = mibci("build", "--out", clone / "_toc.yml", cwd=cwd, **variables)  # refused at once
         return (done.stdout or done.stderr).splitlines()[0]
 
     assert first_words(clone / "book" / "primer") == f"Reading the book in {clone}"
