@@ -57,7 +57,7 @@ sphinx:
         load: [input/tex, output/chtml, a11y/assistive-mml]
     html_static_path: [book/_static]
     html_css_files: [sliders.css, book.css]
-    html_js_files: [sliders.js]
+    html_js_files: [sliders.js, book.js]
     html_copy_source: false
     html_theme_options:
       navbar_persistent: []

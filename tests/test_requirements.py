@@ -22,7 +22,7 @@ from mibci_helpers.notebooks.source import read_chapter
 
 PROJECT = tomllib.loads((paths.SOURCE / "pyproject.toml").read_text("utf-8"))["project"]
 DISTRIBUTIONS = {"PIL": "pillow", "markdown_it": "markdown-it-py", "pywt": "pywavelets"}
-DISTRIBUTIONS |= {"sklearn": "scikit-learn", "yaml": "pyyaml"}
+DISTRIBUTIONS |= {"bs4": "beautifulsoup4", "sklearn": "scikit-learn", "yaml": "pyyaml"}
 #: What we use of Colab's own packages, from pip-freeze.txt in github.com/googlecolab/backend-info.
 COLAB = {
     "charset-normalizer": "3.4.9",
@@ -53,7 +53,7 @@ COLAB = {
     "tqdm": "4.67.3",
 }
 #: The parts of the package that no notebook runs.
-MACHINERY = ["cli", "site", "sweeps"]
+MACHINERY = ["classroom", "cli", "site", "sweeps"]
 MACHINERY += [f"notebooks/{name}.py" for name in ("citations", "contents", "execute", "plain")]
 
 

@@ -468,8 +468,7 @@ print(f"{cross_val_score(model, trials, y, cv=folds).mean():.0%}")
 # %% [markdown]
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. Throw it away instead
 #
@@ -633,6 +632,11 @@ def my_cleaner(old, new):
 
 # %% tags=["check"]
 verify(lambda: checks.my_cleaner(my_cleaner, toy))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw one new trial of C3: as recorded, as you
+# cleaned it, and the brain's true part. Then say what your cleaner assumes, and how you would judge
+# it on real EEG, where nobody knows the truth.
 
 # %% [markdown]
 # ## Test yourself

@@ -501,8 +501,7 @@ tables.show_differences(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. What does the swap save?
 #
@@ -670,6 +669,11 @@ def augment(X, y, rng):
 # %% tags=["check"]
 verify(lambda: checks.augment(augment))
 
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw a trial beside the one that you made from it.
+# Then say why its class survives, what the network scored with such trials and without, and how
+# that gap compares with a change of seed.
 
 # %% [markdown]
 # ## Test yourself

@@ -396,8 +396,7 @@ tables.show_differences(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. How many trials does it take?
 #
@@ -593,6 +592,11 @@ print(f"Equal shares: {scores[n]['Both']:.0%}. By trust: {score:.0%}")
 # %% tags=["check"]
 verify(lambda: checks.trust(trust, toy_person, align))
 
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the share that each person gets. Then say whom
+# your rule trusts and why, whether it beat equal shares, and what one newcomer does and does not
+# show.
 
 # %% [markdown]
 # ## Test yourself

@@ -215,6 +215,10 @@ def my_feature(trials):
 # %% tags=["check"]
 verify(lambda: checks.my_feature(my_feature))
 
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw your feature against the variance. Then say
+# where they disagree, and what your score does and does not show.
+
 # %% [markdown]
 # ## Test yourself
 

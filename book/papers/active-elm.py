@@ -509,8 +509,8 @@ show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page. To try another person, change `subject` and run it again.
+# In the notebook, replace each `...`, and then run the folded check below it. To try another
+# person, change `subject` and run it all again.
 # This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Another measure of doubt
@@ -679,6 +679,11 @@ for rule in (next_batch, my_batch):
 
 # %% tags=["check"]
 verify(lambda: checks.my_batch(my_batch))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the learning curves of the paper's rule and of
+# yours. Then say what your rule looks for, which won, and what one race on one person does and does
+# not show.
 
 # %% [markdown]
 # ## Test yourself

@@ -545,8 +545,8 @@ tables.show_differences(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page. To try another person, change `subject` and run it again.
+# In the notebook, replace each `...`, and then run the folded check below it. To try another
+# person, change `subject` and run it all again.
 # This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. How many test windows have a sibling?
@@ -714,6 +714,11 @@ print(f"One ICA, and LDA: {lda.score(features[test], y[test]):.0%}")
 
 # %% tags=["check"]
 verify(lambda: checks.shared_sources(shared_sources))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the log-variance of one shared source in every
+# trial, with the classes apart. Then say how your sources scored beside the paper's, and what kept
+# the test trials out of your unmixing.
 
 # %% [markdown]
 # ## Test yourself

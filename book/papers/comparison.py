@@ -396,8 +396,7 @@ tables.show_differences(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. From a matrix to features
 #
@@ -578,6 +577,11 @@ print(f"The vote gets {hits} right, and TS+LR {correct['TS+LR'].sum()}")
 
 # %% tags=["check"]
 verify(lambda: checks.train_mine(train_mine, C, y))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw your decoder's score beside that of TS+LR, fold
+# by fold or person by person. Then say which is ahead, by how much, and what it would take to
+# convince a sceptic.
 
 # %% [markdown]
 # ## Test yourself

@@ -477,8 +477,8 @@ tables.show_differences(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page. To try another person, change `subject` and run it again.
+# In the notebook, replace each `...`, and then run the folded check below it. To try another
+# person, change `subject` and run it all again.
 # This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Classify without the ELM
@@ -652,6 +652,11 @@ for version, (old, new) in versions.items():
 
 # %% tags=["check"]
 verify(lambda: checks.clean(clean))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw two features of the new trials, before and
+# after cleaning. Then say what your cleaner removes, what the ELM scored with it and without, and
+# whether that gap could be luck.
 
 # %% [markdown]
 # ## Test yourself

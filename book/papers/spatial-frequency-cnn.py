@@ -588,8 +588,8 @@ assert np.allclose(ready.fit(X, y).predict_proba(X), by_hand, atol=1e-4)
 # %% [markdown]
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page. To try another person, change `subject` and run it again.
+# In the notebook, replace each `...`, and then run the folded check below it. To try another
+# person, change `subject` and run it all again.
 # This book uses [PhysioNet's subjects](../reference/data.md) 1 and 5 to 12.
 #
 # ### 1. Count the weights
@@ -751,6 +751,11 @@ print(
 
 # %% tags=["check"]
 verify(lambda: checks.premix(premix, n_electrodes=X.shape[1]))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the three scores, with your mixture and
+# without. Then say what it cancels, which decoder gained, and what one person's result does and
+# does not show.
 
 # %% [markdown]
 # ## Test yourself

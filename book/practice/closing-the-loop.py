@@ -391,8 +391,7 @@ show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. Keep the last second
 #
@@ -573,6 +572,11 @@ print(f"False: {len(my_commands(at_rest)) / minutes:.1f} a minute")
 # %% tags=["check"]
 verify(lambda: checks.my_commands(my_commands))
 
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the commands of your rule and of ours against
+# time. Then say how they trade hits, false activations and delay, and for which user you would
+# choose yours.
 
 # %% [markdown]
 # ## Test yourself

@@ -350,8 +350,7 @@ show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. How far did it drift?
 #
@@ -530,6 +529,11 @@ for name, predicted in [
 # %% tags=["check"]
 verify(lambda: checks.follow(follow, toy_day))
 
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the running accuracy of your decoder and of the
+# lesson's through the long stretches. Then say what yours gains, what it gives up, and what the toy
+# cannot tell you about a real day.
 
 # %% [markdown]
 # ## Test yourself

@@ -409,8 +409,7 @@ lesson.show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. Power without the samples
 #
@@ -593,6 +592,11 @@ for n_each in (3, 5, 10):
 
 # %% tags=["check"]
 verify(lambda: checks.my_decoder(my_decoder, names, X.shape[1]))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw accuracy against the number of training trials,
+# for the usual decoder and for yours. Then say what you changed and why, and what these few test
+# trials can and cannot show.
 
 # %% [markdown]
 # ## Test yourself

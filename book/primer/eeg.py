@@ -465,8 +465,7 @@ lesson.show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. Power from a spectrum
 #
@@ -676,6 +675,11 @@ print(f"Luck alone often gives {np.sqrt(1 / len(a) + 1 / len(b)):.1f}.")
 
 # %% tags=["check"]
 verify(lambda: checks.my_feature(my_feature, X))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw your feature for every trial, with the two
+# classes apart. Then say how you chose it, how far it parts the classes, and whether luck or your
+# own trying could explain that.
 
 # %% [markdown]
 # ## Test yourself

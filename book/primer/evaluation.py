@@ -495,8 +495,7 @@ show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. The luckiest student
 #
@@ -711,6 +710,11 @@ print(f"Shuffled labels: {np.mean([my_leak(x) for x in nonsense]):.0%}")
 
 # %% tags=["check"]
 verify(lambda: checks.my_leak(my_leak, y, shuffle, honest))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the scores of your analysis and of the honest
+# one on shuffled labels. Then say where the test labels get in, how a reviewer could notice, and
+# how you would mend it.
 
 # %% [markdown]
 # ## Test yourself

@@ -600,8 +600,7 @@ say(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. A decoder with no EEG
 #
@@ -840,6 +839,11 @@ for title, features in [("Five means", five_means), ("Mine", my_features)]:
 
 # %% tags=["check"]
 verify(lambda: checks.my_features(my_features, toy_trials))
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw one of your features for both hands, in the lab
+# and with the eyes reversed. Then say why it ignores the eyes, and what could still fool it on real
+# EEG.
 
 # %% [markdown]
 # ## Test yourself

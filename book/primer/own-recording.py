@@ -288,8 +288,7 @@ show(
 #
 # ## Exercises
 #
-# Replace each `...`, and then run the folded check below it. The checks are in the notebook that
-# you can download at the top of the page.
+# In the notebook, replace each `...`, and then run the folded check below it.
 #
 # ### 1. Allow "I don't know"
 #
@@ -517,6 +516,11 @@ report(cheap.predict(later)["predicted"] == decisions["label"])
 # %% tags=["check"]
 verify(lambda: checks.my_channels(my_channels, epochs.ch_names))
 
+
+# %% [markdown] tags=["write-up"]
+# **Write it up,** in a figure and a paragraph. Draw the accuracy on the new run with all the
+# electrodes and with yours, each with its interval. Then say why you chose those, and whether this
+# run can tell the two apart.
 
 # %% [markdown]
 # ## Test yourself

@@ -2,6 +2,7 @@
 
 import math
 import os
+import uuid
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
@@ -15,7 +16,7 @@ from matplotlib.figure import Figure
 
 from mibci_helpers.chapter import quizzes, sliders
 from mibci_helpers.chapter.markup import DPI as DPI
-from mibci_helpers.chapter.markup import MARKDOWN, caption_html, encoded, wrapped
+from mibci_helpers.chapter.markup import MARKDOWN, caption_html, encoded, lettering, wrapped
 from mibci_helpers.chapter.sliders import Slider
 from mibci_helpers.chapter.stored_figures import read_figure
 from mibci_helpers.errors import DataWarning
@@ -63,14 +64,16 @@ def show(figure: Figure, caption: str, alt: str, *, name: str = "", stored: bool
     marked ``stored``.
     """
     png, width = encoded(figure)
-    _picture(png, caption, alt=alt, width=width, name=name, stored=stored)
+    size = lettering(figure)
+    _picture(png, caption, alt=alt, width=width, lettering=size, name=name, stored=stored)
 
 
 def show_stored(chapter: str, name: str) -> None:
     """Show a figure of real EEG that ``mibci figures`` has stored with the book."""
     figure = read_figure(chapter, name)
     png = b64encode(figure.png).decode()
-    _picture(png, figure.caption, alt=figure.alt, width=figure.width, name=name)
+    about = {"alt": figure.alt, "width": figure.width, "lettering": figure.lettering}
+    _picture(png, figure.caption, name=name, **about)
 
 
 def table_html(table: pd.DataFrame, classes: str = "dataframe", **options: Any) -> str:
@@ -141,7 +144,7 @@ def explore(
     n_frames = math.prod(len(handle.values) for handle in handles.values())
     static = os.environ.get("MIBCI_STATIC")
     if not static:
-        display(sliders.widget(draw, handles, caption, alt))
+        _explore_live(draw, handles, caption, alt)
     elif static == "frames" and n_frames <= sliders.MOST_FRAMES:
         drawn = sliders.frames(draw, handles) | {"alt": alt, "name": name}
         display({sliders.FRAMES: drawn, "text/plain": alt}, raw=True)
@@ -149,6 +152,33 @@ def explore(
     else:
         which = "the slider" if len(options) == 1 else "the sliders"
         show(draw(), f"{caption} Run the notebook to move {which}.", alt, name=name)
+
+
+def _explore_live(
+    draw: Callable[..., Figure], handles: dict[str, Slider], caption: str, alt: str
+) -> None:
+    """Only the sliders are a widget. The rest is plain output, which a saved notebook keeps."""
+    place = uuid.uuid4().hex
+    answers = sliders.answers_html([slider.answer for slider in handles.values()])
+
+    def redraw(stops: dict[str, int], update: bool = True) -> None:
+        png, width = encoded(draw(**{name: handles[name].values[at] for name, at in stops.items()}))
+        setting = [
+            f"{handles[name].label}: {handles[name].stops[at]}" for name, at in stops.items()
+        ]
+        words = f"{caption} ({'; '.join(setting)})"
+        picture = {"image/png": png, "text/plain": alt}
+        about = {"image/png": {"alt": alt, "width": width}}
+        display(picture, metadata=about, raw=True, display_id=f"{place}-picture", update=update)
+        html = wrapped(sliders.WHILE_ASLEEP + caption_html(words) + answers)
+        under = {"text/html": html, "text/plain": words}
+        display(under, raw=True, display_id=f"{place}-caption", update=update)
+
+    for question in filter(None, (slider.question for slider in handles.values())):
+        _html(sliders.question_html(question), question)
+    start = sliders.starts(draw, handles)
+    display(sliders.widget(start, handles, redraw))
+    redraw(start, update=False)
 
 
 def quiz(chapter: str, text: str | None = None) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from markdown_it import MarkdownIt
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
 DPI = 160
@@ -46,3 +47,10 @@ def encoded(figure: Figure, kind: str = "png") -> tuple[str, int]:
     else:
         picture.save(file, kind, quality=WEBP_QUALITY, method=3)
     return b64encode(file.getvalue()).decode(), round(100 * figure.get_figwidth())
+
+
+def lettering(figure: Figure) -> float:
+    """Return the size of a figure's smallest label, in pixels at the width from `encoded`."""
+    labels = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+    points = min((float(label.get_fontsize()) for label in labels), default=0)
+    return round(points * 100 / 72, 1)

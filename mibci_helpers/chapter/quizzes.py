@@ -100,7 +100,7 @@ def quiz_html(questions: list[Question]) -> str:
 def _option_html(option: Option, group: str) -> str:
     kind, mark = ("right", "✓ Right.") if option.is_right else ("wrong", "✗ Not quite.")
     # Without the last attribute, JupyterLab takes the arrow keys to move between cells.
-    button = f'<input type="radio" name="{group}" autocomplete="off" data-lm-suppress-shortcuts>'
+    button = f'<input type="radio" name="{group}" data-lm-suppress-shortcuts>'
     return (
         f'<div class="option"><label>{button}'
         f"<span><b>{option.letter}.</b> {inline(option.says)}</span></label>"

@@ -3,14 +3,13 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
 from itertools import product
 from numbers import Real
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from mibci_helpers.chapter.markup import caption_html, encoded, inline, wrapped
+from mibci_helpers.chapter.markup import encoded, inline, lettering
 from mibci_helpers.errors import MibciError
 
 #: The output that carries a figure's frames from the kernel to the website's builder.
@@ -18,6 +17,14 @@ FRAMES = "application/vnd.mibci.frames+json"
 #: A figure with more settings than this stays a still on the website, to keep the page light.
 MOST_FRAMES = 40
 PREDICT, OUTCOME = "Before you move it:", "What happens"
+#: A saved notebook keeps no widget, and JupyterLab puts an error in its place. This style follows
+#: the figure that follows the widget, and shows a plain sentence instead of that error.
+ASLEEP = "Run this cell to move the slider."
+WHILE_ASLEEP = f"""<style>
+.jp-OutputArea-child:has(+ * + * .asleep) .jp-OutputArea-output:not(:has(*)),
+.asleep {{ display: none; }}
+.jp-OutputArea-child:has(.jp-OutputArea-output:not(:has(*))) + * + * .asleep {{ display: block; }}
+</style><p class="asleep"><em>{ASLEEP}</em></p>"""
 
 
 @dataclass(frozen=True)
@@ -80,51 +87,41 @@ def answers_html(answers: Sequence[str]) -> str:
 
 def frames(draw: Callable[..., Figure], sliders: Mapping[str, Slider]) -> dict[str, Any]:
     """Draw every setting. The last slider's value changes fastest from frame to frame."""
-    start, pictures = starts(draw, sliders), []
+    start, pictures, sizes = starts(draw, sliders), [], []
     for values in product(*(slider.values for slider in sliders.values())):
-        picture, width = encoded(draw(**dict(zip(sliders, values, strict=True))), "webp")
+        figure = draw(**dict(zip(sliders, values, strict=True)))
+        picture, width = encoded(figure, "webp")
         pictures.append(picture)
+        sizes.append(lettering(figure))
     controls = [
         {"label": slider.label, "stops": slider.stops, "start": start[name]}
         | {"question": slider.question, "answer": slider.answer}
         for name, slider in sliders.items()
     ]
-    return {"sliders": controls, "frames": pictures, "width": width}
+    return {"sliders": controls, "frames": pictures, "width": width, "lettering": min(sizes)}
 
 
 def widget(
-    draw: Callable[..., Figure], sliders: Mapping[str, Slider], caption: str, alt: str
+    start: Mapping[str, int], sliders: Mapping[str, Slider], move: Callable[[dict[str, int]], None]
 ) -> Any:
-    """Return the sliders over their figure, as a Jupyter widget."""
+    """Return the sliders as a Jupyter widget, which tells ``move`` where they all stand."""
     import ipywidgets
 
-    start, handles, rows = starts(draw, sliders), {}, []
-    for name, slider in sliders.items():
-        handles[name] = ipywidgets.SelectionSlider(
-            options=list(zip(slider.stops, slider.values, strict=True)),
+    class Sliders(ipywidgets.VBox):
+        def __repr__(self) -> str:  # what a viewer without widgets shows
+            return ASLEEP
+
+    handles = {
+        name: ipywidgets.SelectionSlider(
+            options=list(zip(slider.stops, range(len(slider.stops)), strict=True)),
             index=start[name],
             description=slider.label,
             continuous_update=False,
             style={"description_width": "initial"},
             layout={"width": "40em", "max_width": "100%"},
         )
-        if slider.question:
-            rows.append(ipywidgets.HTML(wrapped(question_html(slider.question))))
-        rows.append(handles[name])
-    # Not an Output widget: nbclient answers its messages, and can then miss the kernel's reply
-    # and wait for ever.
-    picture = ipywidgets.HTML()
-    rows.append(picture)
-    if answers := answers_html([slider.answer for slider in sliders.values()]):
-        rows.append(ipywidgets.HTML(wrapped(answers)))
-
-    def redraw(_: Any = None) -> None:
-        png, width = encoded(draw(**{name: handle.value for name, handle in handles.items()}))
-        attributes = f'alt="{escape(alt)}" width="{width}" style="max-width: 100%"'
-        image = f'<img src="data:image/png;base64,{png}" {attributes}>'
-        picture.value = wrapped(image + caption_html(caption))
-
-    redraw()
+        for name, slider in sliders.items()
+    }
     for handle in handles.values():
-        handle.observe(redraw, "value")
-    return ipywidgets.VBox(rows)
+        handle.observe(lambda _: move({name: h.index for name, h in handles.items()}), "index")
+    return Sliders(list(handles.values()))

@@ -21,6 +21,8 @@ class StoredFigure:
     caption: str
     alt: str
     width: int
+    #: The size in pixels of its smallest label at that width, or 0 if that is not known.
+    lettering: float = 0
 
 
 def folder(chapter: str) -> Path:
@@ -34,7 +36,8 @@ def read_figure(chapter: str, name: str) -> StoredFigure:
     try:
         about = json.loads(picture.with_suffix(".json").read_text(encoding="utf-8"))
         caption = f"{about['caption']} {CREDIT}"
-        return StoredFigure(picture.read_bytes(), caption, about["alt"], about["width"])
+        sizes = about["width"], about.get("lettering", 0)
+        return StoredFigure(picture.read_bytes(), caption, about["alt"], *sizes)
     except FileNotFoundError as error:
         raise DataError(
             f"The figure {name!r} of {chapter} has not been stored. Run `mibci figures {chapter}`."

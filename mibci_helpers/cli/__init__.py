@@ -12,6 +12,7 @@ from mibci_helpers.errors import MibciError, called_from
 OWN_EEG = ("record", "recover", "train", "audit", "live")
 COMMANDS = (
     "build",
+    "serve",
     "run",
     "reproduce",
     "figures",
@@ -19,11 +20,12 @@ COMMANDS = (
     "data",
     "inspect",
     "notebooks",
+    "mark",
     *OWN_EEG,
 )
-READ_THE_BOOK = ("build", "run", "reproduce", "figures", "notebooks")
+READ_THE_BOOK = ("build", "run", "reproduce", "figures", "notebooks", "mark")
 BOOK_EXTRA = {"IPython", "filelock", "jupyter_client", "jupytext", "nbformat", "papermill"}
-BOOK_EXTRA |= {"jupyter_book", "markdown_it", "pybtex", "sphinx", "yaml"}
+BOOK_EXTRA |= {"bs4", "jinja2", "jupyter_book", "markdown_it", "pybtex", "pypdf", "sphinx", "yaml"}
 BOOK_EXTRA |= {"sphinx-mathjax-offline", "sphinx_external_toc", "sphinx_revealjs"}
 
 
@@ -74,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _how_to_go_on(args: argparse.Namespace) -> str:
-    if args.command not in ("build", "run", "reproduce", "fetch"):
+    if args.command not in ("build", "run", "reproduce", "fetch", "notebooks"):
         return ""
     unless = ", without --overwrite," if getattr(args, "overwrite", False) else ""
     return f" Finished work is kept; the same command{unless} goes on."

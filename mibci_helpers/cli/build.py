@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where executed chapters are kept (default _build/cache)",
     )
     add("--repository", metavar="URL", help="the book's GitHub address, for Colab and Binder links")
+    add("--pdf", action="store_true", help="also print the lessons to book.pdf, with Chromium")
 
 
 def main(args: argparse.Namespace) -> int:
@@ -36,4 +37,4 @@ def main(args: argparse.Namespace) -> int:
     from mibci_helpers.site.build import build
 
     parameters = {k: v for k in ("dataset", "budget") if (v := getattr(args, k))}
-    return build(args.out, args.cache, parameters, args.jobs, args.repository)
+    return build(args.out, args.cache, parameters, args.jobs, args.repository, pdf=args.pdf)

@@ -20,6 +20,9 @@ PAGE_LINK = re.compile(
 )
 #: A folded cell shows its first line in JupyterLab, and its title on Colab.
 SET_UP = "# @title Run this cell: it sets up the figures and the checks."
+#: What follows a lesson's ``write-up`` cell. `mibci mark` reads what the student puts in them.
+FIGURE = "import matplotlib.pyplot as plt\n\n# Draw your figure here."
+PARAGRAPH = "YOUR ANSWER HERE: double-click, and replace this line with your paragraph."
 COLAB = """\
 # On Colab, install the book's package and fetch 16 MB of real EEG.
 import sys
@@ -60,7 +63,17 @@ def plain_notebook(
         The book's git address. Adds a cell that, on Colab, installs the package and fetches EEG.
     """
     notebook = deepcopy(chapter)
-    notebook.cells = [c for c in notebook.cells if not (student and "solution" in tags(c))]
+    cells, notebook.cells = notebook.cells, []
+    for cell in cells:
+        if not (student and "solution" in tags(cell)):
+            notebook.cells.append(cell)
+        if "write-up" in tags(cell):
+            notebook.cells += [
+                new_code_cell(FIGURE, id=f"{cell.id}-figure", metadata={"tags": ["figure"]}),
+                new_markdown_cell(
+                    PARAGRAPH, id=f"{cell.id}-paragraph", metadata={"tags": ["paragraph"]}
+                ),
+            ]
     if section := references(notebook):
         notebook.cells.append(new_markdown_cell(section, id="references"))
     for cell in notebook.cells:

@@ -22,10 +22,12 @@ def build(
     jobs: int = 1,
     repository: str | None = None,
     commands: str = "",
+    pdf: bool = False,
 ) -> int:
     """Build the site in ``out``. Returns 0, or 1 after a failure, which leaves ``out`` as it was.
 
-    ``parameters`` replace every chapter's defaults. ``commands`` is not used.
+    ``parameters`` replace every chapter's defaults. ``commands`` is not used. ``pdf`` adds
+    ``book.pdf``.
     """
     if out.exists() and not out.is_dir():
         raise MibciError(f"{out} is a file. Give --out a folder.")
@@ -34,10 +36,13 @@ def build(
         "latex_individualpages": False,
         "mibci_parameters": dict(parameters),
         "mibci_jobs": jobs,
+        "mibci_pdf": pdf,
         "mibci_cache": str(cache.resolve()),
     }
     if parameters.get("dataset", "auto") != "auto":  # a bad option is refused, and fails no build
         extension("edition").eeg_on_disk(parameters["dataset"])
+    if pdf:
+        extension("browser").find_browser()
     if repository:
         extension("chapters").github_name(repository)
         settings["html_theme_options"] = {"repository_url": repository}

@@ -19,6 +19,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("mibci_parameters", {}, "env")
     app.add_config_value("mibci_jobs", min(4, os.cpu_count() or 1), "")
     app.add_config_value("mibci_cache", "", "")  # by default, `cache` beside the site's folder
+    app.add_config_value("mibci_pdf", False, "")
     app.add_config_value("mibci_key", "", "env")  # set by `events.configure`
 
     app.add_builder(BookBuilder, override=True)
@@ -29,5 +30,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", events.configure)
     app.connect("env-get-outdated", events.execute_pages)
     app.connect("source-read", events.add_outputs)
+    app.connect("html-page-context", events.adjust_page, priority=999)  # after the theme
     app.connect("build-finished", events.finish, priority=999)  # after every other extension
     return {"parallel_read_safe": False, "parallel_write_safe": True}

@@ -45,7 +45,7 @@ def shared_key() -> str:
         for path in subject_files(info, subject, index)
     }
     stamps = sorted(f"{path}:{path.stat().st_size}:{path.stat().st_mtime_ns}" for path in files)
-    unused = set(fingerprints.package_code("cli", "site"))  # no chapter imports these
+    unused = set(fingerprints.package_code("classroom", "cli", "site"))  # no chapter imports these
     code = [path for path in fingerprints.package_code() if path not in unused]
     published = [path for path in paths.visible(paths.BOOK, "published/*") if path.is_file()]
     return fingerprints.fingerprint([*code, *published], json.dumps(versions()), *stamps)

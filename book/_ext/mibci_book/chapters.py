@@ -1,5 +1,6 @@
 """An executed chapter as a web page: folded solutions, captioned figures, and download links."""
 
+import json
 import re
 from copy import deepcopy
 
@@ -12,7 +13,7 @@ from mibci_helpers import paths
 from mibci_helpers.errors import MibciError
 from mibci_helpers.notebooks.citations import references
 from mibci_helpers.notebooks.plain import exported
-from mibci_helpers.notebooks.source import tags
+from mibci_helpers.notebooks.source import EXERCISES, tags
 
 
 def github_name(repository: str) -> str:
@@ -27,9 +28,10 @@ def github_name(repository: str) -> str:
 
 
 def _buttons(name: str, has_solutions: bool, repository: str | None, slides: str) -> str:
-    links = [f'<a download href="../notebooks/{name}.ipynb">Download notebook</a>']
+    links = [f'<a download="{name}.ipynb" href="../notebooks/{name}.ipynb">Download notebook</a>']
     if has_solutions:
-        links.append(f'<a download href="../notebooks/student/{name}.ipynb">Without solutions</a>')
+        saved_as, address = f"{name}-student.ipynb", f"../notebooks/student/{name}.ipynb"
+        links.append(f'<a download="{saved_as}" href="{address}">Without solutions</a>')
     if slides:
         links.append(f'<a href="../{slides}">Slides</a>')
     if repository:
@@ -81,7 +83,11 @@ def web_page(
         is_solution = "solution" in tags(cell)
         if cell.cell_type == "markdown":
             if is_solution:
-                cell.source = f"````{{dropdown}} Discussion\n{cell.source}\n````"
+                fold = "{dropdown} Discussion\n:class-container: tag_solution\n"
+                cell.source = f"````{fold}\n{cell.source}\n````"
+            elif cell.source.startswith(EXERCISES) and name in paths.chapters():
+                heading, _, rest = cell.source.partition("\n")
+                cell.source = f"{heading}\n\n{_buttons(name, True, repository, '')}\n{rest}"
             continue
         if any(output.get("metadata", {}).get("quiz") for output in cell.outputs):
             cell.metadata.tags = ["remove-input"]
@@ -103,8 +109,16 @@ def web_page(
 
 
 def downloads(name: str, repository: str | None) -> dict[str, bytes]:
-    """Return the notebooks behind a page's buttons, by their addresses on the site."""
+    """Return the notebooks behind a page's buttons, by their addresses on the site.
+
+    Each comes as a script too, since that is all that a page may read when it is opened as a file.
+    """
     copies = {f"notebooks/{name}.ipynb": exported(name, repository=repository)}
     if name in paths.chapters():
         copies[f"notebooks/student/{name}.ipynb"] = exported(name, True, repository)
-    return {address: nbformat.writes(copy).encode() for address, copy in copies.items()}
+    files = {}
+    for address, copy in copies.items():
+        text = nbformat.writes(copy)
+        files[address] = text.encode()
+        files[f"{address}.js"] = f"saveNotebook({json.dumps(text)});".encode()
+    return files

@@ -47,9 +47,14 @@ def quiz_keys(chapters: Mapping[str, str]) -> str:
         sections += [
             f"## {chapter_title(name)}",
             f"**Key: {key}.** [The quiz]({link}#test-yourself) ends the chapter.",
-            wrapped(f'<ol class="quiz-key">{"".join(map(_explained, questions))}</ol>'),
+            explained(questions),
         ]
     return "\n\n".join(sections)
+
+
+def explained(questions: Sequence[Question]) -> str:
+    """Return a quiz in HTML, with the reason why each option is right or wrong."""
+    return wrapped(f'<ol class="quiz-key">{"".join(map(_explained, questions))}</ol>')
 
 
 def _explained(question: Question) -> str:

@@ -18,6 +18,7 @@ from mibci_book.builder import BookBuilder
 from mibci_book.chapters import downloads, github_name, web_page
 from mibci_book.edition import edition_of, read_edition
 from mibci_book.pictures import FIGURES
+from mibci_book.printing import PDF, printed_book
 from mibci_book.slides import slide_files
 from mibci_helpers import fingerprints, paths
 from mibci_helpers.errors import MibciError
@@ -87,6 +88,19 @@ def keep_pictures(app: Sphinx, files: Mapping[str, bytes]) -> None:
     _write(files, app.doctreedir)
 
 
+def adjust_page(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Link to the PDF, and drop Thebe, which Jupyter Book sets up twice although we never use it."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
+    if app.config.mibci_pdf:
+        button = {"type": "link", "url": context["pathto"](PDF, 1), "text": "PDF", "label": "pdf"}
+        button |= {"tooltip": "The lessons as one PDF", "icon": "fas fa-file-pdf"}
+        context["header_buttons"].insert(0, button)
+
+
 @plain_errors()
 def finish(app: Sphinx, error: Exception | None) -> None:
     """Add what is not a page, and publish the draft unless something was amiss."""
@@ -103,6 +117,12 @@ def finish(app: Sphinx, error: Exception | None) -> None:
     for name in edition.notebooks:
         _write(downloads(name, edition.repository), app.outdir)
     _add_pictures(app.doctreedir / FIGURES, app.outdir)
+    if app.config.mibci_pdf:
+        print("Printing the lessons", flush=True)
+        pdf = printed_book(Path(app.outdir), app.config.project, app.config.author, edition.chapters)
+        _write({PDF: pdf}, app.outdir)
+    elif (app.builder.site / PDF).exists():
+        print(f"The last build's {PDF} goes with it. `mibci build --pdf` prints another.")
     app.builder.publish()
     app.outdir = app.builder.site  # which Sphinx names in its last message
 

@@ -32,6 +32,8 @@ class Picture:
     name: str = ""
     stored: bool = False
     sliders: Sequence[dict[str, Any]] = ()
+    #: The size in pixels of its smallest label, when it is shown at its ``width``.
+    lettering: float = 0
 
     @property
     def addresses(self) -> list[str]:
@@ -41,6 +43,14 @@ class Picture:
             suffix = "webp" if self.sliders or len(frame) > HEAVY else "png"
             found.append(f"{FIGURES}/{hashlib.sha256(frame).hexdigest()[:16]}.{suffix}")
         return found
+
+    @property
+    def first(self) -> str:
+        """The file of the frame at which the sliders start."""
+        frame = 0
+        for slider in self.sliders:
+            frame = frame * len(slider["stops"]) + slider["start"]
+        return self.addresses[frame]
 
     @property
     def files(self) -> dict[str, bytes]:
@@ -115,7 +125,7 @@ def slider_html(slider: dict[str, Any]) -> str:
     stops, start = slider["stops"], slider["start"]
     return (
         f'<label class="slider"><span>{escape(slider["label"])}</span>'
-        f'<input type="range" min="0" max="{len(stops) - 1}" value="{start}" autocomplete="off" '
+        f'<input type="range" min="0" max="{len(stops) - 1}" value="{start}" '
         f'aria-valuetext="{escape(stops[start])}" data-stops="{escape(json.dumps(stops))}">'
         f'<span class="value" aria-hidden="true">{escape(stops[start])}</span></label>'
     )
@@ -124,14 +134,13 @@ def slider_html(slider: dict[str, Any]) -> str:
 def page_figure(picture: Picture, root: str) -> str:
     """Return a figure for a page from which ``root`` leads to the site's root."""
     caption = f"<figcaption>{markup.wrapped(markup.caption_html(picture.caption))}</figcaption>"
+    image = f'<a class="enlarge" href="{root}{picture.first}">{picture.images(root)}</a>'
+    figure = f'<figure class="mibci">{image}{caption}</figure>'
     if not picture.sliders:
-        (path,) = picture.addresses
-        image = f'<a href="{root}{path}">{picture.images(root)}</a>'
-        return f'<figure class="mibci">{image}{caption}</figure>'
+        return figure
     controls = "".join(
         sliders.question_html(slider["question"]) + slider_html(slider)
         for slider in picture.sliders
     )
-    figure = f'<figure class="mibci">{picture.images(root)}{caption}</figure>'
     answers = sliders.answers_html([slider["answer"] for slider in picture.sliders])
     return markup.wrapped(f'<div class="explore">{controls}{figure}{answers}</div>')

@@ -78,7 +78,8 @@ def _figure(picture: Picture, with_message: bool) -> str:
     caption = f'{message}<p class="source">{inline(picture.source)}</p>'
     return (
         f'<figure class="{"explore" if controls else "still"}">'
-        f'<div class="frames">{picture.images(ROOT)}</div>{controls}'
+        f'<div class="frames" data-lettering="{picture.lettering}">{picture.images(ROOT)}</div>'
+        f"{controls}"
         f'<figcaption class="mathjax_ignore">{caption}</figcaption></figure>'
     )
 

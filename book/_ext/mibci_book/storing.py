@@ -40,7 +40,8 @@ def store_figures(chapter: str) -> tuple[list[Path], str | None]:
     written = []
     for picture in drawn:
         (png,) = picture.frames
-        figure = stored_figures.StoredFigure(png, picture.caption, picture.alt, picture.width)
+        sizes = picture.width, picture.lettering
+        figure = stored_figures.StoredFigure(png, picture.caption, picture.alt, *sizes)
         written.append(stored_figures.write_figure(chapter, picture.name, figure))
     for old in set(stored_figures.folder(chapter).glob("*.png")) - set(written):
         old.unlink()

@@ -1,0 +1,1 @@
+"""Handing a lesson out to a class, and reading what comes back."""

@@ -1,0 +1,82 @@
+"""Finding the files that a class handed in, in folders and in zips. Nothing is unpacked to disk."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from mibci_helpers.errors import MibciError
+
+#: No file is read beyond this many bytes. A lesson with all its figures has about two million.
+LARGEST = 100_000_000
+#: A course's website may zip the students' own zips.
+DEEPEST = 2
+
+
+@dataclass(frozen=True)
+class HandedIn:
+    """A file, by its path within what was handed in. A notebook has content, or else a fault."""
+
+    name: str
+    content: bytes = b""
+    fault: str = ""
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether it is meant as a notebook, or may have held one."""
+        return bool(self.fault) or _is_notebook(self.name)
+
+
+def handed_in(place: Path) -> Iterator[HandedIn]:
+    """Yield the files in a folder or a zip, or the one notebook at ``place``."""
+    if place.is_dir():
+        for path in sorted(place.rglob("*")):
+            if path.is_file():
+                yield from _contents(path.relative_to(place).as_posix(), path, 0)
+    elif not place.exists():
+        raise MibciError(f"There is no {place}. Give the folder or the zip that was handed in.")
+    elif _is_notebook(place.name):
+        yield from _contents(place.name, place, 0)
+    else:
+        try:
+            yield from _unzipped("", place, 1)
+        except zipfile.BadZipFile as error:
+            raise MibciError(
+                f"{place} is not a folder, a notebook or a whole zip. If it is a download that "
+                "was cut short, fetch it again."
+            ) from error
+
+
+def _is_notebook(name: str) -> bool:
+    """Browsers may add an ending of their own, as in ``csp.ipynb.txt``."""
+    return name.lower().endswith((".ipynb", ".ipynb.txt", ".ipynb.json"))
+
+
+def _contents(name: str, file: Path | zipfile.Path, depth: int) -> Iterator[HandedIn]:
+    """Yield one file, or those inside it. Jupyter's checkpoints and macOS's twins are hidden."""
+    if any(part.startswith((".", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts):
+        return
+    is_zip = name.lower().endswith(".zip") and depth < DEEPEST
+    if not is_zip and not _is_notebook(name):
+        yield HandedIn(name)
+        return
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(LARGEST + 1)
+        if len(content) > LARGEST:
+            yield HandedIn(name, fault=f"It is larger than {LARGEST / 1e6:g} MB.")
+        elif is_zip:
+            yield from _unzipped(f"{name}/", io.BytesIO(content), depth + 1)
+        else:
+            yield HandedIn(name, content)
+    except Exception as error:  # Each way of packing fails in its own way, and none may stop the rest.
+        yield HandedIn(name, fault=f"It cannot be opened: {error}.")
+
+
+def _unzipped(folder: str, file: Path | IO[bytes], depth: int) -> Iterator[HandedIn]:
+    with zipfile.ZipFile(file) as archive:
+        for name in sorted(set(archive.namelist())):
+            if not name.endswith("/"):
+                yield from _contents(folder + name, zipfile.Path(archive, name), depth)
