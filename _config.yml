@@ -58,6 +58,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [sliders.css, book.css]
     html_js_files: [sliders.js, book.js]
+    html_context: {default_mode: auto}
     html_copy_source: false
     html_theme_options:
       navbar_persistent: []

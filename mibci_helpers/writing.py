@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+#: A spreadsheet would run text that starts like a formula, so it is stored behind an apostrophe.
+FORMULA = re.compile(r"^(?=[=+\-@\t\r'])")
 #: Seconds between tries to replace a file that another program has open.
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
 _RESERVED = re.compile(r'[<>:"|?*]|^(con|prn|aux|nul|com[1-9]|lpt[1-9])(\.|$)', re.IGNORECASE)

@@ -120,7 +120,12 @@ lesson.describe(y, draw.stand_ins(channels, above, beside))
 # The shares $B$ have a row for each electrode, and least squares finds them, as the slopes of its
 # voltage against the eye channels. Then we subtract:
 #
-# $$B = X E^\top (E E^\top)^{-1}, \qquad X_\text{clean} = X - BE = (I - BW)\,X.$$
+# $$
+# \begin{gathered}
+# B = X E^\top (E E^\top)^{-1}, \\
+# X_\text{clean} = X - BE = (I - BW)\,X.
+# \end{gathered}
+# $$
 #
 # So the whole cleaner is one matrix, $I - BW$. It mixes channels and never times, so once it is learnt
 # it can clean any run, in any band, or a live stream.

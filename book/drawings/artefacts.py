@@ -97,7 +97,7 @@ def traces(trials: np.ndarray, eog: np.ndarray, matrix: np.ndarray, info: mne.In
     names = info["ch_names"]
     shown = [*match_channels(["Fz", "C3"], names, missing="ignore"), names[0], names[-1]][:2]
     times = np.arange(trial.shape[1]) / info["sfreq"] - 1
-    figure, (top, *axes) = plt.subplots(3, sharex=True, figsize=(WIDTH, 4.8))
+    figure, (top, *axes) = plt.subplots(3, sharex=True, figsize=(WIDTH, 4.1))
     vertical, sideways = eog @ trial
     top.plot(times, vertical, color=EYES, lw=1.2, label="For blinks")
     top.plot(times, sideways, "--", color="black", lw=1, label="For gaze")

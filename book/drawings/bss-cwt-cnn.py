@@ -122,7 +122,7 @@ def orders(trials: Sequence[np.ndarray], truth: Sequence[np.ndarray], sfreq: flo
         its_row = abs(found @ rhythm).argmax()
         swells_late = abs(rhythm).argmax() > sfreq
         x, side = (0, "left") if swells_late else (2, "right")  # write where the trace is flat
-        ax.text(x, 0.2 - its_row, "Rhythm", ha=side, color=COLORS[1], size=8)
+        ax.text(x, 0.2 - its_row, "Rhythm", ha=side, color=COLORS[1], size=9)
         colors = [COLORS[1] if row == its_row else GREY for row in range(len(found))]
         stacked_traces(ax, found, sfreq, colors=colors)
         ax.set(title=f"Trial {number}", xticks=[])

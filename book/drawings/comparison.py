@@ -192,7 +192,7 @@ def delays_verdict(scores: Scores) -> str:
 
 def leads(rivals: pd.Index, scores: Scores) -> Figure:
     """Each rival's lead over TS+LR, with its interval and its subjects, in a panel a contest."""
-    size = (WIDTH, 1.3 + 0.45 * len(rivals))
+    size = (WIDTH, min(1.3 + 0.45 * len(rivals), 4.1))
     figure, axes = plt.subplots(1, len(scores), sharex=True, sharey=True, figsize=size)
     for ax, title, table in zip(axes, TITLES, scores, strict=True):
         lead = _leads(table)

@@ -85,7 +85,7 @@ def direction(toy: Sequence[np.ndarray], degrees: int = 45) -> Figure:
     earned = [w @ Ca @ w / (w @ (Ca + Cb) @ w) for w in filters]
     share = earned[-1]
 
-    figure, (left, middle, right) = plt.subplots(1, 3, figsize=(WIDTH, 3.1))
+    figure, (left, middle, right) = plt.subplots(1, 3, figsize=(WIDTH, 3))
     _clouds(left, toy, np.eye(2))
     left.axline((0, 0), filters[-1], color="black", lw=1.2, label="Filter")
     left.set(title="The clouds", xlabel="Electrode 1 (µV)", ylabel="Electrode 2 (µV)")

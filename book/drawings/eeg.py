@@ -70,7 +70,7 @@ def sites() -> Figure:
         face, edge = ("#DCECF7", COLORS[0]) if site in areas else ("#F5F5F5", GREY)
         ax.add_patch(plt.Circle((across, up), 0.1, fc=face, ec=edge))
         ax.text(across, up, site, ha="center", va="center_baseline", size=9)
-        ax.text(across, up - 0.2, areas.get(site, ""), ha="center", color=COLORS[0], size=8.5)
+        ax.text(across, up - 0.2, areas.get(site, ""), ha="center", color=COLORS[0], size=9.5)
     ax.text(-1.05, 0, "Left", ha="right", va="center")
     ax.text(1.05, 0, "Right", ha="left", va="center")
     return figure

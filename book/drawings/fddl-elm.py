@@ -149,7 +149,7 @@ def digits(
     model: FDDL, digit: np.ndarray, unseen: np.ndarray, noisy: np.ndarray, rebuilt: np.ndarray
 ) -> Figure:
     """A row for each digit: its three atoms, then an example as it was, smudged and rebuilt."""
-    figure, axes = plt.subplots(4, 6, figsize=(6.6, 4.6))
+    figure, axes = plt.subplots(4, 6, figsize=(6, 4.2))
     for k, (row, example) in enumerate(zip(axes, _first_of_each(digit), strict=True)):
         for ax, atom in zip(row, model.dictionary_[model.atom_labels_ == k], strict=False):
             ax.imshow(atom.reshape(8, 8), cmap=DIVERGING, vmin=-0.35, vmax=0.35)
@@ -264,8 +264,8 @@ def codes(
     for ax, (title, entries, labels) in zip(axes, panels, strict=True):
         image = _draw_codes(ax, entries, labels, owner, limit)
         ax.set(title=title, xlabel="Trials, sorted by class")
-        ax.set_xticks(_middles(labels, len(names)), map(literal, names), size=8)
-        ax.set_yticks(_middles(owner, len(names)), map(literal, names), size=8)
+        ax.set_xticks(_middles(labels, len(names)), map(literal, names), size=9)
+        ax.set_yticks(_middles(owner, len(names)), map(literal, names), size=9)
         ax.tick_params(length=0, labelleft=ax is axes[0])
     axes[0].set_ylabel("Atoms, sorted by class")
     figure.colorbar(image, ax=axes, label="Code", extend="both")

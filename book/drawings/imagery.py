@@ -169,7 +169,7 @@ def smear(low: float = 0.5) -> Figure:
         (axes[1], "Forwards only", signal.sosfilt(sos, step), COLORS[0]),
     ]:
         ax.axvspan(-1, 0, color="#F0F0F0", lw=0)
-        ax.text(-0.5, 57, "Before\nthe cue", ha="center", va="top", size=8.5)
+        ax.text(-0.5, 57, "Before\nthe cue", ha="center", va="top", size=9)
         ax.plot(times[near], step[near], "--", color=GREY, lw=1.2)
         ax.text(2.9, 52, "The step", ha="right", color=GREY, size=9)
         ax.plot(times[near], output[near], color=color)

@@ -59,12 +59,14 @@ def overview(run: mne.io.BaseRaw) -> Figure:
 
 def channel_sizes(microvolts: np.ndarray, names: Sequence[str]) -> Figure:
     """Each channel's median and largest standard deviation, from those of (trials, channels)."""
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    figure, ax = plt.subplots(figsize=(WIDTH, 3.2))
     ax.plot(microvolts.max(axis=0), "^", color=COLORS[1], ms=4, label="Largest trial")
     ax.plot(np.median(microvolts, axis=0), "o", color=COLORS[0], ms=4, label="Median trial")
     ticks = range(0, len(names), math.ceil(len(names) / 64))  # no more than 64 names fit
-    ax.set_xticks(ticks, [literal(names[k]) for k in ticks], size=7)
+    ax.set_xticks(ticks, [literal(names[k]) for k in ticks], size=9)
     ax.tick_params(axis="x", labelrotation=90 if len(names) > 8 else 0)
+    for tick in ax.xaxis.get_major_ticks()[1::2] if len(names) > 40 else []:  # two rows of names
+        tick.set_pad(26)
     ax.set(xlabel="Channel", ylabel="Standard deviation (µV)", xlim=(-1, len(names)))
     ax.set_ylim(0, 1.1 * microvolts.max())
     figure.legend(loc="outside upper center", ncols=2)

@@ -138,7 +138,7 @@ def images(trial: np.ndarray, contrast: Contrast, electrodes: Sequence[str]) -> 
     panels |= {f"Mean, {name}": mean for name, mean in contrast.means.items()}
     panels["First − second"] = contrast.difference
 
-    height = float(np.clip(1.4 + 0.13 * len(electrodes), 2.6, 7))
+    height = float(np.clip(0.9 + 0.133 * len(electrodes), 2.6, 7))
     figure, axes = plt.subplots(1, 4, figsize=(WIDTH, height), sharey=True)
     for ax, (title, pixels) in zip(axes, panels.items(), strict=True):
         image = ax.imshow(pixels, cmap=DIVERGING, vmin=-2, vmax=2, aspect="auto")
@@ -146,7 +146,7 @@ def images(trial: np.ndarray, contrast: Contrast, electrodes: Sequence[str]) -> 
         _label_bands(ax, every=2)
     every = int(np.ceil(len(electrodes) / 40))  # at most 40 names fit
     rows = range(0, len(electrodes), every)
-    axes[0].set_yticks(rows, [literal(electrodes[row]) for row in rows], size=8)
+    axes[0].set_yticks(rows, [literal(electrodes[row]) for row in rows], size=9)
     figure.colorbar(image, ax=axes, extend="both", label="Energy (standard deviations)")
     return figure
 

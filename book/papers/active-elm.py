@@ -192,7 +192,8 @@ lesson.show(
 # boundary, and whichever label it has, the boundary will move.
 #
 # The *margin* puts a number on that: how far the best class is ahead of the second best. Here it is
-# 0.7 and 0. To get something like probabilities from the ELM's outputs $f$, the paper squashes them
+# 0.7 and 0. The paper calls it *best versus second best*, or {term}`BvSB`.
+# To get something like probabilities from the ELM's outputs $f$, the paper squashes them
 # with the sigmoid and makes them add up to 1:
 #
 # $$p_k = \frac{\sigma(f_k)}{\sum_j \sigma(f_j)}, \qquad \text{margin} = p_\text{best} - p_\text{second}.$$
@@ -253,9 +254,15 @@ show(
 # Now put the two habits together. Make a short list of the least sure trials. From that list, pick
 # one trial at a time: the one with the least
 #
-# $$\text{cost}(z) = \lambda\, \text{margin}(z) + (1 - \lambda) \big[\text{likeness}(z, \text{labelled}) + \text{likeness}(z, \text{batch})\big].$$
+# $$
+# \begin{aligned}
+# \text{cost}(z) = {} & \lambda\, \text{margin}(z) \\
+# & + (1 - \lambda)\, \text{likeness}(z, \text{labelled}) \\
+# & + (1 - \lambda)\, \text{likeness}(z, \text{batch}).
+# \end{aligned}
+# $$
 #
-# The number $\lambda$, between 0 and 1, weighs doubt against variety. Each pick joins the batch,
+# The number $\lambda$, between 0 and 1, weighs doubt against variety, or {term}`diversity`. Each pick joins the batch,
 # which makes its neighbours dearer for the next pick.
 
 

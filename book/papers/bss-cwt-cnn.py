@@ -107,9 +107,12 @@ show(
 
 # %% [markdown]
 # So *independent component analysis* ({term}`ICA`) tries weighted sums of the electrodes, and keeps
-# those whose values look least like a bell curve:
+# those whose values look least like a bell curve. It is one kind of *blind source separation*
+# ({term}`BSS`), which finds
 #
-# $$\hat s(t) = W x(t), \qquad \text{with each row of } W \text{ making its } \hat s \text{ as un-Gaussian as it can.}$$
+# $$\hat s(t) = W x(t),$$
+#
+# with each row of $W$ making its $\hat s$ as un-Gaussian as it can.
 #
 # FastICA {cite:p}`hyvarinen1999` is a quick way to search.
 
@@ -275,7 +278,12 @@ explore(
 # back ($\mathcal{F}^{-1}$). So wavelets are usually defined by their hump. The paper's is the Morse
 # wavelet {cite:p}`lilly2012`. Write $\rho = \nu / f$ for a frequency as a multiple of $f$:
 #
-# $$\text{CWT}(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big], \qquad \Psi(\rho) = 2 \rho^\beta e^{\beta (1 - \rho^3) / 3} \quad (\rho > 0).$$
+# $$
+# \begin{gathered}
+# \text{CWT}(f, t) = \mathcal{F}^{-1}\big[S(\nu)\, \Psi(\nu / f)\big], \\
+# \Psi(\rho) = 2 \rho^\beta e^{\beta (1 - \rho^3) / 3} \quad (\rho > 0).
+# \end{gathered}
+# $$
 #
 # The power of $\rho$ rises and the exponential falls, which makes a peak at $\rho = 1$. The number
 # $\beta$, no relation of the beta rhythm, sets its width.

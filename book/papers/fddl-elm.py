@@ -340,7 +340,12 @@ lesson.show(
 # The last step is the paper's own. It does not classify the codes. It rebuilds the features from
 # them, and gives those to the ELM:
 #
-# $$B = ZD \quad \text{to train on}, \qquad B_\text{new} = Z_\text{new} D \quad \text{to answer}.$$
+# $$
+# \begin{gathered}
+# B = ZD \quad \text{to train on}, \\
+# B_\text{new} = Z_\text{new} D \quad \text{to answer}.
+# \end{gathered}
+# $$
 #
 # An ELM is a small neural network whose first layer is random, so its score changes a little with
 # its seed. Only its last layer is fitted, by a regression in which the number $c$ says how far to

@@ -200,7 +200,12 @@ explore(
 # A network is a chain of such steps, called *layers*. The first layer of ours has six kernels.
 # Kernel $k$ has the weights $w_{kc}$ and a *bias* $\beta_k$, and makes the map
 #
-# $$h_{kb} = \operatorname{ReLU}\Big(\sum_c w_{kc} Z_{cb} + \beta_k\Big), \qquad \operatorname{ReLU}(a) = \max(a, 0).$$
+# $$
+# \begin{gathered}
+# h_{kb} = \operatorname{ReLU}\Big(\sum_c w_{kc} Z_{cb} + \beta_k\Big), \\
+# \operatorname{ReLU}(a) = \max(a, 0).
+# \end{gathered}
+# $$
 #
 # The ReLU matters. Without it, each layer would only take weighted sums of weighted sums, and the
 # whole network could do no more than LDA.
@@ -443,7 +448,12 @@ show(
 # CSP mixes the *signals* and then takes the power. The network is given the powers, and can only
 # mix those:
 #
-# $$\text{CSP: } \log \operatorname{var}\Big(\sum_c w_c x_c\Big), \qquad \text{CNN: } \sum_c w_c \log \operatorname{var}(x_c).$$
+# $$
+# \begin{gathered}
+# \text{CSP: } \log \operatorname{var}\Big(\sum_c w_c x_c\Big), \\
+# \text{CNN: } \sum_c w_c \log \operatorname{var}(x_c).
+# \end{gathered}
+# $$
 #
 # So the network is free to choose its band, but it cannot cancel a loud neighbour. Which will
 # matter more?

@@ -92,7 +92,7 @@ lesson.show(
 # Everything that you have ever told anyone, you told them with muscles. Speech, typing, a nod and a
 # glance are all movements. A stroke in the brainstem can take nearly all of them away at once, and
 # the disease ALS (amyotrophic lateral sclerosis) takes them away one by one. The person may still
-# hear, feel and think, and be unable to say so. They are {term}`locked in <locked-in syndrome>`.
+# hear, feel and think, and be unable to say so. This is {term}`locked-in syndrome`.
 #
 # These are the people for whom BCIs are chiefly meant {cite:p}`wolpaw2002`. In one early
 # system, paralysed people learnt to shift a slow voltage on their scalp, and spelt with it
@@ -156,7 +156,7 @@ show(
 # different one, and keeps whatever moves the cursor. That changes the very signal that the decoder
 # was taught. Most studies, including the four that this book replicates, score their decoders
 # *offline*, on recordings. That is a fair way to compare decoders, but it leaves out the user's
-# half of the loop, to which [the last chapter](../practice/closing-the-loop.py) returns.
+# half of the loop, to which [a later chapter](../practice/closing-the-loop.py) returns.
 #
 # ### Be the decoder
 #

@@ -295,7 +295,7 @@ lesson.show(
 #
 # ## From filters to a decision
 #
-# Each filter gives one *feature*, the logarithm of its output's power:
+# Each filter gives one *feature*, the logarithm of its output's power, or {term}`log-variance`:
 #
 # $$f_k = \log \big(w_k^\top C\, w_k\big).$$
 #
@@ -306,7 +306,12 @@ lesson.show(
 # means $m_a$ and $m_b$ and a common covariance $S$. If the classes are equally likely, the best
 # rule is then to answer $a$ when
 #
-# $$v^\top \Big(f - \frac{m_a + m_b}{2}\Big) > 0, \qquad v = S^{-1} (m_a - m_b).$$
+# $$
+# \begin{gathered}
+# v^\top \Big(f - \frac{m_a + m_b}{2}\Big) > 0, \\
+# v = S^{-1} (m_a - m_b).
+# \end{gathered}
+# $$
 #
 # Without $S^{-1}$ this would pick the nearer mean. With it, noisy directions count for less.
 

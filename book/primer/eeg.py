@@ -218,8 +218,8 @@ lesson.show(
 # | Beta | 13–30 Hz | The sensorimotor cortex | Move, or imagine moving; it rebounds afterwards |
 # | Alpha | 8–13 Hz | The visual cortex, at the back | Open your eyes, or attend to something you see |
 #
-# Mu and alpha share a band, so we tell them apart by their place on the head, and by what weakens
-# them.
+# The {term}`mu rhythm` and the {term}`alpha rhythm` share a band, so we tell them apart by their
+# place on the head, and by what weakens them.
 #
 # ## Filtering
 #

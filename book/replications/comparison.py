@@ -188,7 +188,12 @@ if study.has_signals:
 #   $\langle W, S \rangle$. The eigenvectors of $W$ are spatial filters. CSP keeps a few and the tangent
 #   space keeps all; raising the eigenvalues to a power $p$ moves smoothly from the one towards the other:
 #
-# $$W = \sum_j \lambda_j u_j u_j^\top \quad\longrightarrow\quad \sum_j \lambda_j \left|\frac{\lambda_j}{\lambda_{\max}}\right|^{p-1} u_j u_j^\top ,$$
+# $$
+# \begin{gathered}
+# W = \sum_j \lambda_j u_j u_j^\top \\
+# \longrightarrow\quad \sum_j \lambda_j \left|\frac{\lambda_j}{\lambda_{\max}}\right|^{p-1} u_j u_j^\top ,
+# \end{gathered}
+# $$
 #
 # where $\lambda_{\max}$ is the eigenvalue of largest size.
 #

@@ -62,10 +62,10 @@ def _rows(text: str, delimiter: str, path: Path) -> dict[int, list[str]]:
     """Return the rows that are not empty, by line number."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = {reader.line_num: row for row in reader}
+        rows = [(reader.line_num, row) for row in reader]
     except csv.Error as error:
         raise MibciError(f"{path} cannot be read ({error}). {REMEDY}") from error
-    return {line: row for line, row in rows.items() if "".join(row).strip()}
+    return {line: row for line, row in rows if "".join(row).strip()}
 
 
 def _headings(rows: dict[int, list[str]]) -> tuple[int, dict[str, int]]:

@@ -79,7 +79,9 @@ def _subject_in(path: Path) -> str:
 def personal(lesson: NotebookNode, copy: Copy) -> NotebookNode:
     """Return an exported lesson with the copy's subject and student, and no link to another."""
     notebook = deepcopy(lesson)
-    set_parameters(notebook, {"subject": int(copy.subject) if copy.subject.isdecimal() else copy.subject})
+    set_parameters(
+        notebook, {"subject": int(copy.subject) if copy.subject.isdecimal() else copy.subject}
+    )
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = SIBLING_LINK.sub(r"\1 (on the book's website)", cell.source)

@@ -56,7 +56,9 @@ def _is_notebook(name: str) -> bool:
 
 def _contents(name: str, file: Path | zipfile.Path, depth: int) -> Iterator[HandedIn]:
     """Yield one file, or those inside it. Jupyter's checkpoints and macOS's twins are hidden."""
-    if any(part.startswith((".", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts):
+    if any(
+        part.startswith((".", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts
+    ):
         return
     is_zip = name.lower().endswith(".zip") and depth < DEEPEST
     if not is_zip and not _is_notebook(name):
@@ -71,7 +73,9 @@ def _contents(name: str, file: Path | zipfile.Path, depth: int) -> Iterator[Hand
             yield from _unzipped(f"{name}/", io.BytesIO(content), depth + 1)
         else:
             yield HandedIn(name, content)
-    except Exception as error:  # Each way of packing fails in its own way, and none may stop the rest.
+    except (
+        Exception
+    ) as error:  # Each way of packing fails in its own way, and none may stop the rest.
         yield HandedIn(name, fault=f"It cannot be opened: {error}.")
 
 

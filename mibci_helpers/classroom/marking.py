@@ -1,8 +1,7 @@
-"""Reading a student's notebook beside its lesson. Only what was saved is read, and nothing is run."""
+"""Holding a student's notebook against its lesson. What was saved is read, and nothing is run."""
 
 import json
 import re
-from base64 import b64decode, b64encode
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,28 +11,17 @@ from nbformat import NotebookNode
 from nbformat.v4 import to_notebook
 
 from mibci_helpers import paths
+from mibci_helpers.classroom import saved
 from mibci_helpers.classroom.handed_in import HandedIn
-from mibci_helpers.notebooks.plain import PARAGRAPH, exported
+from mibci_helpers.classroom.saved import Exercise
+from mibci_helpers.classroom.write_up import WriteUp, read_write_up
+from mibci_helpers.notebooks.plain import exported
 from mibci_helpers.notebooks.source import tags
 
 #: A lesson names itself in its code, in every edition.
 NAMES_ITSELF = re.compile(r"""\b(?:hand_off|Lesson|Study)\(\s*["']([\w-]+)["']""")
-HEADING = re.compile(r"^#{2,3} (?:(\d+)\. )?(.+)", re.MULTILINE)
-DATA_LINE = "**Data on this page:** "
 #: What can become of an exercise, in the order of the page's columns.
 STATUSES = ["passed", "not yet", "untouched", "not run", "no check"]
-
-
-@dataclass
-class Exercise:
-    """The cells from one numbered heading to the next."""
-
-    title: str
-    cells: list[NotebookNode] = field(default_factory=list)
-
-    def tagged(self, tag: str) -> list[NotebookNode]:
-        """Return its cells that have a tag."""
-        return [cell for cell in self.cells if tag in tags(cell)]
 
 
 @dataclass(frozen=True)
@@ -60,16 +48,11 @@ class Work:
     subject: str = ""
     data: str = ""
     marks: list[Mark] = field(default_factory=list)
-    #: Of the last exercise. Figures are data addresses; ``own_figures`` is false for the lesson's.
-    paragraph: str = ""
-    code: str = ""
-    printed: str = ""
-    figures: list[str] = field(default_factory=list)
-    own_figures: bool = True
+    write_up: WriteUp = field(default_factory=WriteUp)
 
 
 def mark_all(files: Iterable[HandedIn], lesson: str | None = None) -> list[Work]:
-    """Read each file. Without a ``lesson`` each is held to its own, and an odd one is remarked on."""
+    """Read each file. With no ``lesson``, each is held to its own, and a rare one is named."""
     works = [_read(file, lesson) for file in files]
     counts = Counter(work.lesson for work in works if work.marks)
     for work in works:
@@ -92,7 +75,8 @@ def _read(file: HandedIn, lesson: str | None) -> Work:
 
 def _marked(work: Work, notebook: NotebookNode, wanted: str | None) -> Work:
     label = notebook.metadata.get("mibci", {})
-    work.student, work.id, work.subject = (str(label.get(k, "")) for k in ("student", "id", "subject"))
+    work.student, work.id = str(label.get("student", "")), str(label.get("id", ""))
+    work.subject = str(label.get("subject", ""))
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     named = NAMES_ITSELF.search("\n".join(cell.source for cell in code))
     work.lesson = named[1] if named else ""
@@ -100,26 +84,20 @@ def _marked(work: Work, notebook: NotebookNode, wanted: str | None) -> Work:
         work.status, work.remarks = "wrong", [fault]
         return work
 
-    ours, theirs = _lessons_exercises(work.lesson), _exercises(notebook.cells)
-    checks = {n: _copies_of(exercise.tagged("check"), code) for n, exercise in ours.items()}
+    ours, found = _as_handed_out(work.lesson), saved.exercises(notebook.cells)
+    theirs = {number: found.get(number, Exercise()) for number in ours}
+    checks = {number: _copies_of(ours[number].tagged("check"), code) for number in ours}
     if not any(checks.values()):
-        checks = {n: theirs.get(n, Exercise("")).tagged("check") for n in ours}
-        if not any(checks.values()):
-            work.status, work.remarks = "wrong", [f"It has none of the exercises of {work.lesson}."]
-            return work
-        work.remarks.append("Its checks are not this edition's, so they are taken by their headings.")
-    work.marks = [_mark(n, ours[n], theirs.get(n, Exercise("")), checks[n]) for n in ours]
+        checks = {number: theirs[number].tagged("check") for number in ours}
+        work.remarks.append("Its checks are not this edition's, and are known by their headings.")
+    if not any(checks.values()):
+        work.status, work.remarks = "wrong", [f"It has none of the exercises of {work.lesson}."]
+        return work
 
-    outputs = [output for cell in code for output in cell.get("outputs", [])]
-    if not outputs:
-        work.remarks.append("It was not run, or was saved without its outputs.")
-    if errors := [output for output in outputs if output.output_type == "error"]:
-        work.remarks.append(f"A cell failed with {errors[0].ename}: {errors[0].evalue}"[:300])
-    if any("solution" in tags(cell) for cell in code):
-        work.remarks.append("It holds the book's solutions, so its checks may have tested those.")
-    said = [text for text in map(_text, outputs) if text.startswith(DATA_LINE)]
-    work.data = said[-1].removeprefix(DATA_LINE).partition("). ")[0].rstrip(").") + ")" if said else ""
-    _add_write_up(work, ours[max(ours)], theirs.get(max(ours), Exercise("")), notebook.cells)
+    work.marks = [_mark(number, ours[number], theirs[number], checks[number]) for number in ours]
+    work.remarks += _remarks(code)
+    work.data = saved.data_used(code)
+    work.write_up = read_write_up(ours[max(ours)], notebook.cells, theirs[max(ours)])
     return work
 
 
@@ -128,46 +106,43 @@ def _why_wrong(lesson: str, wanted: str | None) -> str:
         return "It is not a lesson of this book."
     if wanted and lesson != wanted:
         return f"It is the lesson {lesson}, and not {wanted}."
-    return "" if _lessons_exercises(lesson) else f"The lesson {lesson} has no exercises."
+    return "" if _as_handed_out(lesson) else f"The lesson {lesson} has no exercises."
 
 
 @cache
-def _lessons_exercises(lesson: str) -> dict[int, Exercise]:
-    found = _exercises(exported(lesson, student=True).cells)
+def _as_handed_out(lesson: str) -> dict[int, Exercise]:
+    found = saved.exercises(exported(lesson, student=True).cells)
     return {number: exercise for number, exercise in found.items() if exercise.tagged("check")}
 
 
-def _exercises(cells: Sequence[NotebookNode]) -> dict[int, Exercise]:
-    """Return the numbered sections, by number. A student's own headings part nothing."""
-    found: dict[int, Exercise] = {}
-    current = Exercise("")
-    for cell in cells:
-        if cell.cell_type == "markdown" and "paragraph" not in tags(cell):
-            for number, title in HEADING.findall(cell.source):
-                if number:
-                    current = found[int(number)] = Exercise(title)
-                elif title in ("Test yourself", "References"):
-                    current = Exercise("")
-        current.cells.append(cell)
-    return found
+def _remarks(code: Sequence[NotebookNode]) -> list[str]:
+    remarks, shown = [], saved.outputs(code)
+    if not shown:
+        remarks.append("It was not run, or was saved without its outputs.")
+    if errors := [output for output in shown if output.output_type == "error"]:
+        remarks.append(f"A cell failed with {errors[0].ename}: {errors[0].evalue}"[:300])
+    if any("solution" in tags(cell) for cell in code):
+        remarks.append("It holds the book's solutions, so its checks may have tested those.")
+    return remarks
 
 
 def _copies_of(ours: Sequence[NotebookNode], cells: Sequence[NotebookNode]) -> list[NotebookNode]:
     """Return the cells with the same code, whatever their comments, spaces and place."""
 
     def bare(cell: NotebookNode) -> str:
-        return re.sub(r"#.*|\s", "", cell.source)
+        return "".join(re.sub("#.*", "", cell.source).split())
 
     wanted = set(map(bare, ours))
-    return [cell for cell in cells if "verify" in cell.source and bare(cell) in wanted]
+    return [cell for cell in cells if bare(cell) in wanted]
 
 
 def _mark(number: int, ours: Exercise, theirs: Exercise, checks: list[NotebookNode]) -> Mark:
     if not checks:
         return Mark(number, ours.title, "no check", "Its check was deleted or changed.")
     check = max(checks, key=_run_order)
-    said = [text for text in map(_text, check.get("outputs", [])) if text.startswith(("✓", "✗"))]
-    if not said:
+    # What the student's own code prints is a stream, and comes before the verdict.
+    said = [saved.text(output) for output in saved.outputs([check]) if "data" in output]
+    if not said or not said[-1].startswith(("✓", "✗")):
         return Mark(number, ours.title, "not run", "Its check has no saved verdict.")
     answers = theirs.tagged("exercise")
     is_stale = any(_run_order(cell) > _run_order(check) for cell in answers)
@@ -181,45 +156,3 @@ def _mark(number: int, ours: Exercise, theirs: Exercise, checks: list[NotebookNo
 
 def _run_order(cell: NotebookNode) -> int:
     return cell.get("execution_count") or 0
-
-
-def _text(output: NotebookNode) -> str:
-    return str(output.get("text") or output.get("data", {}).get("text/plain", ""))
-
-
-def _add_write_up(work: Work, ours: Exercise, theirs: Exercise, cells: list[NotebookNode]) -> None:
-    """Take what the student added to the last exercise: words, code, and what the code showed."""
-    own = [cell for cell in theirs.cells if not {"solution", "check"} & set(tags(cell))]
-    own = own or [cell for cell in cells if {"figure", "paragraph"} & set(tags(cell))]
-    words, code, printed = [], [], []
-    for cell in own:
-        if cell.cell_type == "code" and "paragraph" not in tags(cell):
-            if cell.source not in [given.source for given in ours.cells]:
-                code.append(cell.source)
-            printed += [_text(out) for out in cell.get("outputs", []) if not _figures([out])]
-        elif not cell.source.startswith(f"### {max(m.exercise for m in work.marks)}. "):
-            added = cell.source.replace(PARAGRAPH, "")
-            for given in ours.cells:
-                added = added.replace(given.source, "")
-            words.append(added.strip())
-        pasted = [NotebookNode(data=data) for data in cell.get("attachments", {}).values()]
-        work.figures += _figures([*cell.get("outputs", []), *pasted])
-    work.paragraph = "\n\n".join(filter(None, words))
-    work.code, work.printed = "\n\n".join(code), "".join(printed).strip()
-    if not work.figures and work.data:
-        on_their_data = [cell.outputs for cell in cells if _shows_data(cell, work.data)]
-        work.figures, work.own_figures = _figures(sum(on_their_data, []))[-1:], False
-
-
-def _shows_data(cell: NotebookNode, data: str) -> bool:
-    return any(f"Data: {data}" in _text(output) for output in cell.get("outputs", []))
-
-
-def _figures(outputs: Sequence[NotebookNode]) -> list[str]:
-    """Return the pictures as data addresses. Each is encoded afresh, so it can hold nothing else."""
-    found = []
-    for output in outputs:
-        shown = output.get("data", {})
-        if kind := next((kind for kind in ("image/png", "image/jpeg") if kind in shown), None):
-            found.append(f"data:{kind};base64,{b64encode(b64decode(shown[kind])).decode()}")
-    return found

@@ -43,7 +43,9 @@ def tallies(works: Sequence[Work]) -> dict[str, list[Tally]]:
     for lesson, group in classes.items():
         # A notebook in which no check ran tells nothing of the exercises.
         tried = [w for w in group if any(mark.status != "not run" for mark in w.marks)]
-        first_misses = [next((m.exercise for m in w.marks if m.status != "passed"), 0) for w in tried]
+        first_misses = [
+            next((m.exercise for m in w.marks if m.status != "passed"), 0) for w in tried
+        ]
         found[lesson] = []
         for marks in zip(*(work.marks for work in group), strict=True):
             number, title = marks[0].exercise, marks[0].title
@@ -59,8 +61,8 @@ def hardest(tally: Sequence[Tally]) -> str:
     if not worst.stopped:
         return "No exercise stopped anyone."
     return (
-        f"Exercise {worst.exercise} stopped the most: {worst.stopped} of "
-        f"{worst.statuses.total()} got no further without a miss."
+        f"Exercise {worst.exercise} stopped the most: it was the first miss for {worst.stopped} "
+        f"of {worst.statuses.total()}."
     )
 
 
@@ -77,9 +79,11 @@ def table(works: Sequence[Work]) -> bytes:
             | {"passed": mark.status == "passed", "note": f"{about['note']} {mark.note}".strip()}
             for mark in work.marks
         ] or [about]
-        rows[-1]["paragraph"] = work.paragraph
+        rows[-1]["paragraph"] = work.write_up.paragraph
         for row in rows:
-            writer.writerow({name: writing.FORMULA.sub("'", str(row.get(name, ""))) for name in COLUMNS})
+            writer.writerow(
+                {name: writing.FORMULA.sub("'", str(row.get(name, ""))) for name in COLUMNS}
+            )
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 

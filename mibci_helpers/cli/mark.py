@@ -32,7 +32,9 @@ def main(args: argparse.Namespace) -> int:
     if args.chapter and args.chapter not in paths.chapters():
         raise unknown("chapter", args.chapter, paths.chapters())
     if args.out.suffix.lower() != ".csv":
-        raise MibciError(f"The marks are a CSV file, so give --out a name such as {args.out.stem}.csv.")
+        raise MibciError(
+            f"The marks are a CSV file, so give --out a name such as {args.out.stem}.csv."
+        )
     page = args.out.with_suffix(".html")
     if not args.overwrite and not report.is_untouched(args.out, page):
         raise MibciError(
@@ -44,7 +46,9 @@ def main(args: argparse.Namespace) -> int:
     if not works:
         raise MibciError(f"{args.folder} holds no notebook. Its files should end in .ipynb.")
     ours = {args.out.resolve(), page.resolve()}
-    others = [f.name for f in files if not f.is_marked and (args.folder / f.name).resolve() not in ours]
+    others = [
+        f.name for f in files if not f.is_marked and (args.folder / f.name).resolve() not in ours
+    ]
 
     table = report.table(works)
     writing.write_atomically(args.out, table)
@@ -56,6 +60,8 @@ def main(args: argparse.Namespace) -> int:
     for lesson, tally in report.tallies(works).items():
         print(f"{lesson}: {report.hardest(tally)}")
     marked = sum(bool(work.marks) for work in works)
-    print(f"Marked {marked} of {len(works)} notebooks in {args.out}. Read their paragraphs in {page}.")
+    print(
+        f"Marked {marked} of {len(works)} notebooks in {args.out}. Read their paragraphs in {page}."
+    )
     print(report.FORGERY)
     return 0

@@ -24,8 +24,6 @@ COLUMNS = [
 ]
 REQUIRED = COLUMNS[:12]
 NUMERIC = ["seed", "repeat", "fold", "value", "n_test", "step"]
-# A spreadsheet would run text that starts like a formula. Such text is stored behind an apostrophe.
-_FORMULA = r"^(?=[=+\-@\t\r'])"
 
 
 def as_table(rows: Any = ()) -> pd.DataFrame:
@@ -50,7 +48,7 @@ def write_results(table: pd.DataFrame, path: str | Path) -> None:
     """Write a results table atomically, as UTF-8 CSV."""
     table = as_table(table)
     for column in table.columns.difference(NUMERIC):
-        table[column] = table[column].str.replace(_FORMULA, "'", regex=True)
+        table[column] = table[column].str.replace(writing.FORMULA, "'", regex=True)
     table["value"] = table["value"].map(lambda value: float(f"{value:.6g}"))
     text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
     writing.write_atomically(Path(path), text)

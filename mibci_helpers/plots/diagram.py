@@ -36,7 +36,7 @@ def pipeline_diagram(
         style = "round,pad=0,rounding_size=0.05"
         ax.add_patch(FancyBboxPatch((i - 0.43, 0), 0.86, 1, style, fc=face, ec=edge, lw=width))
         ax.text(i, 0.78, fill(title, letters - 2), ha="center", va="center", weight="bold", size=9)
-        ax.text(i, 0.33, fill(detail, letters + 2), ha="center", va="center", size=8.5)
+        ax.text(i, 0.33, fill(detail, letters + 2), ha="center", va="center", size=9)
         if i:
             ax.annotate("", (i - 0.43, 0.5), (i - 0.57, 0.5), arrowprops=arrow)
     if loop:

@@ -22,7 +22,7 @@ def overview(
     events: Mapping[str, Sequence[int]],
     breaks: Sequence[int],
     title: str = "",
-    width: float = 10,
+    width: float = 12,
 ) -> Figure:
     """Draw some seconds of the traces, the spectrum, and every event.
 
@@ -31,8 +31,10 @@ def overview(
     """
     common = sorted(events, key=lambda code: -len(events[code]))[:MOST_CODES]
     shown = {code: np.asarray(events[code]) / sfreq for code in sorted(common)}
-    figure = Figure(figsize=(width, 0.8 * width), layout="constrained")
-    axes = figure.subplot_mosaic([["traces"] * 2, ["spectrum", "events"]], height_ratios=[3, 2])
+    figure = Figure(figsize=(width, 0.51 * width), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["traces", "spectrum"], ["traces", "events"]], width_ratios=[2, 1]
+    )
     if title:
         figure.suptitle(literal(title), weight="bold")
     microvolts = 1e6 * data
@@ -60,14 +62,14 @@ def _traces(
     seconds = (start + np.arange(n_times)) / sfreq
     ax.plot(seconds, traces.T - spacing * np.arange(len(rows)), color="#333333", lw=0.5)
     for number, (code, times) in enumerate(events.items()):
-        height = 0.96 - 0.04 * (number % 3)  # Events may come close together.
+        height = 0.96 - 0.045 * (number % 3)  # Events may come close together.
         for time in times[(times >= seconds[0]) & (times <= seconds[-1])][:20]:
             ax.axvline(time, color=COLORS[0], lw=1)
             label = f" {_short(code)}"
             ax.text(time, height, label, size=9, transform=ax.get_xaxis_transform(), clip_on=True)
     ax.set_yticks(-spacing * np.arange(len(rows)), [_short(names[row]) for row in rows])
     which = f"{len(rows)} of {len(data)} channels" if len(rows) < len(data) else "The channels"
-    ax.set_title(f"{which}, {spacing:g} µV apart, unfiltered but for their trend", loc="left")
+    ax.set_title(f"{which}, {spacing:g} µV apart, only detrended", loc="left")
     ax.set(
         xlabel="Time (s)",
         xlim=seconds[[0, -1]],
@@ -87,7 +89,7 @@ def _spectrum(ax: Axes, data: Array, sfreq: float, breaks: Sequence[int]) -> Non
     if power.size:
         ax.semilogy(hertz[band], power.T, color=GREY, lw=0.5, alpha=0.6)
         ax.semilogy(hertz[band], np.median(power, axis=0), color="black", label="Median channel")
-    ax.set_title("The spectrum of each channel", loc="left")
+    ax.set_title("Each channel's spectrum", loc="left")
     ax.set(xlabel="Frequency (Hz)", ylabel="Power (µV²/Hz)")
     ax.legend()
 

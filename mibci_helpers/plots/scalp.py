@@ -51,7 +51,7 @@ def scalp_maps(
     limit = abs(maps).max()
     n_columns = min(n_columns, len(maps))
     n_rows = -(-len(maps) // n_columns)
-    size = (min(WIDTH, 2.3 * n_columns + 1), min(2.3, 7.6 / n_columns) * n_rows + 0.3)
+    size = (min(WIDTH, 2.3 * n_columns + 1), min(2.3, 6.7 / n_columns) * n_rows + 0.3)
     figure, axes = plt.subplots(n_rows, n_columns, figsize=size, squeeze=False)
     for ax in axes.flat[len(maps) :]:
         ax.axis("off")
@@ -75,9 +75,9 @@ def scalp_maps(
         else:
             ax.bar([literal(name) for name in info["ch_names"]], row)
             ax.set_ylim(-limit, limit)
-            ax.tick_params(axis="x", labelrotation=90, labelsize=7)
+            ax.tick_params(axis="x", labelrotation=90, labelsize=9 if len(row) <= 12 else 7)
     if head is not None:
-        figure.colorbar(image, ax=axes, shrink=0.8).set_label(unit, size=8.5)
+        figure.colorbar(image, ax=axes, shrink=0.8).set_label(unit, size=9)
     else:
         figure.supylabel(unit, size=9)
     return figure

@@ -77,7 +77,9 @@ def paired_differences(
     ``paper`` gives, by the same labels, published differences to mark. ``pair`` is the legend's
     word for what each dot is.
     """
-    figure, ax = plt.subplots(figsize=(WIDTH, 1.15 + 0.42 * len(differences)), layout="constrained")
+    row_height = np.clip(2.9 / len(differences), 0.23, 0.42)  # so that 13 rows fit on a slide
+    size = (WIDTH, 1.1 + row_height * len(differences))
+    figure, ax = plt.subplots(figsize=size, layout="constrained")
     marks = [0, *(paper or {}).values()]
     span = np.ptp([*marks, *(value for row in differences.values() for value in row.dropna())])
     numbers = []

@@ -54,6 +54,9 @@ def test_every_exercise_has_a_hint_an_example_and_two_wrong_answers(name):
         assert "{dropdown} Hint" in exercise["text"] and EXAMPLE.search(exercise["text"])
         assert len(wrong_answers(name, number)) >= 2
     assert "Your turn:" in found[-1]["text"]  # the one with no single answer
+    cells = plain_notebook(read_chapter(name), student=True).cells
+    marks = [tag for cell in cells for tag in tags(cell) if tag != "hide-input"]
+    assert marks[-4:] == ["check", "write-up", "figure", "paragraph"]
 
 
 @pytest.fixture

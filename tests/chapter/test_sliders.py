@@ -2,6 +2,7 @@
 
 import io
 import re
+from base64 import b64decode
 
 import matplotlib.pyplot as plt
 import pytest
@@ -25,17 +26,20 @@ def draw_one_colour(red=100, blue=250):
 @pytest.fixture
 def explored(monkeypatch):
     def run(static, **sliders):
-        outputs = []
+        outputs, places = [], {}
 
-        def keep(data, metadata=None, raw=False):
-            outputs.append(
-                new_output("display_data", data, metadata=metadata or {}) if raw else data
-            )
+        def keep(data, metadata=None, raw=False, display_id=None, update=False):
+            output = new_output("display_data", data, metadata=metadata or {}) if raw else data
+            if update:
+                outputs[places[display_id]] = output
+            else:
+                places[display_id] = len(outputs)
+                outputs.append(output)
 
         monkeypatch.setattr(display, "display", keep)
         monkeypatch.setenv("MIBCI_STATIC", static)
         explore(draw_one_colour, "**One colour.** Data: made up.", "A square.", **sliders)
-        return with_pictures(outputs)[0] if static else outputs[0]
+        return with_pictures(outputs)[0] if static else outputs
 
     return run
 
@@ -52,12 +56,16 @@ def test_each_frame_on_the_site_is_the_setting_that_its_alt_text_names(explored)
     assert "Red &lt;i&gt;" in html and "<i>" not in html
 
 
-def test_jupyter_gets_the_same_labels_question_and_answer(explored):
-    question, red, blue, picture, answer = explored("", red=RED, blue=BLUE).children
-    assert "Darker?" in question.value and "Lighter." in answer.value
-    assert (red.description, red.label, blue.value) == ("Red <i>", "100%", 250)
-    before, red.index = picture.value, 2
-    assert picture.value != before
+def test_in_jupyter_only_the_sliders_are_a_widget_and_they_redraw_a_plain_picture(explored):
+    outputs = explored("", red=RED, blue=BLUE)
+    question, controls, _, caption = outputs
+    assert "Darker?" in question.data["text/html"] and "Lighter." in caption.data["text/html"]
+    red, blue = controls.children
+    assert (red.description, red.label, blue.label) == ("Red <i>", "100%", "250")
+    red.index = 2
+    picture = Image.open(io.BytesIO(b64decode(outputs[2].data["image/png"])))
+    assert picture.getpixel((40, 40)) == (200, 0, 250)
+    assert outputs[3].data["text/plain"].endswith("(Red <i>: 200%; Blue: 250)")
 
 
 @pytest.mark.parametrize(("static", "values"), [("1", range(3)), ("frames", range(41))])

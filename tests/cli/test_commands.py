@@ -76,6 +76,13 @@ def test_notebooks_are_not_overwritten_without_the_flag(tmp_path):
     assert json.loads((tmp_path / "csp.ipynb").read_bytes())["cells"]
 
 
+def test_notebooks_that_were_cut_short_are_finished(tmp_path):
+    assert main(["notebooks", str(tmp_path), "--chapter", "csp"]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["csp.ipynb"]
+    assert main(["notebooks", str(tmp_path)]) == 0
+    assert {path.stem for path in tmp_path.iterdir()} == set(paths.chapters())
+
+
 @pytest.mark.parametrize("student", [[], ["--student"]])
 def test_notebooks_are_plain(student, tmp_path):
     assert main(["notebooks", str(tmp_path), *student]) == 0
@@ -85,5 +92,6 @@ def test_notebooks_are_plain(student, tmp_path):
         prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         assert not re.findall(r"```\{|:::|\{[\w:]+\}`|\.(?:py|md)[)#]", prose), name
         assert all((tmp_path / link).exists() for link in re.findall(r"\(([\w-]+\.ipynb)\)", prose))
+        assert "top of the page" not in prose and "Download notebook" not in prose
         solutions = [cell for cell in notebook.cells if "solution" in cell.metadata.get("tags", [])]
         assert bool(solutions) == (not student and name != "bci")  # which has no exercises

@@ -6,19 +6,13 @@ import subprocess
 import sysconfig
 import threading
 from contextlib import contextmanager
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from mibci_helpers import paths
-
-
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
+from mibci_helpers.site.serve import server_for
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +31,7 @@ def site(tmp_path_factory, build_cache):
 
 @pytest.fixture(scope="module")
 def browse(chromium, site):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site / "html")) as server:
+    with server_for(site / "html", 0) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium)
@@ -67,11 +61,11 @@ def visit(browse, site):
             page.on("requestfailed", lambda request: faults.append(request.url))
             page.on("response", lambda response: response.ok or faults.append(response.url))
             page.on("pageerror", lambda error: faults.append(error.message))
+            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
             page.goto(home + path)
             page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
             yield page
-        # Jupyter Book writes the settings of Thebe, which we do not use, twice.
-        assert [fault for fault in faults if "THEBE_JS_URL" not in fault] == []
+        assert faults == []
 
     return opened
 

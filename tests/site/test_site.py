@@ -29,6 +29,8 @@ INSPECT = """() => {
     uncaptioned: all("img").filter(i => !i.closest("figure")?.querySelector("figcaption")).length,
     formulas: all(".math").filter(m => !m.querySelector("mjx-container")).map(m => m.textContent),
     errors: all("mjx-merror, [style*='color: red']").map(m => m.textContent),
+    cut: all("div.math mjx-container, .pst-scrollable-table-container:has(.math)")
+      .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.textContent),
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   };
 }"""
@@ -58,6 +60,7 @@ def test_a_page_is_whole_and_light_on_desktop_and_phone(path, site, visit, broke
             page.set_viewport_size({"width": width, "height": 900})
             found = page.evaluate(INSPECT)
             assert found["overflow"] <= 0, f"scrolls sideways at {width} px"
+            assert found["cut"] == [], f"a formula is cut at {width} px"
         assert broken_links(page) == []
     assert found["images"] + found["formulas"] + found["errors"] == []
     assert found["uncaptioned"] == 0

@@ -40,7 +40,7 @@ def find_browser() -> str:
 def print_page(page: Path) -> bytes:
     """Return a page as a PDF."""
     # Beside the page, since a browser that was installed as a snap has a /tmp of its own.
-    with tempfile.TemporaryDirectory(dir=page.parent.parent, ignore_cleanup_errors=True) as scratch:
+    with tempfile.TemporaryDirectory(dir=page.parent, ignore_cleanup_errors=True) as scratch:
         pdf = Path(scratch, "page.pdf")
         command = [find_browser(), *OFFLINE, *PRINTING, f"--user-data-dir={scratch}"]
         if hasattr(os, "geteuid") and os.geteuid() == 0:  # as root it starts in no other way

@@ -83,7 +83,7 @@ def web_page(
         is_solution = "solution" in tags(cell)
         if cell.cell_type == "markdown":
             if is_solution:
-                fold = "{dropdown} Discussion\n:class-container: tag_solution\n"
+                fold = "{dropdown} Discussion\n:class-container: discussion\n"
                 cell.source = f"````{fold}\n{cell.source}\n````"
             elif cell.source.startswith(EXERCISES) and name in paths.chapters():
                 heading, _, rest = cell.source.partition("\n")

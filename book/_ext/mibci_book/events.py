@@ -89,7 +89,7 @@ def keep_pictures(app: Sphinx, files: Mapping[str, bytes]) -> None:
 
 
 def adjust_page(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
-    """Link to the PDF, and drop Thebe, which Jupyter Book sets up twice although we never use it."""
+    """Link to the PDF, and drop Thebe, which Jupyter Book sets up twice and we never use."""
     context["script_files"][:] = [
         script
         for script in context["script_files"]
@@ -119,7 +119,9 @@ def finish(app: Sphinx, error: Exception | None) -> None:
     _add_pictures(app.doctreedir / FIGURES, app.outdir)
     if app.config.mibci_pdf:
         print("Printing the lessons", flush=True)
-        pdf = printed_book(Path(app.outdir), app.config.project, app.config.author, edition.chapters)
+        pdf = printed_book(
+            Path(app.outdir), app.config.html_title, app.config.author, edition.chapters
+        )
         _write({PDF: pdf}, app.outdir)
     elif (app.builder.site / PDF).exists():
         print(f"The last build's {PDF} goes with it. `mibci build --pdf` prints another.")

@@ -28,6 +28,7 @@ def article(site: Path, page: str, printed: Collection[str]) -> Tag:
     """Return a page's text, with every fold open and each slider as a few frames.
 
     Its links lead within the book to the pages that are ``printed``, or to the web, or are text.
+    Its pictures are addressed from a folder in the site's root.
     """
     text = parsed((site / page).read_text(encoding="utf-8")).select("article.bd-article")[0]
     for element in text.select(NOT_PRINTED):
@@ -45,7 +46,8 @@ def article(site: Path, page: str, printed: Collection[str]) -> Tag:
         return posixpath.normpath(posixpath.join(posixpath.dirname(page), address))
 
     for image in text.select("img"):
-        image["src"] = image["src"] if urlsplit(image["src"]).scheme else from_root(image["src"])
+        if not urlsplit(image["src"]).scheme:
+            image["src"] = f"../{from_root(image['src'])}"
     for link in text.select("a[href]"):
         address = urlsplit(link["href"])
         target = from_root(address.path) if address.path else page

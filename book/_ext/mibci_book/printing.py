@@ -1,12 +1,14 @@
 """The lessons as one PDF: contents, the lessons, and at the back solutions, keys and glossary."""
 
 import io
+import tempfile
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
 
 from bs4 import Tag
+from PIL import Image
 from pypdf import PdfReader
 
 from mibci_book.browser import REMEDY, print_page
@@ -17,6 +19,7 @@ from mibci_helpers.chapter.quizzes import read_quiz
 from mibci_helpers.errors import MibciError
 
 PDF = "book.pdf"
+SOLUTION = ":is(.tag_solution, .discussion)"
 GLOSSARY = "reference/glossary.html"
 
 
@@ -26,17 +29,19 @@ def printed_book(site: Path, title: str, author: str, chapters: Sequence[str]) -
     Chromium cannot put a link's page number into the text. So the book is printed twice, and the
     first copy tells the pages. Each number has a box of fixed width, so that nothing moves.
     """
-    page = site / "print.html"
     book = parsed(one_page(site, title, author, chapters))
-    try:
+    with tempfile.TemporaryDirectory(dir=site) as folder:
+        page = Path(folder, "book.html")
+        for image in book.select("img[src$='.webp']"):  # A PDF keeps a JPEG small, and not a WebP.
+            webp = page.parent / image["src"]
+            image["src"] = f"{webp.stem}.jpg"
+            Image.open(webp).save(page.parent / image["src"], quality=80)
         page.write_text(str(book), encoding="utf-8")
         numbers = _page_numbers(print_page(page), title)
         for slot in book.select("a.page"):
             slot.string = str(numbers[slot["href"].removeprefix("#")])
         page.write_text(str(book), encoding="utf-8")
         pdf = print_page(page)
-    finally:
-        page.unlink(missing_ok=True)
     if _page_numbers(pdf, title) != numbers:
         raise MibciError(f"The browser broke the pages differently the second time. {REMEDY}")
     return pdf
@@ -54,7 +59,7 @@ def _page_numbers(pdf: bytes, title: str) -> Mapping[str, int]:
 
 
 def one_page(site: Path, title: str, author: str, chapters: Sequence[str]) -> str:
-    """Return the whole book as one page, which belongs in the site's root."""
+    """Return the whole book as one page, which belongs in a folder in the site's root."""
     addresses = {
         name: paths.chapter_path(name).relative_to(paths.BOOK).with_suffix(".html").as_posix()
         for name in chapters
@@ -101,8 +106,8 @@ def one_page(site: Path, title: str, author: str, chapters: Sequence[str]) -> st
 def _take_solutions(lesson: Tag, name: str) -> str:
     """Move the solutions out of a lesson, and leave each exercise the page of its own."""
     taken = []
-    for number, section in enumerate(lesson.select("section:has(> .tag_solution)"), 1):
-        parts, place = section.select(":scope > .tag_solution"), f"solution-{name}-{number}"
+    for number, section in enumerate(lesson.select(f"section:has(> {SOLUTION})"), 1):
+        parts, place = section.select(f":scope > {SOLUTION}"), f"solution-{name}-{number}"
         parts[0].insert_before(_pointer("A solution is on page", place))
         heading = escape(section.select("h2, h3, h4")[0].text)
         moved = "".join(str(part.extract()) for part in parts)

@@ -81,7 +81,7 @@ tell(partners, []);
 
 Reveal.initialize({
   ...shape(),
-  margin: 0.03,
+  margin: 0,
   center: false,
   controls: matchMedia("(hover: none)").matches, // arrows to tap, where there is no keyboard
   defaultTiming: 120, // turns on the pacing clock; each slide brings its own time
