@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := _build/oldest
 NBVAL := -n 2 --dist loadscope --nbval-lax --nbval-current-env
-BENCHMARKS := csp elm fddl network eegnet cwt images loading formats stream delay evaluate audit lessons build
+BENCHMARKS := csp elm fddl network eegnet cwt images loading formats inspecting stream delay evaluate audit marking lessons build
 
 .PHONY: book test quick lint oldest benchmarks constraints clean compiled
 

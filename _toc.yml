@@ -63,6 +63,7 @@ parts:
       - file: book/course/quiz-keys
       - file: book/course/projects
       - file: book/course/instructors
+      - file: book/course/labs
       - file: book/course/your-edition
       - file: book/course/template
         sections:
@@ -73,6 +74,7 @@ parts:
       - file: book/reference/data
       - file: book/reference/recordings
       - file: book/reference/cli
+      - file: book/reference/site
       - file: book/reference/models
       - file: book/reference/your-decoder
       - file: book/reference/live

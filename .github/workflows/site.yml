@@ -42,8 +42,8 @@ jobs:
         run: |
           mkdir -p "$MIBCI_DATA"
           mibci fetch physionet --subjects 7
-      - name: Build
-        run: MIBCI_OFFLINE=1 mibci build --repository "https://github.com/$GITHUB_REPOSITORY"
+      - name: Build, and print the PDF with the runner's Chrome
+        run: MIBCI_OFFLINE=1 mibci build --pdf --repository "https://github.com/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

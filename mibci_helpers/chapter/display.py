@@ -157,9 +157,12 @@ def explore(
 def _explore_live(
     draw: Callable[..., Figure], handles: dict[str, Slider], caption: str, alt: str
 ) -> None:
-    """Only the sliders are a widget. The rest is plain output, which a saved notebook keeps."""
+    """Only the sliders are a widget. The rest is plain output, which a saved notebook keeps.
+
+    An Output widget would not be kept. And nbclient answers its messages, and can then miss the
+    kernel's reply and wait for ever.
+    """
     place = uuid.uuid4().hex
-    answers = sliders.answers_html([slider.answer for slider in handles.values()])
 
     def redraw(stops: dict[str, int], update: bool = True) -> None:
         png, width = encoded(draw(**{name: handles[name].values[at] for name, at in stops.items()}))
@@ -170,7 +173,7 @@ def _explore_live(
         picture = {"image/png": png, "text/plain": alt}
         about = {"image/png": {"alt": alt, "width": width}}
         display(picture, metadata=about, raw=True, display_id=f"{place}-picture", update=update)
-        html = wrapped(sliders.WHILE_ASLEEP + caption_html(words) + answers)
+        html = wrapped(sliders.WHILE_ASLEEP + caption_html(words))
         under = {"text/html": html, "text/plain": words}
         display(under, raw=True, display_id=f"{place}-caption", update=update)
 
@@ -179,6 +182,8 @@ def _explore_live(
     start = sliders.starts(draw, handles)
     display(sliders.widget(start, handles, redraw))
     redraw(start, update=False)
+    if answers := [slider.answer for slider in handles.values() if slider.answer]:
+        _html(sliders.answers_html(answers), sliders.OUTCOME)
 
 
 def quiz(chapter: str, text: str | None = None) -> None:

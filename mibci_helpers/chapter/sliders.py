@@ -23,7 +23,7 @@ ASLEEP = "Run this cell to move the slider."
 WHILE_ASLEEP = f"""<style>
 .jp-OutputArea-child:has(+ * + * .asleep) .jp-OutputArea-output:not(:has(*)),
 .asleep {{ display: none; }}
-.jp-OutputArea-child:has(.jp-OutputArea-output:not(:has(*))) + * + * .asleep {{ display: block; }}
+.jp-OutputArea-child:not(:has(.jp-OutputArea-output *)) + * + * .asleep {{ display: block; }}
 </style><p class="asleep"><em>{ASLEEP}</em></p>"""
 
 

@@ -88,9 +88,11 @@ def _student(cells: dict[str, str], place: str) -> Student:
             "not closed, or a line break within a name."
         )
     cells = {kind: " ".join(cell.split()) for kind, cell in cells.items()}
-    family = cells.get("last name") or cells.get("name", "")
-    given = cells.get("first name", "")
-    name = family if given in family.split() else f"{given} {family}".strip()
+    given, family, whole = (cells.get(kind, "") for kind in ("first name", "last name", "name"))
+    if given and family or not whole:
+        name = f"{given} {family}".strip()
+    else:  # Beside a first name, some lists head the last name as "Name".
+        name = whole if given in whole else f"{given} {whole}"
     if not name and not cells.get("id"):
         raise MibciError(f"{place} has no name. Add one, or delete that row.")
     return Student(name or cells["id"], cells.get("id", ""), cells.get("subject", ""))

@@ -40,10 +40,13 @@ class FDDL(OneToOneFeatureMixin, TransformerMixin, _DictionaryLearner):
 
     With samples :math:`A`, unit-length atoms :math:`D` and codes :math:`Z` as rows, minimise
 
-    .. math:: J = \sum_i \Big( \|A_i - Z_i D\|^2 + \|A_i - Z_i^i D_i\|^2
-                  + \sum_{j \ne i} \|Z_i^j D_j\|^2 \Big) + \lambda_1 \|Z\|_1
-                  + \lambda_2 \big( \operatorname{tr} S_W(Z) - \operatorname{tr} S_B(Z)
-                  + \eta \|Z\|^2 \big)
+    .. math::
+
+        J = {} & \sum_i \|A_i - Z_i D\|^2 \\
+        & + \sum_i \|A_i - Z_i^i D_i\|^2 \\
+        & + \sum_i \sum_{j \ne i} \|Z_i^j D_j\|^2 + \lambda_1 \|Z\|_1 \\
+        & + \lambda_2 \operatorname{tr} \big( S_W(Z) - S_B(Z) \big) \\
+        & + \lambda_2 \eta \|Z\|^2
 
     where :math:`Z_i^j` is the code of class i's samples on class j's atoms, and :math:`S_W` and
     :math:`S_B` are the scatter of the codes within and between classes.

@@ -121,12 +121,20 @@ def test_table_1s_network_has_the_papers_shapes_and_weights():
 @pytest.mark.slow
 def test_the_readmes_papermill_command(real_data, tmp_path):
     readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8")
-    (command,) = re.findall(r"^papermill [^#\n]+", readme, re.MULTILINE)
+    (command,) = re.findall(r"`(papermill [^`]+)`", readme)
     assert main(["notebooks", str(tmp_path / "labs"), "--student"]) == 0
     words = [sys.executable, "-m", *command.split()]
     finished = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
     assert "subject 5" in str(nbformat.read(tmp_path / command.split()[2], 4))
+
+
+@pytest.mark.slow
+def test_the_readmes_own_decoder_is_scored_and_audited(real_data, capsys):
+    readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8")
+    (code,) = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
+    exec(code, {})
+    assert re.search(r"Mine +0\.\d+\nTS\+LR +[01]\..* eyes ", capsys.readouterr().out, re.DOTALL)
 
 
 def assert_runs_cleanly(notebook):

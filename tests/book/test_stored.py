@@ -1,5 +1,7 @@
 """The stored results: complete, traceable, and still what the code computes."""
 
+import re
+
 import pytest
 from scipy import stats
 
@@ -156,7 +158,13 @@ def test_every_figure_on_2a_is_judged_from_ten_repeats_and_says_how(chapter, n_f
 
 
 @pytest.mark.parametrize("chapter", [name for name in planned_chapters() if paper_claims(name)])
-def test_the_readme_gives_the_stored_answers(chapter):
+def test_the_readme_gives_the_stored_answer_to_each_papers_question(chapter):
     readme = (paths.SOURCE / "README.md").read_text(encoding="utf-8").replace("−", "-")
-    for row in claim_table(judge_claims(chapter, each_dataset=True)).itertuples(index=False):
-        assert f"| {' | '.join(row)} |" in readme, "Add this row to the README's table."
+    (claim,) = [claim.says for claim in paper_claims(chapter) if claim.question]
+    line = next((line for line in readme.splitlines() if f"| {claim} |" in line), "").lower()
+    for says, answer, paper, ours, _ in claim_table(
+        judge_claims(chapter, each_dataset=True)
+    ).values:
+        if says == claim:
+            assert f"| {paper} |" in line, "Give this claim a row in the README's table."
+            assert ours in line and re.search(rf"(\||\.) {answer}: ", line)

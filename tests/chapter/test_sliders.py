@@ -58,8 +58,8 @@ def test_each_frame_on_the_site_is_the_setting_that_its_alt_text_names(explored)
 
 def test_in_jupyter_only_the_sliders_are_a_widget_and_they_redraw_a_plain_picture(explored):
     outputs = explored("", red=RED, blue=BLUE)
-    question, controls, _, caption = outputs
-    assert "Darker?" in question.data["text/html"] and "Lighter." in caption.data["text/html"]
+    question, controls, _, _, answer = outputs
+    assert "Darker?" in question.data["text/html"] and "Lighter." in answer.data["text/html"]
     red, blue = controls.children
     assert (red.description, red.label, blue.label) == ("Red <i>", "100%", "250")
     red.index = 2

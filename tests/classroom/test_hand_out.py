@@ -11,7 +11,7 @@ from mibci_helpers.notebooks.source import parameters, tags
 ZOE, WEI = Student("Zoë O'Neil", "007"), Student("Wei Zhang", "12")
 LISTS = {
     "plain": "name,id\nZoë O'Neil,007\nWei Zhang,12\n".encode(),
-    "Excel": "sep=;\r\nBCI 101;;\r\n\r\nID;Name;\r\n007;Zoë O'Neil;\r\n12; Wei  Zhang;\r\n;;\r\n".encode(
+    "Excel": "sep=;\r\nBCI;;\r\n\r\nID;Name;\r\n007;Zoë O'Neil;\r\n12; Wei  Zhang;\r\n;;".encode(
         "cp1252"
     ),
     "Unicode text": "Student\tStudent number\r\nZoë O'Neil\t007\r\nWei Zhang\t12".encode("utf-16"),

@@ -15,7 +15,7 @@ from mibci_helpers.cli import main
 from mibci_helpers.notebooks.source import tags
 
 pytestmark = pytest.mark.slow
-PATIENCE = 120_000  # milliseconds; nothing here waits longer than it must
+PATIENCE = 90_000  # milliseconds; nothing here waits longer than it must
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -81,7 +81,7 @@ def test_a_student_works_a_slider_and_an_exercise_and_the_saved_notebook_keeps_b
     figure = lab.locator(".jp-Cell:has(.asleep)").first
     picture, handle = figure.locator(".jp-OutputArea img"), figure.locator(".noUi-handle")
     before = picture.get_attribute("src")
-    handle.press("ArrowRight")
+    handle.press("ArrowLeft")
     expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
     moved = picture.get_attribute("src")
     expect(figure.locator(".asleep")).to_be_hidden()

@@ -183,7 +183,12 @@ def test_a_table_in_which_the_lecturer_has_written_is_kept(finished, mark, tmp_p
 
 def test_nothing_to_mark_is_refused(tmp_path, capsys):
     (tmp_path / "cut.zip").write_bytes(b"PK")
-    for place, cause in [("", "no notebook"), ("cut.zip", "whole zip"), ("none", "There is no")]:
+    (tmp_path / "empty").mkdir()
+    for place, cause in [
+        ("empty", "no notebook"),
+        ("cut.zip", "whole zip"),
+        ("none", "There is no"),
+    ]:
         assert main(["mark", str(tmp_path / place), "--out", str(tmp_path / "marks.csv")]) == 2
         assert cause in capsys.readouterr().err
     assert not (tmp_path / "marks.csv").exists()

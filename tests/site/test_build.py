@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 from jupyter_book.cli.main import main as jupyter_book
 from nbformat.v4 import new_code_cell, new_notebook, new_output
+from pypdf import PdfReader
 
 from mibci_book import cache
 from mibci_helpers import paths
@@ -211,3 +212,24 @@ def test_faulty_contents_are_refused_with_their_cause(toc, message, book, capsys
 def test_a_bad_option_is_refused_before_anything_is_written(option, book, tmp_path):
     assert main(["build", *option]) == 2
     assert not (tmp_path / "_build").exists()
+
+
+@pytest.mark.slow
+def test_the_site_links_to_the_pdf_when_it_has_one(book, tmp_path, chromium):
+    site = tmp_path / "_build" / "html"
+    assert main(["build", "--pdf"]) == 0
+    cover, contents, lesson = (page.extract_text() for page in PdfReader(site / "book.pdf").pages)
+    assert "Motor" in cover and "One 3" in contents and "42" in lesson
+    assert 'href="book.pdf"' in (site / "index.html").read_text("utf-8")
+    assert 'href="../book.pdf"' in (site / "papers" / "one.html").read_text("utf-8")
+    assert main(["build"]) == 0
+    assert not (site / "book.pdf").exists()
+    assert "book.pdf" not in (site / "index.html").read_text("utf-8")
+
+
+def test_without_a_browser_the_pdf_is_refused_before_anything_is_built(book, monkeypatch, capsys):
+    monkeypatch.delenv("MIBCI_BROWSER", raising=False)
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    assert main(["build", "--pdf"]) == 2
+    assert "Install Chromium" in capsys.readouterr().err
+    assert not (book.parents[1] / "_build").exists()

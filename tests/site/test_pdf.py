@@ -44,16 +44,17 @@ def test_the_pdf_has_true_page_numbers_typeset_formulas_and_no_path_of_this_comp
     site, chromium
 ):
     pdf = printed_book(site / "html", "A <book>", "Its authors", ["csp", "fddl-elm"])
-    pages = [squeezed(page.extract_text()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    texts = [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
+    pages = list(map(squeezed, texts))
 
     def page_after(words, on):
-        return pages[int(re.search(rf"{squeezed(words)}(\d+)", on)[1]) - 1]
+        return pages[int(re.search(rf"{words}\s*(\d+)", texts[on])[1]) - 1]
 
     assert "A<book>" in pages[0]
     for heading in ["The geometry, in two channels", "Say it in few words", "Quiz keys"]:
-        assert squeezed(heading) in page_after(heading, on=pages[1])
+        assert squeezed(heading) in page_after(heading, on=1)
     assert all(str(number) in page for number, page in enumerate(pages[1:], 2))
-    exercise = next(page for page in pages if "Twoplainloops" in page)  # a hint
+    exercise = next(at for at, page in enumerate(pages) if "Twoplainloops" in page)  # a hint
     solution = page_after("A solution is on page", on=exercise)
     assert "w@covariance@w" in solution and "".join(pages).count("w@covariance@w") == 1
     assert not re.search(r"\\(frac|top|\(|\[)", "".join(pages)) and b"MathJax" in pdf

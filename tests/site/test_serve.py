@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 
-
 from mibci_helpers.cli import main
 from mibci_helpers.site.serve import server_for
 
