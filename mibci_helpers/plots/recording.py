@@ -85,13 +85,12 @@ def _spectrum(ax: Axes, data: Array, sfreq: float, breaks: Sequence[int]) -> Non
     band = (hertz >= 1) & (hertz <= 70)
     typical = np.median(power, axis=1)
     power = power[typical > 1e-9 * typical.max()][:, band]  # A flat channel has no spectrum.
-    ax.axvspan(8, 30, color=COLORS[0], alpha=0.1, lw=0, label="8–30 Hz")
+    ax.axvspan(8, 30, color=COLORS[0], alpha=0.1, lw=0)
     if power.size:
         ax.semilogy(hertz[band], power.T, color=GREY, lw=0.5, alpha=0.6)
-        ax.semilogy(hertz[band], np.median(power, axis=0), color="black", label="Median channel")
-    ax.set_title("Each channel's spectrum", loc="left")
-    ax.set(xlabel="Frequency (Hz)", ylabel="Power (µV²/Hz)")
-    ax.legend()
+        ax.semilogy(hertz[band], np.median(power, axis=0), color="black")
+    ax.set_title("Spectra, and their median", loc="left")
+    ax.set(xlabel="Hz, with 8–30 shaded", ylabel="Power (µV²/Hz)")
 
 
 def _events(ax: Axes, events: Mapping[str, Array], breaks: Array, length: float) -> None:

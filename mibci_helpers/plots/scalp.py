@@ -51,7 +51,8 @@ def scalp_maps(
     limit = abs(maps).max()
     n_columns = min(n_columns, len(maps))
     n_rows = -(-len(maps) // n_columns)
-    size = (min(WIDTH, 2.3 * n_columns + 1), min(2.3, 6.7 / n_columns) * n_rows + 0.3)
+    row_height = min(2.3, (7.6 if n_rows == 1 else 6.7) / n_columns)  # two rows must fit a slide
+    size = (min(WIDTH, 2.3 * n_columns + 1), row_height * n_rows + 0.3)
     figure, axes = plt.subplots(n_rows, n_columns, figsize=size, squeeze=False)
     for ax in axes.flat[len(maps) :]:
         ax.axis("off")
@@ -77,7 +78,8 @@ def scalp_maps(
             ax.set_ylim(-limit, limit)
             ax.tick_params(axis="x", labelrotation=90, labelsize=9 if len(row) <= 12 else 7)
     if head is not None:
-        figure.colorbar(image, ax=axes, shrink=0.8).set_label(unit, size=9)
+        label = unit.replace(" (", "\n(") if n_rows == 1 and len(unit) > 20 else unit
+        figure.colorbar(image, ax=axes, shrink=0.8).set_label(label, size=9)
     else:
         figure.supylabel(unit, size=9)
     return figure

@@ -61,13 +61,13 @@ def article(site: Path, page: str, printed: Collection[str]) -> Tag:
 
 
 def _show_frames(box: Tag) -> None:
-    """Keep a slider's two ends and its middle, or the four corners of two, and label each."""
+    """Keep a slider's ends, middle and start, or the four corners of two, and label each."""
     labels = box.select("label.slider")
     stops = [json.loads(label.input["data-stops"]) for label in labels]
     kept = [{0, len(one) - 1} for one in stops]
     if len(labels) == 1:
-        count = len(stops[0])
-        kept = [set(range(count)) if count <= 4 else {0, count // 2, count - 1}]
+        count, start = len(stops[0]), int(labels[0].input["value"])
+        kept = [set(range(count)) if count <= 4 else {0, start, count // 2, count - 1}]
     settings = product(*(range(len(one)) for one in stops))
     for setting, image in zip(settings, box.select("img"), strict=True):
         if not all(stop in wanted for stop, wanted in zip(setting, kept, strict=True)):
