@@ -41,7 +41,7 @@ document.addEventListener("DOMContentLoaded", () => {
   // A phone shows each row of a wide table as a card, in which a cell needs its column's heading.
   for (const table of document.querySelectorAll("table.wrap, article table:has(.math)")) {
     table.classList.add("cards");
-    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.replace(/\\[()]/g, ""));
     for (const cell of table.querySelectorAll("td:not(:first-child)")) {
       cell.dataset.heading = headings[cell.cellIndex];
     }
@@ -49,7 +49,7 @@ document.addEventListener("DOMContentLoaded", () => {
 
   if (fromFiles) {
     DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false; // it would have to read the other pages
-    const note = "<p>Opened as files, the book shows no excerpts. <code>mibci serve</code> does.</p>";
+    const note = "<p><br>To see excerpts here, open the book with <code>mibci serve</code>.</p>";
     document.querySelector(".bd-search-container form")?.insertAdjacentHTML("afterend", note);
   }
 });

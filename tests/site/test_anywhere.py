@@ -16,7 +16,7 @@ def test_both_notebooks_are_saved_whole_and_under_different_names(from_disk, vis
             ("Without solutions", "csp-student.ipynb", "student/csp.ipynb"),
         ]:
             with page.expect_download() as download:
-                page.get_by_role("link", name=button).last.click()
+                page.get_by_role("link", name=button).click()
             assert download.value.suggested_filename == name
             assert (
                 download.value.path().read_bytes() == (site / "html/notebooks" / kept).read_bytes()

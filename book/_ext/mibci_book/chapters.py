@@ -15,6 +15,10 @@ from mibci_helpers.notebooks.citations import references
 from mibci_helpers.notebooks.plain import exported
 from mibci_helpers.notebooks.source import EXERCISES, tags
 
+GET_THE_NOTEBOOK = (
+    '<p class="on-screen">The buttons at <a href="#">the top</a> give the notebook.</p>'
+)
+
 
 def github_name(repository: str) -> str:
     """Return ``owner/name`` from a GitHub address."""
@@ -85,9 +89,9 @@ def web_page(
             if is_solution:
                 fold = "{dropdown} Discussion\n:class-container: discussion\n"
                 cell.source = f"````{fold}\n{cell.source}\n````"
-            elif cell.source.startswith(EXERCISES) and name in paths.chapters():
-                heading, _, rest = cell.source.partition("\n")
-                cell.source = f"{heading}\n\n{_buttons(name, True, repository, '')}\n{rest}"
+            cell.source = cell.source.replace(
+                f"{EXERCISES}\n", f"{EXERCISES}\n\n{GET_THE_NOTEBOOK}\n"
+            )
             continue
         if any(output.get("metadata", {}).get("quiz") for output in cell.outputs):
             cell.metadata.tags = ["remove-input"]

@@ -97,7 +97,7 @@ def adjust_page(app: Sphinx, name: str, template: str, context: dict[str, Any], 
     ]
     if app.config.mibci_pdf:
         button = {"type": "link", "url": context["pathto"](PDF, 1), "text": "PDF", "label": "pdf"}
-        button |= {"tooltip": "The lessons as one PDF", "icon": "fas fa-file-pdf"}
+        button |= {"tooltip": "The lessons as one PDF", "icon": "fas fa-download"}
         context["header_buttons"].insert(0, button)
 
 

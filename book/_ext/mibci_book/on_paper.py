@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup, Tag
 
 #: Buttons, scripts, a quiz's explanations, and the code that the site folds away.
 NOT_PRINTED = "p.launch, a.headerlink, script, style, svg, .quiz input, .quiz .why, "
-NOT_PRINTED += ".tag_hide-input > details"
+NOT_PRINTED += ".on-screen, .tag_hide-input > details"
 
 
 def parsed(html: str) -> BeautifulSoup:
