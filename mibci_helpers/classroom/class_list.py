@@ -40,7 +40,7 @@ def read_class_list(path: Path) -> list[Student]:
     if not columns:
         if any(any(row[1:]) for table in tables for row in table.values()):
             raise MibciError(f"{path} has several columns, and none is headed as a name. {REMEDY}")
-        columns = {"name": 0}
+        columns = {"name": [0]}
 
     students = []
     for line, row in rows.items():
@@ -51,7 +51,9 @@ def read_class_list(path: Path) -> list[Student]:
                 f"Line {line} of {path} has more cells than there are headings. Put a name that "
                 "has a comma between quotation marks, or give each column a heading."
             )
-        cells = {kind: row[at] for kind, at in columns.items() if at < len(row)}
+        cells = {}
+        for kind, places in columns.items():  # A website may leave its best column of ids empty.
+            cells[kind] = next((row[at] for at in places if at < len(row) and row[at].strip()), "")
         students.append(_student(cells, f"Line {line} of {path}"))
     if not students:
         raise MibciError(f"{path} lists no student. {REMEDY}")
@@ -68,17 +70,19 @@ def _rows(text: str, delimiter: str, path: Path) -> dict[int, list[str]]:
     return {line: row for line, row in rows if "".join(row).strip()}
 
 
-def _headings(rows: dict[int, list[str]]) -> tuple[int, dict[str, int]]:
-    """Return the line of the headings and the place of each column; 0 and none without them."""
+def _headings(rows: dict[int, list[str]]) -> tuple[int, dict[str, list[int]]]:
+    """Return the line that has most headings, and each kind's columns; 0 and none without any."""
+    best: dict[str, list[int]] = {}
+    best_line = 0
     for line, row in rows.items():
         words = ["".join(filter(str.isalnum, cell.lower())) for cell in row]
         columns = {}
         for kind, headings in HEADINGS.items():
-            if found := [heading for heading in headings if heading in words]:
-                columns[kind] = words.index(found[0])
-        if set(columns) - {"subject"}:
-            return line, columns
-    return 0, {}
+            if found := [words.index(heading) for heading in headings if heading in words]:
+                columns[kind] = found
+        if set(columns) - {"subject"} and len(columns) > len(best):
+            best_line, best = line, columns
+    return best_line, best
 
 
 def _student(cells: dict[str, str], place: str) -> Student:
@@ -89,10 +93,11 @@ def _student(cells: dict[str, str], place: str) -> Student:
         )
     cells = {kind: " ".join(cell.split()) for kind, cell in cells.items()}
     given, family, whole = (cells.get(kind, "") for kind in ("first name", "last name", "name"))
-    if given and family or not whole:
-        name = f"{given} {family}".strip()
-    else:  # Beside a first name, some lists head the last name as "Name".
-        name = whole if given in whole else f"{given} {whole}"
+    if whole and not (given and family):  # Beside one part of a name, "Name" may be the other.
+        given, family = ("" if part in whole else part for part in (given, family))
+    else:
+        whole = ""
+    name = " ".join(filter(None, [given, whole, family]))
     if not name and not cells.get("id"):
         raise MibciError(f"{place} has no name. Add one, or delete that row.")
     return Student(name or cells["id"], cells.get("id", ""), cells.get("subject", ""))

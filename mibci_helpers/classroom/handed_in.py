@@ -50,15 +50,15 @@ def handed_in(place: Path) -> Iterator[HandedIn]:
 
 
 def _is_notebook(name: str) -> bool:
-    """Browsers may add an ending of their own, as in ``csp.ipynb.txt``."""
-    return name.lower().endswith((".ipynb", ".ipynb.txt", ".ipynb.json"))
+    """Browsers may add an ending of their own, as in ``csp.ipynb.txt`` or ``csp.ipynb (1)``."""
+    return ".ipynb" in PurePosixPath(name).name.lower() and not name.lower().endswith(".zip")
 
 
 def _contents(name: str, file: Path | zipfile.Path, depth: int) -> Iterator[HandedIn]:
-    """Yield one file, or those inside it. Jupyter's checkpoints and macOS's twins are hidden."""
-    if any(
-        part.startswith((".", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts
-    ):
+    """Yield one file, or those inside it. Jupyter's checkpoints and macOS's twins are no work."""
+    *folders, own_name = PurePosixPath(name).parts
+    is_in_hiding = any(part.startswith((".", "__MACOSX")) and part != ".." for part in folders)
+    if is_in_hiding or own_name.startswith(("._", ".DS_Store")):
         return
     is_zip = name.lower().endswith(".zip") and depth < DEEPEST
     if not is_zip and not _is_notebook(name):
@@ -70,7 +70,8 @@ def _contents(name: str, file: Path | zipfile.Path, depth: int) -> Iterator[Hand
         if len(content) > LARGEST:
             yield HandedIn(name, fault=f"It is larger than {LARGEST / 1e6:g} MB.")
         elif is_zip:
-            yield from _unzipped(f"{name}/", io.BytesIO(content), depth + 1)
+            inside = list(_unzipped(f"{name}/", io.BytesIO(content), depth + 1))
+            yield from inside or [HandedIn(name, fault="It is a zip with no work in it.")]
         else:
             yield HandedIn(name, content)
     except (
@@ -83,4 +84,5 @@ def _unzipped(folder: str, file: Path | IO[bytes], depth: int) -> Iterator[Hande
     with zipfile.ZipFile(file) as archive:
         for name in sorted(set(archive.namelist())):
             if not name.endswith("/"):
-                yield from _contents(folder + name, zipfile.Path(archive, name), depth)
+                path = folder + name.replace("\\", "/")  # as some programs on Windows write it
+                yield from _contents(path, zipfile.Path(archive, name), depth)

@@ -55,7 +55,10 @@ def mark_all(files: Iterable[HandedIn], lesson: str | None = None) -> list[Work]
     """Read each file. With no ``lesson``, each is held to its own, and a rare one is named."""
     works = [_read(file, lesson) for file in files]
     counts = Counter(work.lesson for work in works if work.marks)
+    owners = Counter((work.lesson, work.student, work.id) for work in works if work.student)
     for work in works:
+        if (n_files := owners[work.lesson, work.student, work.id]) > 1:
+            work.remarks.append(f"{n_files} files are copies for {work.student}.")
         if work.marks and counts[work.lesson] < max(counts.values()):
             usual = counts.most_common(1)[0][0]
             work.remarks.append(f"The wrong lesson? This is {work.lesson}, and most are {usual}.")
@@ -84,34 +87,48 @@ def _marked(work: Work, notebook: NotebookNode, wanted: str | None) -> Work:
         work.status, work.remarks = "wrong", [fault]
         return work
 
-    ours, found = _as_handed_out(work.lesson), saved.exercises(notebook.cells)
-    theirs = {number: found.get(number, Exercise()) for number in ours}
+    handed_out = _as_handed_out(work.lesson)
+    ours, theirs = _with_checks(handed_out), saved.exercises(notebook.cells)
     checks = {number: _copies_of(ours[number].tagged("check"), code) for number in ours}
     if not any(checks.values()):
-        checks = {number: theirs[number].tagged("check") for number in ours}
-        work.remarks.append("Its checks are not this edition's, and are known by their headings.")
-    if not any(checks.values()):
-        work.status, work.remarks = "wrong", [f"It has none of the exercises of {work.lesson}."]
+        ours = _with_checks(notebook.cells)
+        checks = {number: ours[number].tagged("check") for number in ours}
+        work.remarks.append("It is of another edition, and is marked by its own headings.")
+    if not ours:
+        work.status, work.remarks = "wrong", [f"It has no exercise of {work.lesson}."]
         return work
 
-    work.marks = [_mark(number, ours[number], theirs[number], checks[number]) for number in ours]
-    work.remarks += _remarks(code)
+    for number, exercise in ours.items():
+        answers = theirs.get(number, Exercise()).tagged("exercise")
+        work.marks.append(Mark(number, exercise.title, *_outcome(answers, checks[number])))
     work.data = saved.data_used(code)
-    work.write_up = read_write_up(ours[max(ours)], notebook.cells, theirs[max(ours)])
+    work.remarks += _remarks(code)
+    if work.subject and work.data and f"subject {work.subject} (" not in work.data:
+        work.remarks.append(f"It was given subject {work.subject}, but ran on {work.data}.")
+
+    # The last exercise begins at its heading. If that is gone, it begins at the check before.
+    last = max(ours)
+    opening = theirs[last].cells if last in theirs else checks.get(last - 1, [])
+    start = next((at for at, c in enumerate(notebook.cells) if opening and c is opening[0]), 0)
+    work.write_up = read_write_up(handed_out, notebook.cells, start)
     return work
 
 
 def _why_wrong(lesson: str, wanted: str | None) -> str:
     if lesson not in paths.chapters():
-        return "It is not a lesson of this book."
+        return "It is not a lesson of this book, or has lost the cells that name its lesson."
     if wanted and lesson != wanted:
         return f"It is the lesson {lesson}, and not {wanted}."
-    return "" if _as_handed_out(lesson) else f"The lesson {lesson} has no exercises."
+    return ""
 
 
 @cache
-def _as_handed_out(lesson: str) -> dict[int, Exercise]:
-    found = saved.exercises(exported(lesson, student=True).cells)
+def _as_handed_out(lesson: str) -> list[NotebookNode]:
+    return exported(lesson, student=True).cells
+
+
+def _with_checks(cells: Sequence[NotebookNode]) -> dict[int, Exercise]:
+    found = saved.exercises(cells)
     return {number: exercise for number, exercise in found.items() if exercise.tagged("check")}
 
 
@@ -136,22 +153,21 @@ def _copies_of(ours: Sequence[NotebookNode], cells: Sequence[NotebookNode]) -> l
     return [cell for cell in cells if bare(cell) in wanted]
 
 
-def _mark(number: int, ours: Exercise, theirs: Exercise, checks: list[NotebookNode]) -> Mark:
+def _outcome(answers: list[NotebookNode], checks: list[NotebookNode]) -> tuple[str, str]:
+    """Return an exercise's status and its note, from the copy of its check that ran last."""
     if not checks:
-        return Mark(number, ours.title, "no check", "Its check was deleted or changed.")
-    check = max(checks, key=_run_order)
+        return "no check", "Its check was deleted or changed."
+    check = max(reversed(checks), key=_run_order)
     # What the student's own code prints is a stream, and comes before the verdict.
     said = [saved.text(output) for output in saved.outputs([check]) if "data" in output]
     if not said or not said[-1].startswith(("✓", "✗")):
-        return Mark(number, ours.title, "not run", "Its check has no saved verdict.")
-    answers = theirs.tagged("exercise")
+        return "not run", "Its check has no saved verdict."
     is_stale = any(_run_order(cell) > _run_order(check) for cell in answers)
     stale = " The answer's cell was run again after its check." if is_stale else ""
     if said[-1].startswith("✓"):
-        return Mark(number, ours.title, "passed", stale.strip())
-    starters = [cell.source.split() for cell in ours.tagged("exercise")]
-    status = "untouched" if [cell.source.split() for cell in answers] == starters else "not yet"
-    return Mark(number, ours.title, status, said[-1].removeprefix("✗ Not yet. ") + stale)
+        return "passed", stale.strip()
+    advice = said[-1].removeprefix("✗ Not yet. ")
+    return "untouched" if advice.startswith("Replace the ...") else "not yet", advice + stale
 
 
 def _run_order(cell: NotebookNode) -> int:

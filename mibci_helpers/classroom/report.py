@@ -5,7 +5,7 @@ import hashlib
 import io
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from jinja2 import Template
@@ -22,48 +22,46 @@ FORGERY = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass
 class Tally:
     """How a class did on one exercise. ``stopped`` counts those whose first miss it was."""
 
     exercise: int
     title: str
-    statuses: Counter[str]
-    stopped: int
-    advice: list[tuple[str, int]]
+    statuses: Counter[str] = field(default_factory=Counter)
+    stopped: int = 0
+    advice: Counter[str] = field(default_factory=Counter)
 
 
 def tallies(works: Sequence[Work]) -> dict[str, list[Tally]]:
     """Count the outcomes of each exercise, by lesson."""
-    classes = defaultdict(list)
+    found: dict[str, dict[tuple[int, str], Tally]] = defaultdict(dict)
     for work in works:
-        if work.marks:
-            classes[work.lesson].append(work)
-    found: dict[str, list[Tally]] = {}
-    for lesson, group in classes.items():
-        # A notebook in which no check ran tells nothing of the exercises.
-        tried = [w for w in group if any(mark.status != "not run" for mark in w.marks)]
-        first_misses = [
-            next((m.exercise for m in w.marks if m.status != "passed"), 0) for w in tried
-        ]
-        found[lesson] = []
-        for marks in zip(*(work.marks for work in group), strict=True):
-            number, title = marks[0].exercise, marks[0].title
-            statuses = Counter(mark.status for mark in marks)
-            advice = Counter(mark.note for mark in marks if mark.status == "not yet").most_common(2)
-            found[lesson].append(Tally(number, title, statuses, first_misses.count(number), advice))
-    return found
+        # No exercise is to blame for a notebook in which none was tried.
+        has_tried = any(mark.status in ("passed", "not yet") for mark in work.marks)
+        misses = [mark for mark in work.marks if mark.status in ("not yet", "untouched")]
+        for mark in work.marks:
+            key = mark.exercise, mark.title
+            tally = found[work.lesson].setdefault(key, Tally(*key))
+            tally.statuses[mark.status] += 1
+            if has_tried and misses and mark is misses[0]:
+                tally.stopped += 1
+            if mark.status == "not yet":
+                tally.advice[mark.note] += 1
+    return {lesson: [each[key] for key in sorted(each)] for lesson, each in found.items()}
 
 
 def hardest(tally: Sequence[Tally]) -> str:
     """Say which exercise stopped the class."""
     worst = max(tally, key=lambda one: one.stopped)
-    if not worst.stopped:
-        return "No exercise stopped anyone."
-    return (
-        f"Exercise {worst.exercise} stopped the most: it was the first miss for {worst.stopped} "
-        f"of {worst.statuses.total()}."
-    )
+    if worst.stopped:
+        return (
+            f"Exercise {worst.exercise} stopped the most: it was the first miss for "
+            f"{worst.stopped} of {worst.statuses.total()}."
+        )
+    if any(one.statuses["passed"] for one in tally):
+        return "No exercise stopped anyone who tried it."
+    return "No notebook shows an answer that was checked."
 
 
 def table(works: Sequence[Work]) -> bytes:

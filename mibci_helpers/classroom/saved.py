@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 
 from mibci_helpers.notebooks.source import tags
 
-HEADING = re.compile(r"^### (\d+)\. (.+)|^## (Exercises|Test yourself|References)$", re.MULTILINE)
+HEADING = re.compile(r"^### (\d+)\. (.+)|^## Exercises$", re.MULTILINE)
 DATA_LINE = re.compile(r"\*\*Data on this page:\*\* (.+?\))\.(?: |$)")
 
 
@@ -31,9 +31,9 @@ def exercises(cells: Sequence[NotebookNode]) -> dict[int, Exercise]:
     current = Exercise()
     for cell in cells:
         is_prose = cell.cell_type == "markdown" and "paragraph" not in tags(cell)
-        for number, title, part in HEADING.findall(cell.source) if is_prose else []:
-            if part:
-                found, current = {} if part == "Exercises" else found, Exercise()
+        for number, title in HEADING.findall(cell.source) if is_prose else []:
+            if not number:  # What was numbered before this heading was no exercise.
+                found, current = {}, Exercise()
             elif int(number) not in found:
                 current = found[int(number)] = Exercise(title)
         current.cells.append(cell)
@@ -58,8 +58,11 @@ def pictures(shown: Iterable[NotebookNode]) -> list[str]:
     found = []
     for output in shown:
         content = output.get("data", {})
-        for kind in [kind for kind in ("image/png", "image/jpeg") if kind in content][:1]:
-            found.append(f"data:{kind};base64,{b64encode(b64decode(content[kind])).decode()}")
+        for kind in [
+            kind for kind in ("image/png", "image/jpeg", "image/svg+xml") if kind in content
+        ][:1]:
+            picture = content[kind].encode() if "svg" in kind else b64decode(content[kind])
+            found.append(f"data:{kind};base64,{b64encode(picture).decode()}")
     return found
 
 

@@ -1,14 +1,19 @@
 """What a student made of a lesson's last exercise: a paragraph, its figure, and the code."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from nbformat import NotebookNode
 
 from mibci_helpers.classroom import saved
-from mibci_helpers.classroom.saved import Exercise
 from mibci_helpers.notebooks.plain import PARAGRAPH
 from mibci_helpers.notebooks.source import tags
+
+#: The ids of the cells that we hand out. By them, prose of another edition is still known as ours.
+OUR_ID = re.compile(r"cell-\d+|references|student")
+#: Colab pastes a picture into the text, where Jupyter attaches it to the cell.
+PASTED = re.compile(r"!\[[^\]]*\]\((?:data:(image/\w+);base64,([\w+/=]+)|attachment:[^)]*)\)")
 
 
 @dataclass
@@ -22,42 +27,45 @@ class WriteUp:
     is_lessons_figure: bool = False
 
 
-def read_write_up(ours: Exercise, cells: Sequence[NotebookNode], last: Exercise) -> WriteUp:
-    """Take whatever a student added to the ``last`` exercise, from its answer's cell on.
-
-    ``ours`` is that exercise as it was handed out, and ``cells`` are all of the student's.
-    """
-    own, has_begun = [], False
-    for cell in cells:
-        is_inside = any(cell is member for member in last.cells)
-        has_begun = has_begun or is_inside and bool({"exercise", "write-up"} & set(tags(cell)))
-        is_for_the_write_up = bool({"figure", "paragraph"} & set(tags(cell)))  # wherever it now is
-        is_ours = bool({"solution", "check"} & set(tags(cell)))
-        if is_for_the_write_up or is_inside and has_begun and not is_ours:
-            own.append(cell)
-
-    handed_out = [cell.source for cell in ours.cells]
-    words, code = [], []
-    for cell in own:
-        if cell.cell_type != "code" or "paragraph" in tags(cell):
-            added = cell.source.replace(PARAGRAPH, "")
-            for prompt in ours.tagged("write-up"):
-                added = added.replace(prompt.source, "")
-            words.append(added.strip())
-        elif cell.source not in handed_out:
+def read_write_up(
+    handed_out: Sequence[NotebookNode], cells: Sequence[NotebookNode], start: int
+) -> WriteUp:
+    """Take whatever is the student's own from cell ``start`` on, and from the write-up's cells."""
+    sources = {cell.source for cell in handed_out}
+    prompts = [PARAGRAPH, *(cell.source for cell in handed_out if "write-up" in tags(cell))]
+    words, code, shown = [], [], []
+    for place, cell in enumerate(cells):
+        is_for_it = bool({"write-up", "figure", "paragraph"} & set(tags(cell)))
+        if cell.source in sources or not is_for_it and (place < start or _is_ours(cell)):
+            continue
+        if cell.cell_type == "code" and "paragraph" not in tags(cell):
             code.append(cell.source)
+            shown += saved.outputs([cell])
+            continue
+        pasted = [{kind: data} for kind, data in PASTED.findall(cell.source) if kind]
+        shown += [
+            NotebookNode(data=one) for one in [*pasted, *cell.get("attachments", {}).values()]
+        ]
+        added = PASTED.sub("", cell.source)
+        for prompt in prompts:
+            added = added.replace(prompt, "")
+        words.append(added.strip())
 
-    shown = saved.outputs(own)
-    pasted = [NotebookNode(data=d) for cell in own for d in cell.get("attachments", {}).values()]
     printed = [saved.text(output).rstrip() for output in shown if not saved.pictures([output])]
-    figures = saved.pictures([*shown, *pasted])
+    figures = saved.pictures(shown)
     return WriteUp(
         paragraph="\n\n".join(filter(None, words)),
-        code="\n\n".join(code),
+        code="\n\n".join(filter(None, code)),
         printed="\n".join(filter(None, printed)),
         figures=figures or _last_of_their_data(cells),
         is_lessons_figure=not figures,
     )
+
+
+def _is_ours(cell: NotebookNode) -> bool:
+    if {"solution", "check", "hide-input"} & set(tags(cell)):
+        return True
+    return cell.cell_type == "markdown" and bool(OUR_ID.fullmatch(cell.get("id", "")))
 
 
 def _last_of_their_data(cells: Sequence[NotebookNode]) -> list[str]:

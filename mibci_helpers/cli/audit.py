@@ -4,6 +4,7 @@ import argparse
 import textwrap
 
 from mibci_helpers.cli import options, pictures
+from mibci_helpers.cli.train import simulated_subject
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Print each check's finding. A flag is a result, and no failure of the command."""
     from mibci_helpers import data
+    from mibci_helpers.data.recordings.options import split_options
     from mibci_helpers.evaluation.audit import CAVEAT, audit
     from mibci_helpers.plots.audit import audit_chart
 
@@ -32,6 +34,8 @@ def main(args: argparse.Namespace) -> int:
     title = f"{args.model} on {info.title}"
     if len(info.subjects) > 1:
         title += f", subject {data.check_subject(dataset, args.subject)}"
+    if simulated := simulated_subject(split_options(dataset)[0]):
+        title += f" (simulated subject {simulated})"
     print(f"An audit of {title}{f' ({info.limits})' if info.limits else ''}.\n", flush=True)
 
     cut = {"band": args.band, "window": args.window, "channels": args.channels}

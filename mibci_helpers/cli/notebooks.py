@@ -102,7 +102,9 @@ def _hand_out(args: argparse.Namespace) -> None:
     lesson, written = _lesson(args.chapter, args), 0
     for copy in copies:
         if copy.path.exists():
-            print(f"{copy.path.name}: kept as it is")
+            wanted = copy.student.subject if copy.student else ""
+            differs = f", on subject {copy.subject}. Delete it to have one on {wanted}"
+            print(f"{copy.path.name}: kept{differs if wanted not in ('', copy.subject) else ''}")
             continue
         writing.write_atomically(copy.path, nbformat.writes(personal(lesson, copy)))
         print(f"{copy.path.name}: subject {copy.subject}")

@@ -45,7 +45,7 @@ def main(args: argparse.Namespace) -> int:
     from mibci_helpers.sweeps.sweep import Workers, report_failures, sweep
 
     if args.chapter not in (valid := [*planned_chapters(), "template"]):
-        raise unknown("chapter", args.chapter, valid)
+        raise unknown("chapter with experiments", args.chapter, valid)
     parameters = {name: options.parse_value(value) for name, value in args.parameter}
     if args.budget:
         parameters["budget"] = args.budget

@@ -38,7 +38,7 @@ def _settings(name: str, band: Sequence[float | None], window: Sequence[float]) 
     return f"{name} gets {window[0]:g} to {window[1]:g} s after each cue, {filtered}."
 
 
-def _simulated_subject(path: Path) -> str | None:
+def simulated_subject(path: Path) -> str | None:
     """Return who it was, if `mibci record` made this file or folder with a simulated user."""
     import mne
 
@@ -81,7 +81,7 @@ def main(args: argparse.Namespace) -> int:
     dataset = options.with_recording_options(args.recording, args, channels=False)
     dataset = data.resolve_dataset(dataset)[0]
     path = split_options(dataset)[0]
-    title, simulated = data.dataset_info(dataset).title, _simulated_subject(path)
+    title, simulated = data.dataset_info(dataset).title, simulated_subject(path)
     if simulated:
         title += f" (simulated subject {simulated})"
     if limits := data.dataset_info(dataset).limits:

@@ -167,4 +167,4 @@ def test_the_readme_gives_the_stored_answer_to_each_papers_question(chapter):
     ).values:
         if says == claim:
             assert f"| {paper} |" in line, "Give this claim a row in the README's table."
-            assert ours in line and re.search(rf"(\||\.) {answer}: ", line)
+            assert ours in line and re.search(rf"(\||\.) {answer.lower()}: ", line)

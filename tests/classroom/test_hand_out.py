@@ -14,6 +14,8 @@ LISTS = {
     "Excel": "sep=;\r\nBCI;;\r\n\r\nID;Name;\r\n007;Zoë O'Neil;\r\n12; Wei  Zhang;\r\n;;".encode(
         "cp1252"
     ),
+    "a title": "Students,\nName,ID\nZoë O'Neil,007\nWei Zhang,12\n".encode(),
+    "no best id": "Name,Surname,ID number,Username\nZoë,O'Neil,,007\nWei,Zhang,,12\n".encode(),
     "Unicode text": "Student\tStudent number\r\nZoë O'Neil\t007\r\nWei Zhang\t12".encode("utf-16"),
     "a course's website": (
         "First name,Surname,ID number,Email address,Groups\n"

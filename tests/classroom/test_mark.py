@@ -142,7 +142,7 @@ def test_marks_follow_the_checks_however_the_cells_were_moved(finished, mark):
     notebook.cells = [cell for cell in notebook.cells if not cell.source.startswith("### 3.")]
     tagged(notebook, "exercise")[0].execution_count = 999
     rows = mark({"a.ipynb": notebook})
-    assert statuses(rows, "a.ipynb") == ["passed", "no check", "not yet", "no check"]
+    assert statuses(rows, "a.ipynb") == ["passed", "no check", "untouched", "no check"]
     assert "again after its check" in rows[0]["note"]
 
 
@@ -155,11 +155,48 @@ def test_words_in_new_cells_count_and_the_lessons_figure_stands_in(finished, mar
     assert len(mark.page().select("img")) == 1 and "drew no figure" in mark.page().text
 
 
+@pytest.mark.parametrize("mishap", ["at the end", "no heading", "no tags"])
+def test_no_mishap_loses_a_paragraph(mishap, finished, mark):
+    notebook, words = deepcopy(finished), "Mine.\n\n## References\n\nA book."
+    (cell,) = tagged(notebook, "paragraph")
+    place = notebook.cells.index(cell)
+    del notebook.cells[place]
+    notebook.cells.insert(
+        len(notebook.cells) if mishap == "at the end" else place, new_markdown_cell(words)
+    )
+    notebook.cells.insert(3, new_markdown_cell("A note to myself."))
+    for cell in notebook.cells:
+        if mishap == "no heading":
+            cell.source = cell.source.replace("### 4.", "")
+        if mishap == "no tags":
+            cell.metadata = {}
+    assert mark({"a.ipynb": notebook})[-1]["paragraph"] == words
+    assert mark.page().select("img") and "drew no figure" not in mark.page().text
+
+
+def test_a_pasted_picture_is_shown_and_is_not_part_of_the_paragraph(finished, mark):
+    notebook = deepcopy(finished)
+    png = tagged(notebook, "figure")[0].outputs.pop().data["image/png"].strip()
+    (cell,) = tagged(notebook, "paragraph")
+    cell.source = f"See: ![a](data:image/png;base64,{png}) ![b](attachment:b.png)"
+    cell.attachments = {"b.png": {"image/png": png}}
+    assert mark({"a.ipynb": notebook})[-1]["paragraph"] == "See:"
+    assert [image["src"].endswith(png) for image in mark.page().select("img")] == [True, True]
+
+
+def test_another_subject_and_a_friends_copy_are_remarked_on(finished, mark):
+    notebook = deepcopy(finished)
+    notebook.metadata.mibci.subject = "1"
+    note = mark({"a.ipynb": notebook, ".b.ipynb": finished})[-1]["note"]
+    assert "given subject 1, but ran on Simulated EEG, subject 3" in note and "2 files" in note
+
+
 def test_our_solutions_and_a_failed_cell_are_remarked_on(mark):
     notebook = exported("csp")
     failure = new_output("error", ename="NameError", evalue="no X", traceback=[])
     tagged(notebook, "parameters")[0].outputs = [failure]
     (note,) = {row["note"] for row in mark({"a.ipynb": notebook})}
+    assert "No notebook shows an answer" in mark.page().text
     assert "the book's solutions" in note and "NameError: no X" in note
 
 
@@ -169,7 +206,7 @@ def test_a_notebook_of_another_edition_is_marked_by_its_headings(finished, mark)
         cell.source = "@verify\ndef _(): ..."
     rows = mark({"a.ipynb": notebook})
     assert statuses(rows, "a.ipynb") == ["passed", "not yet", "untouched", "passed"]
-    assert "not this edition's" in rows[0]["note"]
+    assert "another edition" in rows[0]["note"]
 
 
 def test_a_table_in_which_the_lecturer_has_written_is_kept(finished, mark, tmp_path):
