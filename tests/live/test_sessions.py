@@ -78,6 +78,7 @@ def test_record_train_and_live_with_a_simulated_user(mibci):
     said = mibci("train day1.fif --model adaptive")
     assert "(simulated subject 1)" in said and "95% interval" in said and "Chance is 50%" in said
     assert "is better than guessing" in said and Decoder.load("day1.skops").causal
+    assert "(simulated subject 1)" in mibci("audit day1.fif --model csp-lda --shuffles 0")
 
     said = mibci(f"live day1.skops --simulate --trials 8 --seed 1 --save day2.fif {HURRY}")
     assert "of 16 trials right" in said and said.endswith("is better than guessing.\n")
