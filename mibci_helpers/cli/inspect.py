@@ -121,7 +121,9 @@ def _save_picture(found: "Survey", path: Path) -> None:
             if sample >= 0:
                 events.setdefault(_plain(code), []).append(sample * per_event)
     names, title = list(map(_plain, found.kept)), _plain(opened.path.name)
-    figure = overview(found.signal.data, opened.clock.sfreq, names, events, opened.breaks(), title)
+    figure = overview(
+        found.signal.data, opened.clock.sfreq, names, events, opened.breaks(), title, width=12
+    )
     pictures.save(figure, path)
 
 

@@ -13,7 +13,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from mibci_helpers.errors import MibciError
 from mibci_helpers.features.base import Estimator
 from mibci_helpers.features.checks import check_classes, check_number, refuse_covariances
-from mibci_helpers.features.flat import channel_powers, is_flat, sound_trials, trial_powers
+from mibci_helpers.features.flat import (
+    channel_powers,
+    diagonal_mean,
+    is_flat,
+    is_held,
+    sound_trials,
+)
 
 # Directions with less than this share of the largest variance are rounding error: what an
 # average reference, a flat channel or a duplicate leaves behind, even in single precision.
@@ -169,7 +175,10 @@ class CSP(TransformerMixin, Estimator):
         if not self.precomputed:
             refuse_covariances(data)
         raw = C = data if self.precomputed else covariances(data)
-        sound = sound_trials(trial_powers(data, self.precomputed), labels)
+        powers = diagonal_mean(C)
+        if not self.precomputed:
+            powers[is_held(data, powers * data.shape[1])] = 0
+        sound = sound_trials(powers, labels)
         if self.normalize:
             power = np.trace(C, axis1=1, axis2=2)
             C = C / np.where(power > 0, power, 1)[:, None, None]

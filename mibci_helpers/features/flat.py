@@ -28,10 +28,19 @@ def is_flat(power: ArrayLike, usual: ArrayLike) -> NDArray[np.bool_]:
 def channel_powers(trials: NDArray[Any]) -> Array:
     """Return each channel's mean square; but zeros for a trial in which every channel is held."""
     powers = np.einsum("nct,nct->nc", trials, trials, dtype=float) / trials.shape[-1]
-    if trials.shape[-1] > 1:
-        total, constant = powers.sum(axis=1), np.square(trials.mean(axis=-1, dtype=float))
-        powers[total - constant.sum(axis=1) <= _ROUNDING * total] = 0
+    powers[is_held(trials, powers.sum(axis=1))] = 0
     return powers
+
+
+def is_held(trials: NDArray[Any], totals: Array) -> NDArray[np.bool_]:
+    """Tell in which trials every channel is constant, given the sums of their mean squares."""
+    n_times = trials.shape[-1]
+    # Two samples that differ clear a trial, which spares nearly all of them a second reading.
+    steps = np.subtract(trials[..., 0], trials[..., n_times // 2], dtype=float)
+    held = (np.square(steps).sum(axis=1) <= 4 * n_times * _ROUNDING * totals) & (n_times > 1)
+    constant = np.square(trials[held].mean(axis=-1, dtype=float)).sum(axis=1)
+    held[np.flatnonzero(held)] = totals[held] - constant <= _ROUNDING * totals[held]
+    return held
 
 
 def diagonal_mean(C: Array) -> Array:

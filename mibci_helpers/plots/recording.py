@@ -22,7 +22,7 @@ def overview(
     events: Mapping[str, Sequence[int]],
     breaks: Sequence[int],
     title: str = "",
-    width: float = 12,
+    width: float = 10,
 ) -> Figure:
     """Draw some seconds of the traces, the spectrum, and every event.
 

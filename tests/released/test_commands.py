@@ -13,6 +13,8 @@ def test_a_command_keeps_its_flags(release, command):
     assert [flag for flag in now if now[flag]["required"] and flag not in then] == []
     for flag, old in then.items():
         new = now[flag]
+        if old["required"] and new["values"] == "?":  # It may be left out, which no old call does.
+            new = new | {"values": 1, "default": old["default"]}
         for key in ("values", "repeats", "default"):
             assert new[key] == old[key], f"{flag}: {key}"
         assert new["required"] <= old["required"], flag
