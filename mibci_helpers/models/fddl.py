@@ -111,7 +111,10 @@ class FDDLClassifier(_OnDictionary):
     mean training code. Without the second term, :math:`a` and :math:`-a` get the same class. The
     local rule, meant for classes with many samples, codes over each class's atoms in turn:
 
-    .. math:: e_i = \min_z \|a - z D_i\|^2 + \lambda_1 \|z\|_1 + w \|z - m_i^i\|^2
+    .. math::
+
+        e_i = \min_z {} & \|a - z D_i\|^2 + \lambda_1 \|z\|_1 \\
+        & + w \|z - m_i^i\|^2
 
     Parameters
     ----------

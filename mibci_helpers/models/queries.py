@@ -60,8 +60,11 @@ def select_batch(
     D-AL-ELM keeps the ``n_candidates`` samples of least margin, then grows the batch :math:`S`
     one sample at a time, each minimising (equation 11)
 
-    .. math:: \lambda\, \mathrm{margin}(x) + (1 - \lambda)
-        \big(\max_{s \in S} |\cos(x, s)| + \max_{l \in L} |\cos(x, l)|\big).
+    .. math::
+
+        & \lambda\, \mathrm{margin}(x) \\
+        & + (1 - \lambda) \max_{s \in S} |\cos(x, s)| \\
+        & + (1 - \lambda) \max_{l \in L} |\cos(x, l)|.
 
     Parameters
     ----------
