@@ -74,9 +74,7 @@ def _contents(name: str, file: Path | zipfile.Path, depth: int) -> Iterator[Hand
             yield from inside or [HandedIn(name, fault="It is a zip with no work in it.")]
         else:
             yield HandedIn(name, content)
-    except (
-        Exception
-    ) as error:  # Each way of packing fails in its own way, and none may stop the rest.
+    except Exception as error:  # Each way of packing fails in its own way, and must stop nothing.
         yield HandedIn(name, fault=f"It cannot be opened: {error}.")
 
 

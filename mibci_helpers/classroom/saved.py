@@ -10,6 +10,7 @@ from nbformat import NotebookNode
 from mibci_helpers.notebooks.source import tags
 
 HEADING = re.compile(r"^### (\d+)\. (.+)|^## Exercises$", re.MULTILINE)
+PICTURES = ("image/png", "image/jpeg", "image/svg+xml")
 DATA_LINE = re.compile(r"\*\*Data on this page:\*\* (.+?\))\.(?: |$)")
 
 
@@ -58,9 +59,7 @@ def pictures(shown: Iterable[NotebookNode]) -> list[str]:
     found = []
     for output in shown:
         content = output.get("data", {})
-        for kind in [
-            kind for kind in ("image/png", "image/jpeg", "image/svg+xml") if kind in content
-        ][:1]:
+        if kind := next((kind for kind in PICTURES if kind in content), None):
             picture = content[kind].encode() if "svg" in kind else b64decode(content[kind])
             found.append(f"data:{kind};base64,{b64encode(picture).decode()}")
     return found

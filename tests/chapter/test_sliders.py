@@ -66,6 +66,7 @@ def test_in_jupyter_only_the_sliders_are_a_widget_and_they_redraw_a_plain_pictur
     picture = Image.open(io.BytesIO(b64decode(outputs[2].data["image/png"])))
     assert picture.getpixel((40, 40)) == (200, 0, 250)
     assert outputs[3].data["text/plain"].endswith("(Red <i>: 200%; Blue: 250)")
+    assert "Red &lt;i&gt;" in outputs[3].data["text/html"]
 
 
 @pytest.mark.parametrize(("static", "values"), [("1", range(3)), ("frames", range(41))])
